@@ -1,0 +1,1 @@
+"""The `fpt` command. Nothing here is imported inside ParaView."""

@@ -1,0 +1,7 @@
+"""`python -m fpt_paraview.command` is the same as `fpt`."""
+
+import sys
+
+from .main import main
+
+sys.exit(main())

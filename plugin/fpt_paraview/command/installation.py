@@ -1,0 +1,125 @@
+"""Finding the user's ParaView, and asking its Python what it has."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from .messages import CommandError
+
+PACKAGES = ("numpy", "scipy", "pyamg", "numba", "mpi4py", "petsc4py")
+
+# A child that inherits these would try to join the MPI job as its parent's rank.
+_MPI_VARIABLES = ("OMPI_", "PMIX_", "PMI_")
+
+
+@dataclass(frozen=True)
+class ParaView:
+    folder: Path
+    version: str
+    python: str
+    platform: str
+    prefix: str
+    user_site: str | None
+    packages: dict[str, str | None]  # version, or None where it does not import
+
+    @property
+    def release(self) -> tuple[int, ...]:
+        return _numbers(self.version)[:2]
+
+
+def find_paraview(environment: Mapping[str, str] = os.environ) -> ParaView:
+    """The ParaView to use, as its Python sees itself when started in `environment`."""
+    folder = _find_folder()
+    # Run as a string: a script's folder would go on the path and could hide real modules.
+    source = Path(__file__).with_name("probe.py").read_text(encoding="utf-8")
+    done = run_python(folder, ["-c", source, *PACKAGES], environment)
+    answer = re.search(r"^fpt-probe (.*)$", done.stdout, re.MULTILINE)
+    if not answer:
+        raise CommandError(
+            f"{program(folder, 'pvpython')} does not run Python ({last_line(done)}). Mend that "
+            "ParaView, or set FPT_PARAVIEW to the folder of another."
+        )
+    paraview = ParaView(folder, **json.loads(answer[1]))
+    if _numbers(paraview.python) < (3, 10):
+        raise CommandError(
+            f"ParaView {paraview.version} has Python {paraview.python}, and the plugin needs 3.10 "
+            "or later. Install a newer ParaView and set FPT_PARAVIEW to its folder."
+        )
+    return paraview
+
+
+def program(folder: Path, name: str) -> str:
+    """The path of one of ParaView's programs. On macOS the GUI lies apart from the others."""
+    found = shutil.which(name, path=os.pathsep.join([str(folder), str(folder.parent / "MacOS")]))
+    if not found:
+        raise CommandError(f"The ParaView in {folder} has no {name}. Install a complete ParaView.")
+    return found
+
+
+def run_python(
+    folder: Path, arguments: list[str], environment: Mapping[str, str]
+) -> subprocess.CompletedProcess[str]:
+    """Run ParaView's Python quietly, alone and with no plugin."""
+    alone = {
+        name: value
+        for name, value in environment.items()
+        if not name.startswith(_MPI_VARIABLES) and name != "PV_PLUGIN_PATH"
+    }
+    return run_quietly([program(folder, "pvpython"), "--disable-registry", *arguments], alone)
+
+
+def run_quietly(
+    command: list[str], environment: Mapping[str, str] | None = None
+) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(
+        command, env=environment, stdin=subprocess.DEVNULL, capture_output=True, errors="replace"
+    )
+
+
+def last_line(done: subprocess.CompletedProcess[str]) -> str:
+    """Why a program failed, as far as one line tells."""
+    lines = done.stderr.strip().splitlines()
+    return lines[-1].strip() if lines else f"exit status {done.returncode}"
+
+
+def _find_folder() -> Path:
+    if chosen := os.environ.get("FPT_PARAVIEW"):
+        root = Path(chosen).expanduser().absolute()
+        if folder := _folder_of_pvpython(root.parent if root.is_file() else root):
+            return folder
+        raise CommandError(
+            f"FPT_PARAVIEW is {chosen}, which holds no pvpython. Correct or unset it."
+        )
+    on_path = filter(None, map(shutil.which, ("paraview", "pvpython")))
+    for root in [*(Path(found).resolve().parent for found in on_path), *_usual_places()]:
+        if folder := _folder_of_pvpython(root):
+            return folder
+    raise CommandError(
+        "No ParaView with Python was found. Install it (on Debian: apt install paraview "
+        "python3-paraview python3-scipy), or set FPT_PARAVIEW to its folder."
+    )
+
+
+def _folder_of_pvpython(root: Path) -> Path | None:
+    folders = (root, root / "bin", root / "Contents" / "bin", root.parent / "bin")
+    return next((folder for folder in folders if any(folder.glob("pvpython*"))), None)
+
+
+def _usual_places() -> list[Path]:
+    """Where Kitware's downloads are put, the newest release first."""
+    parents = {
+        "darwin": [Path("/Applications"), Path.home() / "Applications"],
+        "win32": [Path(os.environ.get("PROGRAMFILES", "C:/Program Files"))],
+    }.get(sys.platform, [Path("/opt"), Path.home()])
+    places = [place for parent in parents for place in parent.glob("ParaView*")]
+    return sorted(places, key=lambda place: _numbers(place.name), reverse=True)
+
+
+def _numbers(version: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", version)))
