@@ -1,0 +1,16 @@
+"""The VTK filters, their ParaView panels and the `fpt` command. Imports without VTK or ParaView."""
+
+from typing import Any
+
+__all__ = ["raise_if_failed"]
+
+
+def raise_if_failed(proxy: Any, time: float | None = None) -> None:
+    """Update one of this plugin's ParaView sources, and raise RuntimeError if it gave no result.
+
+    ParaView itself only prints the message, and pvbatch then carries on and exits with 0.
+    """
+    proxy.UpdatePipeline(time)
+    proxy.UpdatePropertyInformation()
+    if message := proxy.GetProperty("Failure").GetElement(0):
+        raise RuntimeError(message)

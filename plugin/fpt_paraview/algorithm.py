@@ -1,0 +1,101 @@
+"""What all the VTK algorithms share: properties from a table, progress, abort and messages."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
+from vtkmodules.vtkCommonCore import vtkOutputWindow
+
+import fpt_core as fpt
+
+from .declaration import FromBounds, Property, spaced
+
+
+class _Aborted(Exception):
+    pass
+
+
+class Algorithm(VTKPythonAlgorithmBase):
+    """Has Set<Name> and Get<Name> for each of its `properties`, which are also its keywords.
+
+    After an update, `failure` is the reason why there is no result, or "", and `warnings` lists
+    the doubts about the result. Both also go to VTK's output window, unless `quiet` is set.
+    """
+
+    properties: ClassVar[tuple[Property, ...]] = ()
+    inputs: ClassVar[int] = 0
+    output_type: ClassVar[str] = "vtkPolyData"
+
+    def __init_subclass__(cls) -> None:
+        for prop in cls.properties:
+            setattr(cls, f"Set{prop.name}", _setter(prop))
+            setattr(cls, f"Get{prop.name}", _getter(prop))
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(self.inputs, "vtkDataObject", 1, self.output_type)
+        self.quiet = False
+        self.failure = ""
+        self.warnings: list[str] = []
+        self._values = {prop.name: prop.default for prop in self.properties}
+        for name, value in values.items():
+            getattr(self, f"Set{name}")(value)
+
+    def GetFailure(self) -> str:
+        return self.failure
+
+    def execute(self, source: Any, output: Any) -> list[str]:
+        """Fill `output` and return the warnings."""
+        raise NotImplementedError
+
+    def settings(self) -> dict[str, Any]:
+        """The values of the properties that apply, checked."""
+        applying = [prop for prop in self.properties if prop.applies(self._values)]
+        for prop in applying:
+            if not isinstance(self._values[prop.name], FromBounds):
+                prop.check(self._values[prop.name])
+        return {prop.name: self._values[prop.name] for prop in applying}
+
+    def RequestData(self, request: Any, in_info: Any, out_info: Any) -> int:
+        source = self.GetInputData(in_info, 0, 0) if self.inputs else None
+        self.failure, self.warnings = "Stopped by an unexpected error; see the traceback.", []
+        try:
+            with fpt.progress(self._show_progress):
+                warnings = self.execute(source, self.GetOutputData(out_info, 0))
+            self.failure, self.warnings = "", list(dict.fromkeys(warnings))
+        except (fpt.InputError, fpt.SolverError) as error:
+            self.failure = " ".join(str(error).split())
+        except MemoryError:
+            self.failure = "The memory ran out. Use fewer points or a lower Degree."
+        except (_Aborted, KeyboardInterrupt):
+            self.failure = "Aborted before there was a result."
+            self.SetAbortExecute(0)
+        if not self.quiet:
+            self._show_messages()
+        return 1  # with 0, VTK would add lines of its own about executives and requests
+
+    def _show_progress(self, stage: str, fraction: float) -> None:
+        self.SetProgressText(f"{spaced(type(self).__name__)}: {stage}")
+        self.UpdateProgress(min(max(fraction, 0.01), 0.99))  # ParaView takes 0 and 1 for the ends
+        if self.GetAbortExecute():
+            raise _Aborted
+
+    def _show_messages(self) -> None:
+        window, label = vtkOutputWindow.GetInstance(), spaced(type(self).__name__)
+        for warning in self.warnings:
+            window.DisplayWarningText(f"{label}: {warning}\n")
+        if self.failure:
+            window.DisplayErrorText(f"{label}: {self.failure}\n")
+
+
+def _setter(prop: Property) -> Callable[..., None]:
+    def set_value(self: Algorithm, *given: Any) -> None:
+        value = prop.parse(*given)
+        if value != self._values[prop.name]:
+            self._values[prop.name] = value
+            self.Modified()
+
+    return set_value
+
+
+def _getter(prop: Property) -> Callable[[Algorithm], Any]:
+    return lambda self: self._values[prop.name]

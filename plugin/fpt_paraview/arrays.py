@@ -1,0 +1,26 @@
+"""The two plain values that pass between VTK and the numerics."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class SurfaceArrays:
+    """A filter's whole input as one surface. The arrays are copies that VTK cannot change."""
+
+    points: np.ndarray  # (n, 3)
+    triangles: np.ndarray | None  # (t, 3)
+    normals: np.ndarray | None  # (n, 3)
+    fields: dict[str, np.ndarray]  # (n,) or (n, components), by the property that chose them
+
+
+@dataclass
+class Result:
+    """A filter's answer. The first of the point arrays, if any, colours the output."""
+
+    point_arrays: dict[str, np.ndarray] = field(default_factory=dict)  # one row per input point
+    field_arrays: dict[str, np.ndarray | float | str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    columns: dict[str, np.ndarray] = field(default_factory=dict)  # of a table
+    paths: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)  # points, times

@@ -1,0 +1,121 @@
+"""Arrays and settings to the objects of fpt_core, each rebuilt only when its own inputs change."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import fpt_core as fpt
+
+from .arrays import SurfaceArrays
+from .cache import Stage
+from .declaration import Settings, spaced
+from .properties import NOISE_ARRAYS
+
+MOST_TARGETS = 100  # each one costs a solve and an output array
+_SYMMETRIC = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]  # VTK's order is XX, YY, ZZ, XY, YZ, XZ
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A FirstPassage whose clock may differ from the user's: times are divided by `speed`."""
+
+    stage: Stage
+    speed: float
+    labels: np.ndarray | None  # of the targets; None when they are the pieces of one target
+
+    @property
+    def passage(self) -> fpt.FirstPassage:
+        return self.stage.value
+
+    def ask(self, method: str, *arguments: Any) -> Any:
+        """Call a method of the FirstPassage, unless its answer is already known."""
+        solve = getattr(self.passage, method)
+        return self.stage.then(method, lambda: solve(*arguments), arguments).value
+
+
+def surface_stage(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Stage:
+    key = arrays.points, arrays.triangles, arrays.normals, settings["Degree"], settings["Adaptive"]
+    return cache.then("surface", lambda: fpt.Surface(*key), key)
+
+
+def pose(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Problem:
+    values = {**settings, **arrays.fields}
+    reactivity = settings.get("Reactivity", np.inf)
+    kind, shapes, labels = _targets(arrays.points, values)
+    motion = _diffusion(values) | _drift(values)
+    speed = 1.0
+    if "Diffusivity" in settings and "drift" not in motion and reactivity == np.inf:
+        speed = motion.pop("diffusivity")  # it multiplies the whole generator
+    targets = [kind(*shape, reactivity=reactivity) for shape in shapes]
+    dynamics = fpt.Dynamics(**motion)
+    surface = surface_stage(arrays, settings, cache)
+    stage = surface.then(
+        "passage",
+        lambda: fpt.FirstPassage(surface.value, targets, dynamics, separate_pieces=labels is None),
+        (kind, shapes, reactivity, motion),
+    )
+    return Problem(stage, speed, labels)
+
+
+def _targets(points: np.ndarray, values: Settings) -> tuple[Any, list[Any], np.ndarray | None]:
+    """The class of the targets, the arguments of each, and their labels if they have any."""
+    match values["Boundary"]:
+        case "Plane" if values["PlaneThickness"] > 0:
+            return fpt.Region, [(_band(points, values),)], None
+        case "Plane":
+            return fpt.Plane, [(values["PlaneOrigin"], values["PlaneNormal"])], None
+        case "Sphere":
+            return fpt.Ball, [(values["SphereCenter"], values["SphereRadius"])], None
+        case "Level Set":
+            heights = _required(values, "LevelSetArray") - values["LevelSetValue"]
+            return fpt.LevelSet, [(heights,)], None
+        case "Array":
+            marks = np.nan_to_num(_required(values, "BoundaryArray"))
+            labels = np.unique(marks[marks != 0])
+            if 1 < len(labels) <= MOST_TARGETS:
+                return fpt.Region, [(marks == label,) for label in labels], labels
+            return fpt.Region, [(marks != 0,)], None
+    return fpt.OpenEdges, [()], None
+
+
+def _band(points: np.ndarray, values: Settings) -> np.ndarray:
+    normal = np.array(values["PlaneNormal"])
+    if not normal.any():
+        raise fpt.InputError("Plane Normal is zero. Give the direction across the plane.")
+    distance = np.abs((points - values["PlaneOrigin"]) @ normal) / np.linalg.norm(normal)
+    return distance < values["PlaneThickness"] / 2
+
+
+def _diffusion(values: Settings) -> dict[str, Any]:
+    noise = [values[name] for name in NOISE_ARRAYS if values[name] is not None]
+    diffusivity = values["DiffusivityArray"]
+    if noise and diffusivity is not None:
+        raise fpt.InputError("Choose either a Diffusivity Array or Noise Arrays, not both.")
+    if noise:
+        return {"noise": np.stack(noise, axis=2)}
+    if diffusivity is None:
+        diffusivity = values["Diffusivity"]
+        if diffusivity <= 0:
+            raise fpt.InputError(f"Diffusivity is {diffusivity:g}. Give a value above 0.")
+    elif diffusivity.ndim == 2:
+        symmetric = diffusivity.shape[1] == 6
+        diffusivity = diffusivity[:, _SYMMETRIC] if symmetric else diffusivity.reshape(-1, 3, 3)
+    return {"diffusivity": diffusivity}
+
+
+def _drift(values: Settings) -> dict[str, Any]:
+    match values["Drift"]:
+        case "Constant" if any(values["DriftVector"]):
+            return {"drift": np.array(values["DriftVector"])}
+        case "Array":
+            return {"drift": _required(values, "DriftArray")}
+        case "Potential":
+            return {"potential": values["PotentialScale"] * _required(values, "PotentialArray")}
+    return {}
+
+
+def _required(values: Settings, name: str) -> np.ndarray:
+    if values[name] is None:
+        raise fpt.InputError(f"No {spaced(name)} is chosen. Choose one of the input's arrays.")
+    return values[name]

@@ -1,0 +1,179 @@
+"""The properties of every filter, each declared once, in the order of the panel."""
+
+from .declaration import FromBounds, Group, Property
+
+_TARGET = Group("Target")
+_PLANE = Group("Plane", widget="InteractivePlane")
+_SPHERE = Group("Sphere", widget="InteractiveSphere")
+_START = Group("Start", widget="InteractiveHandle")
+_MOTION = Group("Motion")
+_METHOD = Group("Method")
+_STATISTIC = Group("Statistic")
+_OUTPUTS = Group("Extra Outputs")
+
+NOISE_ARRAYS = ("NoiseArray1", "NoiseArray2", "NoiseArray3")
+
+# fmt: off
+TARGET = (
+    Property("Boundary", "choice", "Plane",
+             "The target: the place whose first visit ends a path.",
+             _TARGET, choices=("Plane", "Sphere", "Array", "Level Set", "Open Edges")),
+    Property("PlaneThickness", "number", 0.0,
+             "At 0 the target is the exact curve where the plane cuts the surface. Above 0, the "
+             "points in a band of this full width absorb, which is less accurate.",
+             _TARGET, when={"Boundary": "Plane"}, limits=(0, None), advanced=True),
+    Property("BoundaryArray", "array", None,
+             "Points or cells absorb where this array is not zero. Different values mark "
+             "competing targets.",
+             _TARGET, when={"Boundary": "Array"}, labels=True),
+    Property("LevelSetArray", "array", None,
+             "The surface absorbs where this array is at or below Level Set Value. The edge of "
+             "the target lies between points.",
+             _TARGET, when={"Boundary": "Level Set"}),
+    Property("LevelSetValue", "number", 0.0,
+             "The value of Level Set Array on the edge of the target.",
+             _TARGET, when={"Boundary": "Level Set"}),
+    Property("PartlyAbsorbing", "flag", False,
+             "Let the target absorb at a finite rate instead of at the first touch.",
+             _TARGET),
+    Property("Reactivity", "number", 1.0,
+             "How readily the edge of the target absorbs, in length per time. Large values "
+             "approach absorption at the first touch.",
+             _TARGET, when={"PartlyAbsorbing": True}, limits=(0, None)),
+    Property("PlaneOrigin", "vector", FromBounds("mid"),
+             "A point of the absorbing plane.",
+             _PLANE, when={"Boundary": "Plane"}, role="Origin"),
+    Property("PlaneNormal", "vector", (1.0, 0.0, 0.0),
+             "The direction across the absorbing plane. Both sides are solved.",
+             _PLANE, when={"Boundary": "Plane"}, role="Normal"),
+    # A ball about the middle of the box would miss a closed surface, or swallow it.
+    Property("SphereCenter", "vector", FromBounds("min"),
+             "The centre of the absorbing ball.",
+             _SPHERE, when={"Boundary": "Sphere"}, role="Center"),
+    Property("SphereRadius", "number", FromBounds("radius"),
+             "The surface absorbs within this straight-line distance of the centre.",
+             _SPHERE, when={"Boundary": "Sphere"}, role="Radius"),
+)
+
+MOTION = (
+    Property("Diffusivity", "number", 1.0,
+             "The diffusion coefficient D, in the data's length unit squared per time. It sets "
+             "the unit of every time in the result.",
+             _MOTION, when=dict.fromkeys(["DiffusivityArray", *NOISE_ARRAYS])),
+    Property("DiffusivityArray", "array", None,
+             "A diffusivity that varies, used instead of the constant: a scalar, or a tensor "
+             "with 9 components or 6 (XX, YY, ZZ, XY, YZ, XZ).",
+             _MOTION, components=(1, 6, 9)),
+    *(Property(name, "array", None,
+               f"The vector field b{name[-1]} in dX = a dt + b1 dW1 + b2 dW2 + b3 dW3. Noise "
+               "arrays are used instead of a diffusivity.",
+               _MOTION, components=(3,), advanced=True) for name in NOISE_ARRAYS),
+    Property("Drift", "choice", "None",
+             "What pushes the particle. Only the part along the surface counts.",
+             _MOTION, choices=("None", "Constant", "Array", "Potential")),
+    Property("DriftVector", "vector", (0.0, 0.0, 0.0),
+             "The drift velocity, in length per time.",
+             _MOTION, when={"Drift": "Constant"}),
+    Property("DriftArray", "array", None,
+             "The drift velocity at each point, in length per time.",
+             _MOTION, when={"Drift": "Array"}, components=(3,)),
+    Property("PotentialArray", "array", None,
+             "An energy U in units of kT. The particle drifts downhill, with velocity -D grad U.",
+             _MOTION, when={"Drift": "Potential"}),
+    Property("PotentialScale", "number", 1.0,
+             "Multiplies the potential. Animate it to sweep the height of a barrier.",
+             _MOTION, when={"Drift": "Potential"}),
+)
+
+METHOD = (
+    Property("Degree", "integer", 4,
+             "The degree of the local polynomial fits. Higher is slower, and more accurate on "
+             "smooth, finely sampled surfaces.",
+             _METHOD, limits=(2, 8)),
+    Property("Adaptive", "flag", True,
+             "Lower the degree where the data does not support it. Turn this off only on "
+             "smooth, evenly sampled shapes.",
+             _METHOD, advanced=True),
+    Property("UseCells", "flag", True,
+             "Find neighbours along the input's faces, if it has any. Turn this off if the "
+             "faces are wrong.",
+             _METHOD, advanced=True),
+    Property("UseNormals", "flag", True,
+             "Use the input's point normals, if it has any, to tell close sheets apart.",
+             _METHOD, advanced=True),
+)
+
+FIRST_PASSAGE_TIME = (
+    *TARGET, *MOTION, *METHOD,
+    Property("SourceTerm", "number", 1.0,
+             "g, the amount gathered per unit time along a path. FPT is the expected total plus "
+             "the expected f at arrival: with g = 1 and f = 0, the mean time.",
+             _STATISTIC, when={"SourceTermArray": None}, advanced=True),
+    Property("SourceTermArray", "array", None,
+             "A g that varies, used instead of the constant.",
+             _STATISTIC, advanced=True),
+    Property("BoundaryValue", "number", 0.0,
+             "f, the amount gathered on arrival at the target.",
+             _STATISTIC, when={"BoundaryValueArray": None}, advanced=True),
+    Property("BoundaryValueArray", "array", None,
+             "An f that varies, used instead of the constant.",
+             _STATISTIC, advanced=True),
+    Property("ComputeError", "flag", False,
+             "Add FPTError, an estimate of the error of the mean time at each point.",
+             _OUTPUTS),
+    Property("ComputeStandardDeviation", "flag", False,
+             "Add FPTStandardDeviation, the spread of the passage time about its mean.",
+             _OUTPUTS),
+    Property("ComputeSplitting", "flag", False,
+             "Add the probability of reaching each target first. The targets are the values of "
+             "Boundary Array if it has several, and otherwise the separate pieces of the target.",
+             _OUTPUTS),
+    Property("ComputeConditionalTimes", "flag", False,
+             "Add, for each target, the mean time of the paths that reach it first.",
+             _OUTPUTS),
+    Property("ComputeGlobalStatistics", "flag", False,
+             "Add the area-weighted mean time and the slowest escape rate to the field data.",
+             _OUTPUTS),
+)
+
+
+def _start_point(**when: str) -> Property:
+    return Property("StartPoint", "vector", FromBounds("max"),
+                    "Paths start at the place on the surface that is closest to this point.",
+                    _START, when=when, role="WorldPosition")
+
+
+SURVIVAL_CURVE = (
+    Property("Start", "choice", "Uniform",
+             "Start anywhere on the surface with equal probability per area, or at one point.",
+             choices=("Uniform", "Point")),
+    _start_point(Start="Point"),
+    Property("EndTime", "number", 0.0,
+             "The last time in the table. At 0 the times are chosen to cover the whole decay.",
+             limits=(0, None)),
+    *TARGET, *MOTION, *METHOD,
+)
+
+SAMPLE_PATHS = (
+    _start_point(),
+    Property("NumberOfPaths", "integer", 200,
+             "How many paths to simulate. Four times as many halve the confidence interval.",
+             limits=(2, None)),
+    Property("PathsShown", "integer", 10,
+             "How many of the paths to draw.",
+             limits=(0, None)),
+    Property("Seed", "integer", 0,
+             "The same seed gives the same paths.",
+             limits=(0, None)),
+    Property("TimeStep", "number", 0.0,
+             "The time between steps of a path. At 0 it is chosen from the spacing of the points.",
+             limits=(0, None), advanced=True),
+    *TARGET, *MOTION, *METHOD,
+)
+
+SURFACE_GEOMETRY = (
+    Property("DifferentiateArray", "array", None,
+             "Add the surface gradient and the Laplace-Beltrami operator of this scalar array."),
+    *METHOD,
+)
+# fmt: on

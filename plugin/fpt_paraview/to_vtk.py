@@ -1,0 +1,123 @@
+"""Result arrays to VTK data."""
+
+import re
+from typing import Any
+
+import numpy as np
+from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray
+from vtkmodules.vtkCommonCore import vtkPoints, vtkStringArray
+from vtkmodules.vtkCommonDataModel import VTK_VERTEX, vtkCellArray
+
+from .arrays import Result
+from .from_vtk import blocks_of
+
+
+def pass_through(source: Any, output: Any) -> None:
+    """Copy `source` so that arrays can be added to every block without touching the input."""
+    if not source.IsA("vtkCompositeDataSet"):
+        output.ShallowCopy(source)
+        _show_bare_points(output)
+        return
+    output.CopyStructure(source)
+    output.GetFieldData().ShallowCopy(source.GetFieldData())
+    cursor = source.NewIterator()
+    cursor.InitTraversal()
+    while not cursor.IsDoneWithTraversal():
+        block = cursor.GetCurrentDataObject().NewInstance()
+        pass_through(cursor.GetCurrentDataObject(), block)
+        output.SetDataSet(cursor, block)
+        cursor.GoToNextItem()
+
+
+def remove_arrays(output: Any, names: str) -> None:
+    """Drop the arrays whose names match a regular expression."""
+    for data in [output, *blocks_of(output)]:
+        holders = [data.GetFieldData()] + ([data.GetPointData()] if data.IsA("vtkDataSet") else [])
+        for holder in holders:
+            for name in [holder.GetArrayName(i) for i in range(holder.GetNumberOfArrays())]:
+                if re.fullmatch(names, name or ""):
+                    holder.RemoveArray(name)
+
+
+def add_result(output: Any, result: Result) -> None:
+    """Deal the point arrays out to the blocks, and attach the field arrays."""
+    start = 0
+    for block in blocks_of(output):
+        rows = slice(start, start := start + block.GetNumberOfPoints())
+        point_data = block.GetPointData()
+        for name, values in result.point_arrays.items():
+            point_data.AddArray(_array(name, values[rows]))
+        if first := next(iter(result.point_arrays), None):
+            point_data.SetActiveScalars(first)
+        if "Normals" in result.point_arrays:
+            point_data.SetActiveNormals("Normals")
+    for data in [output, *blocks_of(output)]:
+        for name, value in result.field_arrays.items():
+            data.GetFieldData().AddArray(_array(name, value))
+
+
+def fill_table(table: Any, result: Result) -> None:
+    for name, values in result.columns.items():
+        table.AddColumn(_array(name, values))
+    add_result(table, result)
+
+
+def fill_paths(polydata: Any, result: Result) -> None:
+    if result.paths:
+        points, times = zip(*result.paths, strict=True)
+        counts = np.array([len(path) for path in times])
+        _set_points(polydata, np.concatenate(points))
+        polydata.SetLines(_cells(np.arange(counts.sum()), counts))
+        polydata.GetPointData().SetScalars(_array("Time", np.concatenate(times)))
+        polydata.GetCellData().AddArray(_array("PathId", np.arange(len(counts))))
+    add_result(polydata, result)
+
+
+def fill_surface(
+    polydata: Any, points: np.ndarray, triangles: np.ndarray | None, arrays: dict[str, np.ndarray]
+) -> None:
+    """A mesh, or a visible cloud. An array called Normals becomes the normals."""
+    _set_points(polydata, points)
+    if triangles is not None:
+        polydata.SetPolys(_cells(triangles.ravel(), np.full(len(triangles), 3)))
+    _show_bare_points(polydata)
+    add_result(polydata, Result(arrays))
+    polydata.GetPointData().SetActiveScalars(None)
+
+
+def _array(name: str, values: np.ndarray | float | str) -> Any:
+    values = np.array(values.splitlines() if isinstance(values, str) else values, ndmin=1)
+    if values.dtype.kind in "UO":
+        array = vtkStringArray()
+        for text in values:
+            array.InsertNextValue(str(text))
+    else:
+        array = numpy_to_vtk(values.astype(np.uint8) if values.dtype == bool else values, deep=True)
+    array.SetName(name)
+    return array
+
+
+def _set_points(polydata: Any, coordinates: np.ndarray) -> None:
+    points = vtkPoints()
+    points.SetData(_array("Points", coordinates))
+    polydata.SetPoints(points)
+
+
+def _cells(corners: np.ndarray, counts: np.ndarray) -> Any:
+    ids = np.r_[0, np.cumsum(counts)], corners
+    cells = vtkCellArray()
+    cells.SetData(*(numpy_to_vtkIdTypeArray(a.astype(np.int64), deep=True) for a in ids))
+    return cells
+
+
+def _show_bare_points(data: Any) -> None:
+    """ParaView draws cells, not points."""
+    if data.IsA("vtkPointSet") and not data.GetNumberOfCells():
+        count = data.GetNumberOfPoints()
+        vertices = _cells(np.arange(count), np.ones(count, int))
+        if data.IsA("vtkPolyData"):
+            data.SetVerts(vertices)
+            data.DeleteCells()  # the table of cell types, which still lists none
+        elif data.IsA("vtkUnstructuredGrid"):
+            data.SetCells(VTK_VERTEX, vertices)
+        data.GetCellData().Initialize()
