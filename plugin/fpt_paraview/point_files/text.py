@@ -1,0 +1,67 @@
+"""From a file's bytes to its lines."""
+
+import codecs
+import re
+
+from fpt_core import InputError
+
+_MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_TYPOGRAPHY = {
+    "\N{MINUS SIGN}": "-",
+    "\N{EN DASH}": "-",
+    "\N{NO-BREAK SPACE}": " ",
+    "\N{NARROW NO-BREAK SPACE}": " ",
+    "\N{ZERO WIDTH SPACE}": "",
+    "\N{ZERO WIDTH NO-BREAK SPACE}": "",  # the byte-order mark, also where files were joined
+    "\N{LEFT DOUBLE QUOTATION MARK}": '"',
+    "\N{RIGHT DOUBLE QUOTATION MARK}": '"',
+    "\r\r\n": "\n",
+    "\r\n": "\n",
+    "\r": "\n",
+}
+
+
+def decode_lines(data: bytes, warnings: list[str]) -> list[str]:
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        raise InputError("this is a workbook or an archive, not text. Save or unpack it as CSV.")
+    text = _decode(data, warnings).rstrip("\x1a")  # the end-of-file mark of DOS
+    for typeset, plain in _TYPOGRAPHY.items():
+        text = text.replace(typeset, plain)
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {line} holds binary data. Export the points again, as text.")
+    return text.split("\n")
+
+
+def _decode(data: bytes, warnings: list[str]) -> str:
+    encoding = _encoding(data)
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+    if encoding != "utf-8":
+        raise InputError(f"line {line} is not valid {encoding.upper()}. Export the file again.")
+    # Digits are the same in every code page, so a wrong guess can only misspell a name.
+    text = data.decode("cp1252", "replace")
+    if re.search(r"[^\x00-\x7f\xa0µ°²³Å]", text):
+        warnings.append(
+            f"line {line} is not UTF-8, so it was read as Western European Windows text. "
+            "If names look wrong, save the file as UTF-8."
+        )
+    return text
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[0::2])):
+        if high_bytes.count(0) > len(head) / 4:
+            return encoding
+    return "utf-8"

@@ -1,0 +1,117 @@
+"""From rows of text to columns of numbers."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from fpt_core import InputError
+
+from .cells import MISSING, SPACES, filled_width, is_number, split
+from .layout import Layout
+
+_WORDS = dict.fromkeys(MISSING, np.nan) | {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+_OTHER_MARK = {".": ",", ",": "."}
+# A number as it is written where the key is the decimal mark, with or without grouped thousands.
+_SPELLING = {
+    mark: re.compile(
+        rf"[+-]?(?=.?\d)(\d*|[1-9]\d{{0,2}}([{other}' ]\d{{3}})+)([{mark}]\d*)?([ed][+-]?\d+)?"
+        r"|[+-]?(nan|inf|infinity)",
+        re.I,
+    )
+    for mark, other in _OTHER_MARK.items()
+}
+
+
+def read_columns(layout: Layout, warnings: list[str]) -> list[np.ndarray]:
+    """Each column as float64 or, if any cell is no number, as an object array of str and float."""
+    mark = _decimal_mark(layout, warnings)
+    if (table := _read_plain(layout, mark)) is not None:
+        return list(table.T)
+    rows = [_cells(layout, index) for index in range(len(layout.rows))]
+    return [_column(cells, mark) for cells in zip(*rows, strict=True)]
+
+
+def _decimal_mark(layout: Layout, warnings: list[str]) -> str:
+    """The first number that can be read in only one way decides for the whole file."""
+    comma_is_delimiter = layout.delimiter == ","
+    if not any("," in row and ('"' in row or not comma_is_delimiter) for row in layout.rows):
+        return "."
+    doubtful = None
+    for number, row in zip(layout.line_numbers, layout.rows, strict=True):
+        for cell in split(row, layout.delimiter):
+            marks = [mark for mark, spelling in _SPELLING.items() if spelling.fullmatch(cell)]
+            if len(marks) == 1:
+                return marks[0]
+            if marks and "," in cell:
+                doubtful = doubtful or f"line {number}: the comma in {cell}"
+    if not doubtful:
+        return "."
+    if layout.delimiter == ";":  # spreadsheets use semicolons where the comma is the decimal mark
+        warnings.append(f"{doubtful} was read as a decimal comma, not as marking thousands.")
+        return ","
+    raise InputError(
+        f"{doubtful} may be a decimal comma or mark thousands. "
+        "Save the file with decimal points and no thousands separators."
+    )
+
+
+def _read_plain(layout: Layout, mark: str) -> np.ndarray | None:
+    """NumPy's fast reader, for a table of nothing but numbers."""
+    rows = layout.rows
+    if mark == ",":
+        if layout.delimiter == "," or any("." in row for row in rows):
+            return None
+        rows = [row.replace(",", ".") for row in rows]
+    delimiter = None if layout.delimiter == SPACES else layout.delimiter
+    try:
+        table = np.loadtxt(rows, delimiter=delimiter, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    return table if table.shape == (len(rows), layout.width) else None
+
+
+def _cells(layout: Layout, index: int) -> list[str]:
+    cells = split(layout.rows[index], layout.delimiter)
+    if len(cells) == layout.width or filled_width(cells) <= layout.width < len(cells):
+        return cells[: layout.width]
+    remedy = "Complete or remove that line"
+    if len(cells) > layout.width:
+        remedy = "Look for a stray delimiter, a decimal comma or a missing heading"
+    raise InputError(
+        f"line {layout.line_numbers[index]} has {len(cells)} values where "
+        f"{'the header has' if layout.header else 'other rows have'} {layout.width}. {remedy}."
+    )
+
+
+def _column(cells: Sequence[str], mark: str) -> np.ndarray:
+    text = "".join(cells)
+    if _OTHER_MARK[mark] not in text and "_" not in text:  # Python would read 1_2 as 12
+        try:
+            return np.array([float(cell.replace(mark, ".")) for cell in cells])
+        except ValueError:
+            pass
+    known = {cell: _value(cell, mark) for cell in set(cells)}
+    has_text = any(isinstance(value, str) for value in known.values())
+    return np.array([known[cell] for cell in cells], dtype=object if has_text else float)
+
+
+def _value(cell: str, mark: str) -> float | str:
+    if cell.lower() in _WORDS:
+        return _WORDS[cell.lower()]
+    if not _SPELLING[mark].fullmatch(cell):
+        return cell
+    digits = re.sub(f"[{_OTHER_MARK[mark]}' ]", "", cell).replace(mark, ".")
+    return float(digits.lower().replace("d", "e"))  # Fortran writes 1.5D+02
+
+
+def first_text(column: np.ndarray, layout: Layout) -> str:
+    """Names the first cell of an object column that is no number."""
+    index, cell = next((i, cell) for i, cell in enumerate(column) if isinstance(cell, str))
+    cause = "is not spelled like the file's other numbers" if is_number(cell) else "is not a number"
+    return f"line {layout.line_numbers[index]}: {cell[:40]!r} {cause}"
+
+
+def as_written(place: int, layout: Layout) -> np.ndarray:
+    """A column of text, in which a label such as 007 or NA stays as it is."""
+    return np.array([split(row, layout.delimiter)[place] for row in layout.rows], dtype=object)
