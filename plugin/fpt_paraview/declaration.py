@@ -51,8 +51,12 @@ class Property:
     def label(self) -> str:
         return spaced(self.name)
 
+    def needs(self, other: str) -> list[Any]:
+        """The values of another property with which this one applies."""
+        return self.when[other] if isinstance(self.when[other], list) else [self.when[other]]
+
     def applies(self, settings: Settings) -> bool:
-        return all(settings[name] == value for name, value in self.when.items())
+        return all(settings[name] in self.needs(name) for name in self.when)
 
     def parse(self, *given: Any) -> Any:
         """The value meant by a setter's arguments, whether they come from ParaView or a person."""

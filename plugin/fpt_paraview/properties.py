@@ -176,4 +176,29 @@ SURFACE_GEOMETRY = (
              "Add the surface gradient and the Laplace-Beltrami operator of this scalar array."),
     *METHOD,
 )
+
+SAMPLE_SURFACE = (
+    Property("Shape", "choice", "Spine",
+             "The surface to sample.",
+             choices=("Sphere", "Manifold A", "Manifold B", "Manifold C", "Manifold D",
+                      "Cut Torus", "Half Torus", "Neck", "Spine")),
+    Property("NeckRadius", "number", 0.2,
+             "The radius of the narrowest part.",
+             when={"Shape": ["Neck", "Spine"]}, limits=(0.01, 1)),
+    Property("NumberOfPoints", "integer", 10000,
+             "How many points to spread over the shape.",
+             limits=(100, None)),
+    Property("GenerateTriangles", "flag", True,
+             "Join the points into a mesh. Without this they are a bare cloud."),
+    Property("Jitter", "number", 0.0,
+             "Slide the points along the surface at random, at 1 by up to 0.3 of their spacing.",
+             limits=(0, 1)),
+    Property("Noise", "number", 0.0,
+             "Shift the points off the surface at random, with this standard deviation in units "
+             "of their spacing.",
+             limits=(0, None)),
+    Property("Seed", "integer", 0,
+             "The same seed gives the same jitter and noise.",
+             limits=(0, None), advanced=True),
+)
 # fmt: on

@@ -1,0 +1,33 @@
+"""Makes the algorithms known to ParaView. The only module that imports ParaView."""
+
+from typing import Any
+
+from paraview.util.vtkAlgorithm import smhint, smproperty, smproxy
+
+from .algorithm import Algorithm
+from .declaration import spaced
+from .filters import FirstPassageTime, SamplePaths, SurfaceGeometry, SurvivalCurve
+from .panel import panel_xml
+from .sources import SampleSurface
+
+_MENU = '<ShowInMenu category="First Passage"/>'
+_CHART = '<View type="XYChartView"/><PipelineIcon name="XYChartView"/>'
+
+
+def declare_proxies() -> dict[str, Any]:
+    declared = [
+        (FirstPassageTime, smproxy.filter, _MENU),
+        (SurfaceGeometry, smproxy.filter, _MENU),
+        (SurvivalCurve, smproxy.filter, _MENU + _CHART),
+        (SamplePaths, smproxy.filter, _MENU),
+        (SampleSurface, smproxy.source, _MENU),
+    ]
+    return {row[0].__name__: _declare(*row) for row in declared}
+
+
+def _declare(algorithm: type[Algorithm], as_proxy: Any, hints: str) -> Any:
+    """The decorators write on the class that they get, so they get an empty stand-in."""
+    name = algorithm.__name__
+    stand_in = type(name, (), {"__module__": algorithm.__module__})
+    described = smhint.xml(hints)(smproperty.xml(panel_xml(algorithm))(stand_in))
+    return as_proxy(label=spaced(name), support_reload=False)(described)

@@ -1,0 +1,34 @@
+"""The algorithms that have no input."""
+
+from typing import Any
+
+from fpt_core import shapes
+
+from . import properties, to_vtk
+from .algorithm import Algorithm
+
+
+class SampleSurface(Algorithm):
+    """Evenly spread points on a known shape, with its exact normals and curvatures."""
+
+    properties = properties.SAMPLE_SURFACE
+
+    def execute(self, source: None, output: Any) -> list[str]:
+        settings = self.settings()
+        neck = {"neck_radius": settings["NeckRadius"]} if "NeckRadius" in settings else {}
+        sample = shapes.sample(
+            settings["Shape"].lower().replace(" ", "_"),
+            settings["NumberOfPoints"],
+            triangles=settings["GenerateTriangles"],
+            jitter=settings["Jitter"],
+            noise=settings["Noise"],
+            seed=settings["Seed"],
+            **neck,
+        )
+        exact = {
+            "ExactNormals": sample.normals,
+            "ExactMeanCurvature": sample.mean_curvature,
+            "ExactGaussianCurvature": sample.gaussian_curvature,
+        }
+        to_vtk.fill_surface(output, sample.points, sample.triangles, exact)
+        return []
