@@ -10,13 +10,13 @@ paraview_plugin_name = "FirstPassage"
 def _import_nearby(name: str) -> None:
     """Import a package from beside this file or, in a checkout, from the folder above.
 
-    The folder stays off sys.path: after pip it also holds a numpy and a VTK that are not ParaView's.
+    The folder stays off sys.path: after pip it holds a numpy and a VTK that are not ParaView's.
     """
+    if name in sys.modules:
+        return
     here = Path(__file__).resolve().parent
     found = [file for folder in (here, here.parent) for file in folder.glob(f"{name}/__init__.py")]
     spec = importlib.util.spec_from_file_location(name, found[0]) if found else None
-    if name in sys.modules:
-        return
     if not (spec and spec.loader):
         raise ImportError(f"The folder {name} is missing from {here}. Unpack the whole plugin.")
     sys.modules[name] = importlib.util.module_from_spec(spec)

@@ -80,7 +80,7 @@ def _property(prop: Property, table: tuple[Property, ...]) -> Element:
         default_values_delimiter=";" if is_array else None,
         element_types="0 0 0 0 2" if is_array else None,
         animateable=int(prop.kind in ("integer", "number", "vector")),
-        panel_visibility="advanced" if prop.advanced else "default",
+        panel_visibility="never" if prop.kind == "file" else "advanced" if prop.advanced else None,
     )
 
 

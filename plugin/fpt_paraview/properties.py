@@ -201,4 +201,9 @@ SAMPLE_SURFACE = (
              "The same seed gives the same jitter and noise.",
              limits=(0, None), advanced=True),
 )
+
+POINT_FILE_READER = (
+    Property("FileName", "file", "",
+             "A text file with one point on each line."),
+)
 # fmt: on

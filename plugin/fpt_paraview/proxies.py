@@ -1,5 +1,6 @@
 """Makes the algorithms known to ParaView. The only module that imports ParaView."""
 
+from functools import partial
 from typing import Any
 
 from paraview.util.vtkAlgorithm import smhint, smproperty, smproxy
@@ -8,19 +9,22 @@ from .algorithm import Algorithm
 from .declaration import spaced
 from .filters import FirstPassageTime, SamplePaths, SurfaceGeometry, SurvivalCurve
 from .panel import panel_xml
-from .sources import SampleSurface
+from .point_files import EXTENSIONS
+from .sources import PointFileReader, SampleSurface
 
 _MENU = '<ShowInMenu category="First Passage"/>'
 _CHART = '<View type="XYChartView"/><PipelineIcon name="XYChartView"/>'
 
 
 def declare_proxies() -> dict[str, Any]:
+    reader = partial(smproxy.reader, "Point files", extensions=list(EXTENSIONS))
     declared = [
         (FirstPassageTime, smproxy.filter, _MENU),
         (SurfaceGeometry, smproxy.filter, _MENU),
         (SurvivalCurve, smproxy.filter, _MENU + _CHART),
         (SamplePaths, smproxy.filter, _MENU),
         (SampleSurface, smproxy.source, _MENU),
+        (PointFileReader, reader, ""),
     ]
     return {row[0].__name__: _declare(*row) for row in declared}
 

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from fpt_core import shapes
+from fpt_core import InputError, shapes
 
 from . import properties, to_vtk
 from .algorithm import Algorithm
+from .point_files import read_point_file
 
 
 class SampleSurface(Algorithm):
@@ -32,3 +33,17 @@ class SampleSurface(Algorithm):
         }
         to_vtk.fill_surface(output, sample.points, sample.triangles, exact)
         return []
+
+
+class PointFileReader(Algorithm):
+    """Reads points from delimited text, with normals and any other columns as arrays."""
+
+    properties = properties.POINT_FILE_READER
+
+    def execute(self, source: None, output: Any) -> list[str]:
+        if not (path := self.settings()["FileName"]):
+            raise InputError("No file is chosen. Set File Name.")
+        file = read_point_file(path)
+        normals = {} if file.normals is None else {"Normals": file.normals}
+        to_vtk.fill_surface(output, file.points, None, file.arrays | normals)
+        return file.warnings

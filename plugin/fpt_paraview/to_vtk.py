@@ -44,13 +44,9 @@ def add_result(output: Any, result: Result) -> None:
     start = 0
     for block in blocks_of(output):
         rows = slice(start, start := start + block.GetNumberOfPoints())
-        point_data = block.GetPointData()
-        for name, values in result.point_arrays.items():
-            point_data.AddArray(_array(name, values[rows]))
+        _add_point_arrays(block, {name: all_[rows] for name, all_ in result.point_arrays.items()})
         if first := next(iter(result.point_arrays), None):
-            point_data.SetActiveScalars(first)
-        if "Normals" in result.point_arrays:
-            point_data.SetActiveNormals("Normals")
+            block.GetPointData().SetActiveScalars(first)
     for data in [output, *blocks_of(output)]:
         for name, value in result.field_arrays.items():
             data.GetFieldData().AddArray(_array(name, value))
@@ -76,13 +72,19 @@ def fill_paths(polydata: Any, result: Result) -> None:
 def fill_surface(
     polydata: Any, points: np.ndarray, triangles: np.ndarray | None, arrays: dict[str, np.ndarray]
 ) -> None:
-    """A mesh, or a visible cloud. An array called Normals becomes the normals."""
+    """A mesh, or a visible cloud."""
     _set_points(polydata, points)
     if triangles is not None:
         polydata.SetPolys(_cells(triangles.ravel(), np.full(len(triangles), 3)))
     _show_bare_points(polydata)
-    add_result(polydata, Result(arrays))
-    polydata.GetPointData().SetActiveScalars(None)
+    _add_point_arrays(polydata, arrays)
+
+
+def _add_point_arrays(data: Any, arrays: dict[str, np.ndarray]) -> None:
+    for name, values in arrays.items():
+        data.GetPointData().AddArray(_array(name, values))
+        if name == "Normals" and values.shape[1:] == (3,):
+            data.GetPointData().SetActiveNormals(name)
 
 
 def _array(name: str, values: np.ndarray | float | str) -> Any:
