@@ -1,1 +1,1 @@
-"""The `fpt` command. Nothing here is imported inside ParaView."""
+"""The `fpt` command. Only probe.py, startup/ and autoload/ run inside ParaView."""

@@ -6,7 +6,11 @@ that are not ParaView's.
 
 import importlib.util
 import shutil
+import zipfile
 from pathlib import Path
+
+from .files import replacing
+from .messages import CommandError
 
 PLUGIN_FILE = "FirstPassage.py"
 PACKAGE = Path(__file__).resolve().parents[1]
@@ -30,10 +34,19 @@ def update_bundle(folder: Path) -> list[Path]:
     changed = [name for name, source in files.items() if not _same(source, folder / name)]
     for name in changed:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        partial = (folder / name).with_suffix(".partial")  # a running ParaView may be importing
-        shutil.copyfile(files[name], partial)
-        partial.replace(folder / name)
+        with replacing(folder / name) as partial:  # a running ParaView may be importing it
+            shutil.copyfile(files[name], partial)
     return changed
+
+
+def write_zip(path: Path) -> None:
+    """The bundle for Tools > Manage Plugins, in one top folder and without the `fpt` command."""
+    if path.suffix.lower() != ".zip" or not path.parent.is_dir():
+        raise CommandError(f"{path} cannot be written. Name a .zip file in a folder that exists.")
+    with replacing(path) as partial, zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, source in bundle_files().items():
+            if not source.is_relative_to(PACKAGE / "command"):
+                archive.writestr(f"FirstPassage/{name.as_posix()}", source.read_bytes())
 
 
 def _same(source: Path, copy: Path) -> bool:

@@ -24,6 +24,7 @@ class ParaView:
     version: str
     python: str
     platform: str
+    executable: str
     prefix: str
     user_site: str | None
     packages: dict[str, str | None]  # version, or None where it does not import
@@ -31,6 +32,11 @@ class ParaView:
     @property
     def release(self) -> tuple[int, ...]:
         return _numbers(self.version)[:2]
+
+    @property
+    def has_broken_loader(self) -> bool:
+        """Before 5.12 the plugin loader imports inspect.getargspec, which Python 3.11 removed."""
+        return self.release < (5, 12) and _numbers(self.python) >= (3, 11)
 
 
 def find_paraview(environment: Mapping[str, str] = os.environ) -> ParaView:

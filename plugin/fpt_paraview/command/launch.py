@@ -40,7 +40,7 @@ def _loopback_option(paraview: ParaView, arguments: list[str]) -> list[str]:
     """A pvserver runs any client's Python, so by default it is for this machine only."""
     if any(word.startswith(("--bind-address", "--reverse-connection", "-r")) for word in arguments):
         return []
-    if paraview.release >= (5, 12):
+    if paraview.release >= (5, 13):
         return ["--bind-address=127.0.0.1"]
     say(
         f"pvserver {paraview.version} listens on every network interface and has no password. "

@@ -1,17 +1,87 @@
 """The command line of `fpt`."""
 
+import argparse
+import importlib.metadata
+import io
 import sys
+from pathlib import Path
 
+from .bundle import write_zip
+from .doctor import doctor
+from .install import install, uninstall
 from .launch import PROGRAMS, launch
 from .messages import CommandError, say
 
+_SUMMARIES = {
+    "solve": "compute first passage times from a file to a file, without ParaView",
+    **PROGRAMS,
+    "install": "make the plugin load in a ParaView started the ordinary way, for this user",
+    "uninstall": "undo `fpt install`",
+    "doctor": "say which ParaView, Python and solvers were found, and how to mend what is missing",
+    "zip": "pack the plugin for Tools > Manage Plugins",
+}
 
-def main() -> int:
-    name, *arguments = sys.argv[1:] or ["--help"]
+
+def main(words: list[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
     try:
-        if name in PROGRAMS:
-            return launch(name, arguments)
-        raise CommandError(f"Choose one of {', '.join(PROGRAMS)}.")
+        return _run(sys.argv[1:] if words is None else words)
     except (CommandError, OSError) as error:
-        say(str(error))
+        say(f"error: {error}")
         return 1
+    except KeyboardInterrupt:
+        say("Interrupted.")
+        return 130
+
+
+def _run(words: list[str]) -> int:
+    if words and words[0] in PROGRAMS:  # every other word is ParaView's, --help too
+        return launch(words[0], words[1:])
+    arguments = _parser(solving="solve" in words[:1]).parse_args(words)
+    match arguments.command:
+        case "solve":
+            from .solve import solve
+
+            solve(arguments)
+        case "install":
+            install()
+        case "uninstall":
+            uninstall()
+        case "doctor":
+            return doctor(arguments.repair)
+        case "zip":
+            write_zip(arguments.output)
+            print(f"Wrote {arguments.output}. Unpack it; load FirstPassage.py in Manage Plugins.")
+    return 0
+
+
+def _parser(solving: bool) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="fpt", description="First passage times of diffusion on surfaces.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"fpt {_version()}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    parsers = {
+        name: commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        for name, text in _SUMMARIES.items()
+    }
+    parsers["doctor"].add_argument(
+        "--repair", action="store_true", help="install what ParaView's Python lacks, privately"
+    )
+    parsers["zip"].add_argument(
+        "-o", "--output", type=Path, default=Path("FirstPassage.zip"), help="default: %(default)s"
+    )
+    if solving:  # the numerics are slow to import, and `fpt doctor` must run when they are broken
+        from .flags import add_flags
+
+        parsers["solve"].usage = "fpt solve input TARGET [options] -o OUTPUT"
+        add_flags(parsers["solve"])
+    return parser
+
+
+def _version() -> str:
+    try:
+        return importlib.metadata.version("fpt-paraview")
+    except importlib.metadata.PackageNotFoundError:
+        return "(not installed)"

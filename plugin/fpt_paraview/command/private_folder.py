@@ -11,7 +11,7 @@ from pathlib import Path
 import filelock
 import platformdirs
 
-from .bundle import PACKAGE, update_bundle
+from .bundle import PACKAGE, PLUGIN_FILE, update_bundle
 from .installation import ParaView, last_line, program, run_python, run_quietly
 from .messages import CommandError, say
 
@@ -29,6 +29,11 @@ def bundle_folder(paraview: ParaView) -> Path:
     """One for each pair of a ParaView and an installed copy of this project."""
     origin = hashlib.sha256(os.fsencode(PACKAGE)).hexdigest()[:8]
     return _folder(paraview) / f"plugin-{origin}"
+
+
+def plugin_file(paraview: ParaView) -> Path:
+    """The same for the launcher and `fpt install`, so that ParaView never loads it twice."""
+    return bundle_folder(paraview) / "fpt_paraview" / "command" / "autoload" / PLUGIN_FILE
 
 
 def prepare(paraview: ParaView, *, retry: bool = False) -> Path:
@@ -50,16 +55,16 @@ def prepare(paraview: ParaView, *, retry: bool = False) -> Path:
         listing, lines = bundle / "dependencies.pth", "".join(f"{f}\n" for f in folders if f)
         if moved := not listing.exists() or listing.read_text() != lines:
             listing.write_text(lines)
-        if moved or any(name.parts[0] == "fpt_core" for name in changed):
+        if retry or moved or any(name.parts[0] == "fpt_core" for name in changed):
             _compile_kernels(paraview)
     return bundle
 
 
 def environment(paraview: ParaView) -> dict[str, str]:
     """The user's environment, and what makes ParaView load the prepared plugin."""
-    bundle, result = bundle_folder(paraview), dict(os.environ)
-    startup = bundle / "fpt_paraview" / "command" / "startup"
-    for name, folder in (("PYTHONPATH", startup), ("PV_PLUGIN_PATH", bundle)):
+    autoload, result = plugin_file(paraview).parent, dict(os.environ)
+    startup = autoload.with_name("startup")
+    for name, folder in (("PYTHONPATH", startup), ("PV_PLUGIN_PATH", autoload)):
         result[name] = os.pathsep.join(filter(None, [str(folder), result.get(name)]))
     return result
 

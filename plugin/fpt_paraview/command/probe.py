@@ -20,9 +20,10 @@ def version(name: str) -> str | None:
 
 
 facts = {
-    "version": paraview.__version_full__,
+    "version": paraview.__version__,
     "python": platform.python_version(),
     "platform": sysconfig.get_platform(),
+    "executable": sys.executable,
     "prefix": sys.prefix,
     "user_site": site.getusersitepackages() if site.ENABLE_USER_SITE else None,
     "packages": {name: version(name) for name in sys.argv[1:]},

@@ -4,7 +4,7 @@ import csv
 import re
 
 SPACES = " "  # as a delimiter, any run of spaces and tabs
-COMMENT_MARKS = ("#", "//", "%", "!")
+COMMENT_MARKS = ("#", "//", "%", "!", "```")
 MISSING = frozenset(["", "na", "n/a", "#n/a", "null", "none", "-", "--", "?"])
 
 _NUMBER = re.compile(r"[+-]?((\d+([.,' ]\d+)*\.?|[.,]\d+)([ed][+-]?\d+)?|nan|inf|infinity)", re.I)

@@ -12,6 +12,7 @@ from .names import names_positions
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)  # a tie goes to the earlier
 _BLANK = ' \t,;|"'
 _COMMENT_AT_END = re.compile(r'\s+(#\s|//)[^"]*$')
+_SUMMARY = re.compile(r"(grand )?total|sum|mean|average|median|min|max|sd|std", re.I)
 _SAMPLE = 200
 
 
@@ -38,6 +39,7 @@ def find_layout(lines: list[str], warnings: list[str]) -> Layout:
     if header:
         width = max(filled_width(header), min(width, len(header)))
     rows = [_uncommented(lines[place]) for place in places]
+    _refuse_summary(rows, delimiter, places[-1] + 1)
     return Layout(delimiter, header and header[:width], width, rows, [p + 1 for p in places])
 
 
@@ -106,6 +108,13 @@ def _split_header(line: str, delimiter: str, width: int) -> list[str]:
         ways.append(re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?", line))
         ways.append(re.split(r"\s{2,}|\s*[\t,;]\s*", line.strip()))
     return next((cells for cells in ways if len(cells) == width), ways[0])
+
+
+def _refuse_summary(rows: list[str], delimiter: str, number: int) -> None:
+    """A spreadsheet's last row, with its label where the id was, would pass for a point."""
+    first, last = (split(row, delimiter)[:1] for row in (rows[0], rows[-1]))
+    if count_numbers(first) and _SUMMARY.fullmatch("".join(last).rstrip(":")):
+        raise InputError(f"line {number} is a row of {last[0]!r}, not a point. Remove that line.")
 
 
 def _check_stated_count(line: str, number: int, rows: int, warnings: list[str]) -> None:

@@ -78,8 +78,10 @@ def _cells(layout: Layout, index: int) -> list[str]:
     remedy = "Complete or remove that line"
     if len(cells) > layout.width:
         remedy = "Look for a stray delimiter, a decimal comma or a missing heading"
+    if layout.rows[index].count('"') % 2:
+        remedy = "Look for an unclosed quotation mark, or a line break inside a cell"
     raise InputError(
-        f"line {layout.line_numbers[index]} has {len(cells)} values where "
+        f"line {layout.line_numbers[index]} has {len(cells)} cell(s) where "
         f"{'the header has' if layout.header else 'other rows have'} {layout.width}. {remedy}."
     )
 

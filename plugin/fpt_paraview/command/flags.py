@@ -1,0 +1,89 @@
+"""The flags of `fpt solve`, made from the filter's table of properties."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import Any
+
+from ..declaration import FromBounds, Property, spaced
+from ..properties import FIRST_PASSAGE_TIME
+from .messages import CommandError
+
+_PROPERTIES = {prop.name: prop for prop in FIRST_PASSAGE_TIME}
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    # Before Python 3.14, argparse takes -1e-3 for a flag.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    parser.add_argument("input", type=Path, help="a surface or a point file")
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, help="the .vtp or .csv file to write"
+    )
+    short = parser.add_argument_group("Short forms of the target").add_mutually_exclusive_group()
+    plane, sphere = ("OX", "OY", "OZ", "NX", "NY", "NZ"), ("CX", "CY", "CZ", "R")
+    short.add_argument("--plane", nargs=6, type=float, metavar=plane, help="origin and normal")
+    short.add_argument("--sphere", nargs=4, type=float, metavar=sphere, help="centre and radius")
+    short.add_argument("--open-edges", action="store_true", help="the rims of an open surface")
+    titles = {prop.group: prop.group.label if prop.group else None for prop in FIRST_PASSAGE_TIME}
+    sections = {group: parser.add_argument_group(title) for group, title in titles.items()}
+    for prop in FIRST_PASSAGE_TIME:
+        sections[prop.group].add_argument(
+            _flag(prop.name), dest=prop.name, default=argparse.SUPPRESS, **_options(prop)
+        )
+
+
+def property_values(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The properties that the flags set or imply: --drift-vector, say, implies --drift constant."""
+    values = {name: value for name, value in vars(arguments).items() if name in _PROPERTIES}
+    causes = {name: _flag(name) for name in values}
+
+    def imply(name: str, value: Any, cause: str) -> None:
+        if values.setdefault(name, value) != value:
+            raise CommandError(f"{cause} conflicts with {causes[name]}. Give only one of them.")
+        causes.setdefault(name, cause)
+
+    for cause, name, value in _short_forms(arguments):
+        imply(name, value, cause)
+    for name in list(values):
+        for other in _PROPERTIES[name].when:
+            imply(other, _PROPERTIES[name].needs(other)[0], causes[name])
+    if "Boundary" not in values:
+        raise CommandError(
+            "No target is given. Add --plane, --sphere, --boundary-array, --level-set-array or "
+            "--open-edges."
+        )
+    return values
+
+
+def _short_forms(arguments: argparse.Namespace) -> list[tuple[str, str, Any]]:
+    if plane := arguments.plane:
+        return [("--plane", "PlaneOrigin", plane[:3]), ("--plane", "PlaneNormal", plane[3:])]
+    if ball := arguments.sphere:
+        return [("--sphere", "SphereCenter", ball[:3]), ("--sphere", "SphereRadius", ball[3])]
+    return [("--open-edges", "Boundary", "Open Edges")] if arguments.open_edges else []
+
+
+def _options(prop: Property) -> dict[str, Any]:
+    spellings = {_dashed(choice): choice for choice in prop.choices}
+    by_kind: dict[str, dict[str, Any]] = {
+        "flag": {"action": argparse.BooleanOptionalAction},
+        "integer": {"type": int, "metavar": "N"},
+        "number": {"type": float, "metavar": "VALUE"},
+        "vector": {"type": float, "nargs": 3, "metavar": ("X", "Y", "Z")},
+        "array": {"metavar": "NAME"},
+        "choice": {
+            "type": lambda word: spellings.get(_dashed(word), word),
+            "metavar": "|".join(spellings),
+        },
+    }
+    shown = prop.kind in ("flag", "integer", "number") and not isinstance(prop.default, FromBounds)
+    default = f" Default: {prop.default}." if shown else ""
+    return by_kind[prop.kind] | {"help": prop.doc.replace("%", "%%") + default}
+
+
+def _flag(name: str) -> str:
+    return f"--{_dashed(name)}"
+
+
+def _dashed(name: str) -> str:
+    return spaced(name).lower().replace(" ", "-")

@@ -1,0 +1,120 @@
+"""Surface files to VTK data, for `fpt solve`."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from vtkmodules.util.numpy_support import numpy_to_vtk
+from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
+from vtkmodules.vtkCommonDataModel import vtkPolyData
+from vtkmodules.vtkIOGeometry import vtkOBJReader, vtkSTLReader
+from vtkmodules.vtkIOLegacy import vtkDataSetReader
+from vtkmodules.vtkIOPLY import vtkPLYReader
+from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLUnstructuredGridReader
+
+from ..point_files import EXTENSIONS
+from ..sources import PointFileReader
+from ..to_vtk import fill_surface
+from .messages import CommandError
+
+Read = tuple[Any, list[str]]  # the data and the warnings
+
+_VTK_READERS = {
+    "vtp": vtkXMLPolyDataReader,
+    "vtu": vtkXMLUnstructuredGridReader,
+    "vtk": vtkDataSetReader,
+    "obj": vtkOBJReader,
+    "stl": vtkSTLReader,
+}
+
+
+def read(path: Path) -> Read:
+    if not path.is_file():
+        raise CommandError(f"There is no file {path}. Check its name.")
+    kind = path.suffix.lower().lstrip(".")
+    if kind in EXTENSIONS:
+        return _read_points(path)
+    if kind in _VTK_READERS:
+        return _read_with_vtk(_VTK_READERS[kind](), path)
+    if kind in ("ply", "off"):
+        return _read_with_trimesh(path, kind)
+    known = ", ".join(f".{each}" for each in [*_VTK_READERS, "ply", "off", *EXTENSIONS])
+    raise CommandError(f"The format of {path.name} is not known. Save it as one of {known}.")
+
+
+def _damaged(path: Path, cause: str) -> CommandError:
+    return CommandError(
+        f"{path} is damaged, or is not a {path.suffix} file ({cause}). Export it again."
+    )
+
+
+def _read_points(path: Path) -> Read:
+    reader = PointFileReader(FileName=str(path))
+    reader.quiet = True
+    reader.Update()
+    if reader.failure:
+        raise CommandError(reader.failure)
+    return reader.GetOutputDataObject(0), reader.warnings
+
+
+def _read_with_vtk(reader: Any, path: Path) -> Read:
+    """VTK's readers raise nothing: they print, and hand on whatever they have read so far."""
+    if reader.IsA("vtkDataReader"):  # which otherwise keeps only the first array of each kind
+        for kind in ("Scalars", "Vectors", "Normals", "Tensors", "Fields"):
+            getattr(reader, f"ReadAll{kind}On")()
+    messages, usual = vtkStringOutputWindow(), vtkOutputWindow.GetInstance()
+    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
+    vtkOutputWindow.SetInstance(messages)
+    reader.SetFileName(str(path))
+    reader.Update()
+    vtkOutputWindow.SetInstance(usual)
+    text, data = messages.GetOutput(), reader.GetOutput()
+    complaints = re.findall(r", line \d+\n(?:\w+ \(\w+\): )?(.+)", text)
+    if "error" in text.replace(str(path), "").lower() or not (data and data.GetNumberOfPoints()):
+        raise _damaged(path, complaints[0].strip(" .") if complaints else "no points were read")
+    return data, [f"{path.name}: {complaint}" for complaint in dict.fromkeys(complaints)]
+
+
+def _read_with_trimesh(path: Path, kind: str) -> Read:
+    """VTK reads no .off, and reads .ply in single precision without its scalars."""
+    from trimesh.exchange import off, ply  # slow to import
+    from trimesh.geometry import triangulate_quads
+
+    try:
+        with path.open("rb") as file:
+            load = ply.load_ply if kind == "ply" else off.load_off
+            mesh = load(file, fix_texture=False, skip_materials=True)
+        points = np.array(mesh["vertices"], float)
+        faces = triangulate_quads(mesh["faces"]) if len(mesh.get("faces", [])) else None
+        elements = mesh.get("metadata", {}).get("_ply_raw", {})
+        on_points, on_faces = (_ply_scalars(elements.get(name)) for name in ("vertex", "face"))
+    except (ValueError, KeyError, IndexError, TypeError) as error:
+        if "unexpected length" not in str(error):
+            raise _damaged(path, str(error)) from None
+        # trimesh cannot read binary faces of several sizes.
+        data, warnings = _read_with_vtk(vtkPLYReader(), path)
+        lost = "was read in single precision and without its scalars. Triangulate it to keep them."
+        return data, [*warnings, f"{path.name} {lost}"]
+    if faces is not None and not 0 <= faces.min() <= faces.max() < len(points):
+        raise _damaged(path, "a face uses a point that is not there")
+    arrays = {name: on_points[name] for name in on_points if not re.fullmatch("n?[xyz]", name)}
+    if "vertex_normals" in mesh:
+        arrays["Normals"] = np.array(mesh["vertex_normals"], float)
+    data = vtkPolyData()
+    fill_surface(data, points, faces, arrays)
+    for name, values in on_faces.items():
+        if len(values) == data.GetNumberOfPolys():
+            data.GetCellData().AddArray(array := numpy_to_vtk(values, deep=True))
+            array.SetName(name)
+    return data, []
+
+
+def _ply_scalars(element: dict[str, Any] | None) -> dict[str, np.ndarray]:
+    if not (element and element["length"]):
+        return {}
+    columns = {name: element["data"][name] for name in element["properties"]}
+    if any(len(column) != element["length"] for column in columns.values()):
+        raise ValueError("it ends early")
+    scalars = [name for name, spelling in element["properties"].items() if "," not in spelling]
+    return {name: np.array(columns[name], float).ravel() for name in scalars}
