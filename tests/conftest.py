@@ -1,6 +1,7 @@
 """Fixtures that run the real `fpt` command, and through it the real ParaView."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -89,5 +90,26 @@ def pvbatch(installed_paraview, run_fpt, tmp_path_factory):
             (scratch / "script.py").write_text(textwrap.dedent(script), encoding="utf-8")
             script = scratch / "script.py"
         return run_fpt("pvbatch", script, *arguments, cwd=cwd or scratch, **options)
+
+    return run
+
+
+@pytest.fixture
+def run_script(request, fpt_environment):
+    """run_script(path, *arguments, cwd=...) uses pvbatch if the script imports paraview."""
+
+    def run(script, *arguments, cwd):
+        if re.search(r"^\s*(from|import) paraview\b", script.read_text(encoding="utf-8"), re.M):
+            done = request.getfixturevalue("pvbatch")(script, *arguments, cwd=cwd)
+        else:
+            command = [sys.executable, script, *arguments]
+            done = subprocess.run(
+                command, cwd=cwd, env=fpt_environment, capture_output=True, text=True
+            )
+        # A filter that fails only prints its message: pvbatch still exits with 0.
+        assert done.returncode == 0 and not re.search(r"Traceback|\bERR\|", done.stderr), (
+            done.stderr
+        )
+        return done
 
     return run

@@ -28,8 +28,8 @@ def read_columns(layout: Layout, warnings: list[str]) -> list[np.ndarray]:
     mark = _decimal_mark(layout, warnings)
     if (table := _read_plain(layout, mark)) is not None:
         return list(table.T)
-    rows = [_cells(layout, index) for index in range(len(layout.rows))]
-    return [_column(cells, mark) for cells in zip(*rows, strict=True)]
+    cells = [cell for index in range(len(layout.rows)) for cell in _cells(layout, index)]
+    return [_column(cells[place :: layout.width], mark) for place in range(layout.width)]
 
 
 def _decimal_mark(layout: Layout, warnings: list[str]) -> str:
