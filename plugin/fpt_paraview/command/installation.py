@@ -77,7 +77,8 @@ def run_python(
         for name, value in environment.items()
         if not name.startswith(_MPI_VARIABLES) and name != "PV_PLUGIN_PATH"
     }
-    return run_quietly([program(folder, "pvpython"), "--disable-registry", *arguments], alone)
+    options = ["--disable-registry", "--no-mpi"]
+    return run_quietly([program(folder, "pvpython"), *options, *arguments], alone)
 
 
 def run_quietly(

@@ -10,7 +10,6 @@ from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutput
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 from vtkmodules.vtkIOGeometry import vtkOBJReader, vtkSTLReader
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
-from vtkmodules.vtkIOPLY import vtkPLYReader
 from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLUnstructuredGridReader
 
 from ..point_files import EXTENSIONS
@@ -60,9 +59,8 @@ def _read_points(path: Path) -> Read:
 
 def _read_with_vtk(reader: Any, path: Path) -> Read:
     """VTK's readers raise nothing: they print, and hand on whatever they have read so far."""
-    if reader.IsA("vtkDataReader"):  # which otherwise keeps only the first array of each kind
-        for kind in ("Scalars", "Vectors", "Normals", "Tensors", "Fields"):
-            getattr(reader, f"ReadAll{kind}On")()
+    if reader.IsA("vtkDataReader"):
+        _set_up_legacy(reader, path)
     messages, usual = vtkStringOutputWindow(), vtkOutputWindow.GetInstance()
     vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
     vtkOutputWindow.SetInstance(messages)
@@ -76,12 +74,23 @@ def _read_with_vtk(reader: Any, path: Path) -> Read:
     return data, [f"{path.name}: {complaint}" for complaint in dict.fromkeys(complaints)]
 
 
+def _set_up_legacy(reader: Any, path: Path) -> None:
+    for kind in ("Scalars", "Vectors", "Normals", "Tensors", "Fields"):
+        getattr(reader, f"ReadAll{kind}On")()  # not only the first array of each kind
+    # Where a file ends amid its points, VTK makes up the rest unless a keyword follows.
+    content = path.read_bytes() + b"\n\nFIELD end 0\n"
+    reader.SetBinaryInputString(content, len(content))
+    reader.ReadFromInputStringOn()
+
+
 def _read_with_trimesh(path: Path, kind: str) -> Read:
     """VTK reads no .off, and reads .ply in single precision without its scalars."""
     from trimesh.exchange import off, ply  # slow to import
     from trimesh.geometry import triangulate_quads
 
     try:
+        if kind == "off":
+            _check_off_length(path)
         with path.open("rb") as file:
             load = ply.load_ply if kind == "ply" else off.load_off
             mesh = load(file, fix_texture=False, skip_materials=True)
@@ -90,12 +99,12 @@ def _read_with_trimesh(path: Path, kind: str) -> Read:
         elements = mesh.get("metadata", {}).get("_ply_raw", {})
         on_points, on_faces = (_ply_scalars(elements.get(name)) for name in ("vertex", "face"))
     except (ValueError, KeyError, IndexError, TypeError) as error:
-        if "unexpected length" not in str(error):
-            raise _damaged(path, str(error)) from None
-        # trimesh cannot read binary faces of several sizes.
-        data, warnings = _read_with_vtk(vtkPLYReader(), path)
-        lost = "was read in single precision and without its scalars. Triangulate it to keep them."
-        return data, [*warnings, f"{path.name} {lost}"]
+        if "unexpected length" in str(error):  # trimesh cannot tell the two causes apart
+            raise CommandError(
+                f"{path} is damaged, or is a binary PLY whose faces differ in their number of "
+                "corners. Export it again, as triangles or as ASCII."
+            ) from None
+        raise _damaged(path, str(error)) from None
     if faces is not None and not 0 <= faces.min() <= faces.max() < len(points):
         raise _damaged(path, "a face uses a point that is not there")
     arrays = {name: on_points[name] for name in on_points if not re.fullmatch("n?[xyz]", name)}
@@ -108,6 +117,15 @@ def _read_with_trimesh(path: Path, kind: str) -> Read:
             data.GetCellData().AddArray(array := numpy_to_vtk(values, deep=True))
             array.SetName(name)
     return data, []
+
+
+def _check_off_length(path: Path) -> None:
+    """trimesh would take a file that ends amid its faces for a surface with holes."""
+    text = re.sub(r"#.*", "", path.read_text(encoding="latin-1"))
+    if found := re.search(r"OFF\s*(\d+)\s+(\d+).*", text):
+        rows = sum(bool(line.strip()) for line in text[found.end() :].splitlines())
+        if rows < int(found[1]) + int(found[2]):
+            raise ValueError("it ends early")
 
 
 def _ply_scalars(element: dict[str, Any] | None) -> dict[str, np.ndarray]:
