@@ -131,7 +131,8 @@ REFUSED = {
     "total": (table(IDS, POINTS, header="id,x,y,z") + "Total,9,3,9\n", "line 6 is a row of"),
     "no z": (table(header="x,y,intensity"), "header has x, y for the positions"),
     "mixed units": (table(header="x [nm],y [nm],z [µm]"), "x in nm, y in nm, z in um"),
-    "unknown headings": (table(POINTS, IDS, header="a,b,c,d"), "which columns are the coordinates"),
+    "unknown headings": (table(POINTS, IDS, header="a,b,c,d"), "which three columns"),
+    "id, x and y": (table(IDS, POINTS[:, :2], header=""), "which three columns"),
     "two columns": (table(POINTS[:, :2], header=""), "line 4 .* three numbers"),
     "binary": (CLEAN.encode() + b"\0\1\2", "line 6 holds binary data"),
     "workbook": (b"PK\x03\x04", "workbook"),
@@ -148,6 +149,8 @@ def test_refusal_names_the_cause(read, content, message):
 GUESSED = {
     "missing coordinate": (CLEAN.replace("7.5", ""), "line 4 lacks a coordinate"),
     "missing first row": ("NA,NA,NA\n" + BARE.split("\n", 1)[1], "line 1 lacks a coordinate"),
+    "point or thousands": ("1.234;2.345;678\n" * 4, "line 1: the point in 1.234 was read"),
+    "comma or thousands": ("1,234;2,345;678\n" * 4, "line 1: the comma in 1,234 was read"),
     "wrong count": ("9\n" + BARE, "line 1 announces 9 points, but 4 follow"),
     "unnamed extras": (table(POINTS, IDS, header=""), "columns 1, 2, 3 were taken"),
     "other names": (table(header="r,theta,phi"), "columns r, theta, phi were taken"),

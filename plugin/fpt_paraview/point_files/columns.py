@@ -73,12 +73,12 @@ def _guess(
 ) -> tuple[list[int], list[int]]:
     """Positions and normals by their values: [id] x y z, then unit vectors somewhere."""
     places = [place for place in used if not _is_mostly_text(columns[place])]
-    if len(places) > 3 and _is_id(_numbers(places[:4], columns, layout), layout):
+    if len(places) >= 3 and _is_id(_numbers(places[:4], columns, layout), layout):
         places = places[1:]
     position, after = places[:3], places[3:]
     if len(position) < 3 or (layout.header and after):
         raise InputError(
-            f"nothing above line {layout.line_numbers[0]} says which columns are the coordinates. "
+            f"nothing above line {layout.line_numbers[0]} says which three columns are x, y and z. "
             + _ADD_HEADER
         )
     triples = (after[start : start + 3] for start in range(len(after) - 2))
@@ -90,8 +90,10 @@ def _guess(
 
 
 def _is_id(table: np.ndarray, layout: Layout) -> bool:
-    """Whether the first of four columns numbers the rows."""
+    """Whether the first column numbers the rows."""
     first, *others = table.T
+    if len(others) < 3:  # then only plain counting shows that a coordinate is missing
+        return len(first) > 3 and bool(np.all(np.diff(first) == 1))
     if not _is_whole(first):
         return False
     fractions_follow = not any(map(_is_whole, others))

@@ -34,26 +34,28 @@ def read_columns(layout: Layout, warnings: list[str]) -> list[np.ndarray]:
 
 def _decimal_mark(layout: Layout, warnings: list[str]) -> str:
     """The first number that can be read in only one way decides for the whole file."""
-    comma_is_delimiter = layout.delimiter == ","
-    if not any("," in row and ('"' in row or not comma_is_delimiter) for row in layout.rows):
+    # Spreadsheets use semicolons where points group thousands, so there a point is in doubt too.
+    telling = re.compile({";": "[.,]", ",": '"'}.get(layout.delimiter, ","))
+    if not any(map(telling.search, layout.rows)):
         return "."
-    doubtful = None
+    doubtful = {}
     for number, row in zip(layout.line_numbers, layout.rows, strict=True):
         for cell in split(row, layout.delimiter):
             marks = [mark for mark, spelling in _SPELLING.items() if spelling.fullmatch(cell)]
             if len(marks) == 1:
                 return marks[0]
-            if marks and "," in cell:
-                doubtful = doubtful or f"line {number}: the comma in {cell}"
-    if not doubtful:
-        return "."
-    if layout.delimiter == ";":  # spreadsheets use semicolons where the comma is the decimal mark
-        warnings.append(f"{doubtful} was read as a decimal comma, not as marking thousands.")
-        return ","
-    raise InputError(
-        f"{doubtful} may be a decimal comma or mark thousands. "
-        "Save the file with decimal points and no thousands separators."
-    )
+            for mark, name in (",", "comma"), (".", "point"):
+                if marks and mark in cell and mark not in doubtful:
+                    doubtful[mark] = f"line {number}: the {name} in {cell}"
+    mark = "," if "," in doubtful else "."
+    if layout.delimiter == ";" and doubtful:
+        warnings.append(f"{doubtful[mark]} was read as decimal, not as marking thousands.")
+    elif mark == ",":
+        raise InputError(
+            f"{doubtful[mark]} may be a decimal comma or mark thousands. "
+            "Save the file with decimal points and no thousands separators."
+        )
+    return mark
 
 
 def _read_plain(layout: Layout, mark: str) -> np.ndarray | None:
