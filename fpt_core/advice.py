@@ -1,0 +1,90 @@
+"""Every warning, in words that a user can act on. Each function returns one or none."""
+
+import numpy as np
+
+from .arrays import Array
+from .errors import Status
+
+LARGE_ERROR = 0.05
+
+
+def left_out(status: Array) -> list[str]:
+    broken, stray = np.sum(status == Status.NOT_FINITE), np.sum(status == Status.STRAY)
+    reasons = [f"{broken:,} have NaN or infinite coordinates"] * bool(broken)
+    reasons += [f"{stray:,} belong to no face or lie away from the surface"] * bool(stray)
+    if not reasons:
+        return []
+    return [
+        f"Of the {len(status):,} points, {' and '.join(reasons)}. They have no value, and the rest "
+        "were solved without them. Colour by Status to see them."
+    ]
+
+
+def sheets(doubtful_share: float, had_normals: bool) -> list[str]:
+    if doubtful_share < 0.005:
+        return []
+    better = "the mesh's triangles" if had_normals else "the mesh's triangles or its normals"
+    return [
+        f"At {doubtful_share:.1%} of the points, nearby sheets or the sides of a sharp fold cannot "
+        "be told apart. Particles may take short cuts between them, which makes times too short. "
+        f"Give {better}, or sample more finely."
+    ]
+
+
+def smoothed(distance: float) -> list[str]:
+    return [
+        f"The cloud is noisy or several points thick, so it was pressed into one smooth sheet, "
+        f"moving points by about {distance:.2g}. Finer detail is lost, and sheets closer than a few "
+        "times that cannot be told apart. If that matters, build a mesh and give its triangles."
+    ]
+
+
+def rough(flatness: float) -> list[str]:
+    if flatness < 0.14:
+        return []
+    return [
+        "The surface is jagged from one point to the next, as voxel steps or noise make it. The "
+        "extra area slows diffusion by several percent or more. If it is not real, smooth first."
+    ]
+
+
+def unreachable(count: int) -> list[str]:
+    if not count:
+        return []
+    return [
+        f"{count:,} points lie on pieces of the surface that are not connected to a target, so "
+        "their mean time is infinite. Colour by Status to see them, and close any gap that is not real."
+    ]
+
+
+def small_target(name: str) -> list[str]:
+    return [
+        f"The {name} target is smaller than the spacing of the points, so the time depends on that "
+        "spacing and not on the target's true size. Enlarge the target or sample more finely there."
+    ]
+
+
+def large_error(share: float) -> list[str]:
+    if share <= LARGE_ERROR:
+        return []
+    return [
+        f"The estimated error is up to {share:.0%} of the longest time. The points are too sparse for "
+        "the target, a narrow neck, or a fast change in drift or diffusivity. Colour by FPTError "
+        "(error_estimate() in Python) to see where, and sample more finely."
+    ]
+
+
+def negative(count: int) -> list[str]:
+    if not count:
+        return []
+    return [
+        f"{count:,} mean times are negative, so the result is wrong: GMLS alone cannot follow this "
+        "surface or these dynamics. Turn the adaptive method on."
+    ]
+
+
+def jump_in_f() -> list[str]:
+    return [
+        "The values of f jump at the edge of the target, which lies between points, so the result "
+        "mixes the two sides. Continue f smoothly a few points beyond the target."
+    ]

@@ -1,0 +1,178 @@
+"""Frames and GMLS fits. Fits run LANES at a time, the lane innermost, so that they vectorise."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..geometry import monge
+from ..geometry.gmls import EXACTNESS, POWER, RIDGE
+from .jit import kernel
+
+LANES = 64
+laplace_beltrami = kernel(monge.laplace_beltrami)
+
+
+@kernel
+def principal_frames(points: Array, neighbours: Array) -> tuple[Array, Array, Array]:
+    count, k = neighbours.shape
+    frames, lopsided, breadth = np.empty((count, 3, 3)), np.empty(count), np.empty(count)
+    for row in range(count):
+        centre = neighbours[row, 0]
+        mx = my = mz = xx = xy = xz = yy = yz = zz = 0.0
+        for a in range(k):
+            j = neighbours[row, a]
+            x = points[j, 0] - points[centre, 0]
+            y = points[j, 1] - points[centre, 1]
+            z = points[j, 2] - points[centre, 2]
+            mx, my, mz = mx + x, my + y, mz + z
+            xx, xy, xz, yy, yz, zz = xx + x*x, xy + x*y, xz + x*z, yy + y*y, yz + y*z, zz + z*z  # fmt: skip
+        scale = 1 / (xx + yy + zz + 1e-300)
+        xx, xy, xz, yy, yz, zz = xx*scale, xy*scale, xz*scale, yy*scale, yz*scale, zz*scale  # fmt: skip
+        # The adjugate's largest eigenvector is the normal, and repeated squaring isolates it.
+        xx, yy, zz = xx + 1e-12, yy + 1e-12, zz + 1e-12
+        xx, xy, xz, yy, yz, zz = (yy*zz - yz*yz, xz*yz - xy*zz, xy*yz - xz*yy,
+                                  xx*zz - xz*xz, xy*xz - xx*yz, xx*yy - xy*xy)  # fmt: skip
+        breadth[row] = 4 * (xx + yy + zz)
+        for _ in range(6):
+            s = 1 / (xx + yy + zz) ** 2
+            xx, xy, xz, yy, yz, zz = (
+                s * (xx*xx + xy*xy + xz*xz), s * (xx*xy + xy*yy + xz*yz), s * (xx*xz + xy*yz + xz*zz),
+                s * (xy*xy + yy*yy + yz*yz), s * (xy*xz + yy*yz + yz*zz), s * (xz*xz + yz*yz + zz*zz),
+            )  # fmt: skip
+        x, y, z = (xx, xy, xz) if xx >= max(yy, zz) else (xy, yy, yz) if yy >= zz else (xz, yz, zz)
+        s = (1 if z >= 0 else -1) / np.sqrt(x * x + y * y + z * z)
+        x, y, z, frame = x * s, y * s, z * s, frames[row]
+        frame[0, 0], frame[0, 1], frame[0, 2] = 1 - x * x / (1 + z), -x * y / (1 + z), -x
+        frame[1, 0], frame[1, 1], frame[1, 2] = -x * y / (1 + z), 1 - y * y / (1 + z), -y
+        frame[2, 0], frame[2, 1], frame[2, 2] = x, y, z
+        along = mx * x + my * y + mz * z
+        lopsided[row] = np.sqrt(max(mx * mx + my * my + mz * mz - along * along, 0) * scale / k)
+    return frames, lopsided, breadth
+
+
+@kernel
+def _solve(factor: Array, b: Array, lanes: int) -> None:
+    """b ← (L Lᵀ)⁻¹ b, where the diagonal of L is stored inverted."""
+    for i in range(len(b)):
+        for j in range(i):
+            for n in range(lanes):
+                b[i, n] -= factor[i, j, n] * b[j, n]
+        for n in range(lanes):
+            b[i, n] *= factor[i, i, n]
+    for i in range(len(b) - 1, -1, -1):
+        for j in range(i + 1, len(b)):
+            for n in range(lanes):
+                b[i, n] -= factor[j, i, n] * b[j, n]
+        for n in range(lanes):
+            b[i, n] *= factor[i, i, n]
+
+
+@kernel
+def _factorise(moments: Array, exponents: Array, factor: Array, lanes: int) -> None:
+    """Cholesky factor of the normal matrix, each entry of which is a moment Σ w uᵃ vᵇ."""
+    total = np.empty(LANES)
+    for i in range(len(exponents)):
+        for j in range(i + 1):
+            a, b = exponents[i, 0] + exponents[j, 0], exponents[i, 1] + exponents[j, 1]
+            for n in range(lanes):
+                total[n] = moments[a, b, n]
+            for c in range(j):
+                for n in range(lanes):
+                    total[n] -= factor[i, c, n] * factor[j, c, n]
+            if j < i:
+                for n in range(lanes):
+                    factor[i, j, n] = total[n] * factor[j, j, n]
+            else:
+                for n in range(lanes):
+                    factor[i, i, n] = 1 / np.sqrt(total[n] + RIDGE * moments[a, b, n] + 1e-100)
+
+
+@kernel
+def _powers(x: Array, powers: Array, top: int, lanes: int) -> None:
+    """powers[p] ← powers[0] xᵖ."""
+    for p in range(top):
+        for n in range(lanes):
+            powers[p + 1, n] = powers[p, n] * x[n]
+
+
+@kernel
+def fit_rows(
+    points: Array, neighbours: Array, frames: Array, radius: Array, exponents: Array,
+    operator: Array, field: Array,
+) -> tuple[Array, Array, Array, Array]:  # fmt: skip
+    (count, k), size, degree = neighbours.shape, len(exponents), exponents.max()
+    weights, derivatives = np.empty((count, k)), np.empty((count, 5))
+    stability, misfit = np.empty(count), np.empty(count)
+    u, v, h, w = np.empty((4, k, LANES))
+    pu, pv, wv = np.ones((3, 2 * degree + 1, LANES))
+    moments, factor = np.empty((2 * degree + 1, 2 * degree + 1, LANES)), np.empty((size, size, LANES))
+    shape, dual = np.empty((2, size, LANES))
+    fitted, weight, wanted = np.empty((3, LANES))
+    sums = np.empty((4, LANES))
+    for first in range(0, count, LANES):
+        lanes = min(LANES, count - first)
+        for n in range(lanes):
+            row = first + n
+            centre, f, scale = neighbours[row, 0], frames[row], 1 / radius[row]
+            for a in range(1, k):
+                j = neighbours[row, a]
+                x = (points[j, 0] - points[centre, 0]) * scale
+                y = (points[j, 1] - points[centre, 1]) * scale
+                z = (points[j, 2] - points[centre, 2]) * scale
+                u[a, n] = f[0, 0] * x + f[0, 1] * y + f[0, 2] * z
+                v[a, n] = f[1, 0] * x + f[1, 1] * y + f[1, 2] * z
+                h[a, n] = f[2, 0] * x + f[2, 1] * y + f[2, 2] * z
+                w[a, n] = x * x + y * y + z * z
+            for a in range(1, k if len(field) else 0):
+                h[a, n] = (field[neighbours[row, a]] - field[centre]) * scale
+        moments[:], shape[:], dual[:], sums[:] = 0, 0, 0, 0
+        for a in range(1, k):
+            for n in range(lanes):
+                w[a, n] = max(1 - np.sqrt(w[a, n]), 0.0) ** POWER if w[a, n] > 0 else 0.0
+                wv[0, n] = w[a, n]
+            _powers(u[a], pu, 2 * degree, lanes)
+            _powers(v[a], wv, 2 * degree, lanes)
+            for i in range(2 * degree + 1):
+                for j in range(max(2 - i, 0), 2 * degree + 1 - i):
+                    for n in range(lanes):
+                        moments[i, j, n] += pu[i, n] * wv[j, n]
+            for b in range(size):
+                i, j = exponents[b, 0], exponents[b, 1]
+                for n in range(lanes):
+                    shape[b, n] += pu[i, n] * wv[j, n] * h[a, n]
+        _factorise(moments, exponents, factor, lanes)
+        _solve(factor, shape, lanes)
+        for n in range(lanes):
+            row = first + n
+            r, d = radius[row], derivatives[row]
+            d[0], d[1] = shape[0, n], shape[1, n]
+            d[2], d[3], d[4] = 2 * shape[2, n] / r, shape[3, n] / r, 2 * shape[4, n] / r
+            if len(operator):
+                c = (operator[row, 0], operator[row, 1], operator[row, 2], operator[row, 3], operator[row, 4])  # fmt: skip
+            else:
+                c = laplace_beltrami(d[0], d[1], d[2], d[3], d[4])
+            dual[0, n], dual[1, n] = c[0] / r, c[1] / r
+            dual[2, n], dual[3, n], dual[4, n] = 2 * c[2] / r**2, c[3] / r**2, 2 * c[4] / r**2
+            wanted[n] = dual[2, n] + dual[4, n]
+        _solve(factor, dual, lanes)
+        for a in range(1, k):
+            _powers(u[a], pu, degree, lanes)
+            _powers(v[a], pv, degree, lanes)
+            fitted[:], weight[:] = 0, 0
+            for b in range(size):
+                i, j = exponents[b, 0], exponents[b, 1]
+                for n in range(lanes):
+                    fitted[n] += pu[i, n] * pv[j, n] * shape[b, n]
+                    weight[n] += pu[i, n] * pv[j, n] * dual[b, n]
+            for n in range(lanes):
+                w[a, n] *= weight[n]
+                sums[0, n] += w[a, n]
+                sums[1, n] += abs(w[a, n])
+                sums[2, n] += w[a, n] * (u[a, n] ** 2 + v[a, n] ** 2)
+                sums[3, n] += (fitted[n] - h[a, n]) ** 2
+        for n in range(lanes):
+            row, exact = first + n, abs(sums[2, n] - wanted[n]) <= EXACTNESS * wanted[n]
+            stability[row] = sums[0, n] / (abs(sums[0, n]) + sums[1, n] + 1e-300) if exact else np.nan
+            weights[row, 0], misfit[row] = -sums[0, n], np.sqrt(sums[3, n] / k)
+            for a in range(1, k):
+                weights[row, a] = w[a, n]
+    return weights, stability, derivatives, misfit

@@ -1,0 +1,110 @@
+"""Nearest neighbours among points that are already in k-d order."""
+
+import numpy as np
+
+from ..arrays import Array
+from .jit import kernel
+
+LEAF = 16
+
+
+@kernel
+def bounding_boxes(points: Array) -> Array:
+    """A binary heap of boxes over runs of consecutive points: (2 × leaves, low and high, 3)."""
+    leaves = 1
+    while leaves * LEAF < len(points):
+        leaves *= 2
+    boxes = np.empty((2 * leaves, 2, 3))
+    boxes[:, 0], boxes[:, 1] = np.inf, -np.inf
+    for box in range(2 * leaves - 1, 1, -1) if leaves > 1 else range(1, 0, -1):
+        leaf = box - leaves
+        for c in range(3):
+            if leaf >= 0:
+                for j in range(leaf * len(points) // leaves, (leaf + 1) * len(points) // leaves):
+                    boxes[box, 0, c] = min(boxes[box, 0, c], points[j, c])
+                    boxes[box, 1, c] = max(boxes[box, 1, c], points[j, c])
+            boxes[box // 2, 0, c] = min(boxes[box // 2, 0, c], boxes[box, 0, c])
+            boxes[box // 2, 1, c] = max(boxes[box // 2, 1, c], boxes[box, 1, c])
+    return boxes
+
+
+@kernel
+def _keep_nearest(squares: Array, found: Array, count: int, k: int, spare: Array) -> None:
+    """Sort the k nearest to the front. Ranking by counting has no branches, so it vectorises."""
+    bits, keys, copy = squares.view(np.int64), spare[0], spare[1]
+    for a in range(count):
+        keys[a], copy[a] = (bits[a] & ~0xFFFF) | a, found[a]
+    for a in range(count):
+        rank, key = 0, keys[a]
+        for b in range(count):
+            rank += keys[b] < key
+        bits[rank], found[rank] = key, copy[a]
+
+
+@kernel
+def nearest(points: Array, boxes: Array, centres: Array, k: int) -> tuple[Array, Array]:
+    size, leaves = len(points), len(boxes) // 2
+    index, distance = np.empty((len(centres), k), np.int32), np.empty((len(centres), 2))
+    room = 3 * k
+    squares, found = np.empty(room + LEAF), np.empty(room + LEAF, np.int32)
+    spare, stack = np.empty((2, room + LEAF), np.int64), np.empty(128, np.int64)
+    guess = 0.0
+    for row, centre in enumerate(centres):
+        x, y, z = points[centre, 0], points[centre, 1], points[centre, 2]
+        count = 0
+        while count < k:
+            if guess == 0:  # any k points bound the search
+                first = min(centre, size - k)
+                for j in range(first, first + k):
+                    dx, dy, dz = points[j, 0] - x, points[j, 1] - y, points[j, 2] - z
+                    guess = max(guess, (dx * dx + dy * dy + dz * dz) * 1.01 + 1e-300)
+            bound, count, depth, stack[0] = guess, 0, 1, 1
+            while depth:
+                depth -= 1
+                box = stack[depth]
+                dx = max(boxes[box, 0, 0] - x, x - boxes[box, 1, 0], 0.0)
+                dy = max(boxes[box, 0, 1] - y, y - boxes[box, 1, 1], 0.0)
+                dz = max(boxes[box, 0, 2] - z, z - boxes[box, 1, 2], 0.0)
+                if dx * dx + dy * dy + dz * dz >= bound:
+                    continue
+                if box < leaves:
+                    stack[depth], stack[depth + 1] = 2 * box + 1, 2 * box
+                    depth += 2
+                    continue
+                for j in range((box - leaves) * size // leaves, (box - leaves + 1) * size // leaves):
+                    dx, dy, dz = points[j, 0] - x, points[j, 1] - y, points[j, 2] - z
+                    square = dx * dx + dy * dy + dz * dz
+                    squares[count], found[count] = square, j
+                    count += square < bound
+                if count >= room:
+                    _keep_nearest(squares, found, count, k, spare)
+                    bound, count = squares[k - 1], k
+            guess *= 2
+        _keep_nearest(squares, found, count, k, spare)
+        for a in range(k):
+            index[row, a] = found[a]
+        distance[row, 0], distance[row, 1] = np.sqrt(squares[1]), np.sqrt(squares[k - 1])
+        guess = 1.25 * squares[k - 1] if squares[k - 1] > 1e-290 else 0.0
+    return index, distance
+
+
+@kernel
+def connected(neighbours: Array, starts: Array, adjacent: Array) -> Array:
+    waiting = np.zeros(len(starts), np.bool_)
+    kept, queue = np.empty_like(neighbours), np.empty(neighbours.shape[1] + 1, np.int32)
+    for row in range(len(neighbours)):
+        for j in neighbours[row]:
+            waiting[j] = True
+        centre = neighbours[row, 0]
+        queue[0], waiting[centre], head, tail = centre, False, 0, 1
+        while head < tail:
+            for entry in range(starts[queue[head]], starts[queue[head] + 1]):
+                j = adjacent[entry]
+                queue[tail] = j
+                tail += waiting[j]
+                waiting[j] = False
+            head += 1
+        for a, j in enumerate(neighbours[row]):
+            kept[row, a] = centre if waiting[j] else j
+            waiting[j] = False
+    return kept

@@ -1,0 +1,95 @@
+"""How the particle moves, and what that means at the nodes of a surface."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array, as_numbers, dot, outer
+from .errors import InputError
+from .geometry.geometry import Geometry
+
+
+@dataclass(frozen=True, eq=False)
+class Dynamics:
+    """dX = a dt + b dW (Itô). Each argument is a constant or has one value per point.
+
+    `diffusivity` is D, with b = √(2D) I, or the tensor bbᵀ/2 (3, 3). `noise` is b itself (3, m),
+    instead of D. `potential` U is in units of kT and adds −D∇U to the `drift`. Only tangential
+    parts count.
+    """
+
+    diffusivity: ArrayLike = 1.0
+    drift: ArrayLike | None = None
+    potential: ArrayLike | None = None
+    noise: ArrayLike | None = None
+
+
+class Coefficients(NamedTuple):
+    """L = scale × (T:∇∇ + drift·∇ − T∇U·∇) at the nodes, with T = I + anisotropy.
+
+    The anisotropy is tangential and traceless. A term that is absent is None.
+    """
+
+    scale: Array
+    anisotropy: Array | None
+    drift: Array | None
+    potential: Array | None
+
+    def tensor(self, nodes: Array) -> Array:
+        if self.anisotropy is None:
+            return np.broadcast_to(np.eye(3), (len(nodes), 3, 3))
+        return np.eye(3) + self.anisotropy[nodes]
+
+    def along(self, nodes: Array, directions: Array) -> Array:
+        """T along unit tangents."""
+        return dot(directions, dot(self.tensor(nodes), directions[:, None]))
+
+
+def coefficients(geometry: Geometry, dynamics: Dynamics) -> Coefficients:
+    if not isinstance(dynamics, Dynamics):
+        raise InputError(f"The dynamics must be a Dynamics, not {type(dynamics).__name__}.")
+    nodes = geometry.nodes
+    scale, anisotropy = _diffusion(geometry, dynamics)
+    drift = potential = None
+    if dynamics.drift is not None and (given := nodes.gather(dynamics.drift, "drift", (3,))).any():
+        drift = (given - dot(given, geometry.axes)[:, None] * geometry.axes) / scale[:, None]
+    if dynamics.potential is not None:
+        given = nodes.gather(dynamics.potential, "potential")
+        potential = given if np.ptp(given) else None
+    return Coefficients(scale, anisotropy, drift, potential)
+
+
+def _diffusion(geometry: Geometry, dynamics: Dynamics) -> tuple[Array, Array | None]:
+    nodes, given = geometry.nodes, as_numbers(dynamics.diffusivity, "diffusivity")
+    if dynamics.noise is not None:
+        if given.shape or given != 1:
+            raise InputError("Both a diffusivity and a noise were given. Give one: D is bbᵀ/2.")
+        noise = as_numbers(dynamics.noise, "noise")
+        b = nodes.gather(noise, "noise", (3, noise.shape[-1] if noise.ndim > 1 else 1))
+        tensor = b @ b.transpose(0, 2, 1) / 2
+    elif given.ndim >= 2:
+        tensor = nodes.gather(given, "diffusivity tensor", (3, 3))
+        skew = np.abs(tensor - tensor.transpose(0, 2, 1)).max(axis=(1, 2))
+        _refuse(geometry, skew > 1e-5 * np.abs(tensor).max(axis=(1, 2)), "is not symmetric", "Give bbᵀ/2.")
+    else:
+        scale = nodes.gather(given, "diffusivity")
+        _refuse(geometry, scale <= 0, "is zero or negative", "Give a positive value everywhere.")
+        return scale, None
+    project = np.eye(3) - outer(geometry.axes)
+    tangential = project @ tensor @ project
+    scale = np.einsum("mii->m", tangential) / 2
+    _refuse(geometry, scale <= 1e-14 * np.abs(tensor).max(axis=(1, 2)), "is zero or negative along the surface",
+            "Give it a positive tangential part everywhere.")  # fmt: skip
+    anisotropy = tangential / scale[:, None, None] - project
+    excess = np.sqrt(np.einsum("mij,mij->m", anisotropy, anisotropy) / 2)
+    _refuse(geometry, excess > 1 + 1e-5, "is negative in some direction", "Give a positive semi-definite tensor.")
+    return scale, anisotropy if excess.max() > 1e-9 else None
+
+
+def _refuse(geometry: Geometry, bad: Array, fault: str, remedy: str) -> None:
+    if bad.any():
+        first = geometry.nodes.source[bad].min()
+        where = "" if bad.all() else f" at {bad.sum()} of the points, the first being point {first}"
+        raise InputError(f"The diffusivity {fault}{where}. {remedy}")

@@ -1,0 +1,1 @@
+"""From a surface, targets and dynamics to sparse equations, and their solution."""

@@ -1,0 +1,96 @@
+"""Points on the boundary: where targets cut the GMLS patches, and along smooth rims."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..arrays import TINY, Array, Sparse, dot, length, marked, sparse_rows, unit
+from ..geometry import gmls
+from ..geometry.geometry import Geometry
+from .domain import Domain
+
+REACH = 0.5  # nodes within this share of their support radius from an edge are projected on it
+SMOOTH_LEVEL = 0.01  # the level's misfit, over its change across the support radius
+CORNER = np.radians(20)  # a rim that turns more than this at a node is not smooth there
+
+
+class EdgePoints(NamedTuple):
+    owners: Array  # the node that each was found from, on whose side it lies
+    positions: Array
+    conormals: Array  # unit, out of the domain
+    reactivity: Array  # 0 reflects and inf absorbs
+    targets: Array  # −1 on a reflecting rim
+    values: Sparse  # (edge points, nodes): interpolation
+
+
+def edge_points(geometry: Geometry, domain: Domain) -> tuple[EdgePoints, Array]:
+    """Also returns the nodes at which the boundary is not a single smooth curve."""
+    parts, rough = [_on_rims(geometry, domain)], geometry.on_rim & ~domain.absorbed
+    rough[parts[0].owners] = False
+    for number, cut in enumerate(domain.cuts):
+        if cut.sharp:
+            nodes = np.flatnonzero(geometry.atlas.mixed(cut.sign) & ~domain.absorbed)
+            for places, patch in geometry.atlas.patches(nodes):
+                found, failed = _projected(patch, domain, number)
+                parts.append(found)
+                rough[nodes[places]] |= failed | ~geometry.atlas.resolved[nodes[places]]
+        elif cut.rim is not None or geometry.atlas.adaptive or cut.reactivity < np.inf:
+            rough |= cut.inside & ~marked(parts[0].owners, geometry.size)
+    *columns, values = zip(*parts, strict=True)
+    owners, positions, conormals, reactivity, targets = map(np.concatenate, columns)
+    found = EdgePoints(owners, positions, conormals, reactivity, targets, sp.vstack(values, "csr"))
+    return found, rough | (np.bincount(owners, minlength=geometry.size) > 1)
+
+
+def _projected(patch: gmls.Patch, domain: Domain, number: int) -> tuple[EdgePoints, Array]:
+    """Newton's method from each centre to the zero of the fitted level; and where that failed."""
+    cut, nodes, degree = domain.cuts[number], patch.neighbours[:, 0], patch.degree
+    start = cut.level[nodes]
+    level, misfit = patch.fit(patch.differences(cut.level))
+    close = np.abs(start) < REACH * length(level[:, :2])
+    q = np.zeros((len(nodes), 2))
+    for _ in range(6):
+        value, slope = start + dot(gmls.basis(q, degree), level), gmls.slope(q, level, degree)
+        q -= (value / np.maximum(dot(slope, slope), TINY))[:, None] * slope
+        q /= np.maximum(length(q), 1)[:, None]
+    smooth = misfit < SMOOTH_LEVEL * length(slope)
+    found = close & smooth & (np.abs(value) < 1e-10 * length(slope))
+    shape = patch.fit(patch.local[..., 2])[0]
+    height, rise = dot(gmls.basis(q, degree), shape), gmls.slope(q, shape, degree)
+    positions = patch.origins + patch.radius[:, None] * (np.c_[q, height][:, None] @ patch.frames)[:, 0]
+    # The level's surface gradient is gⁱʲ ∂ⱼlevel σᵢ.
+    uphill = slope - (dot(rise, slope) / (1 + dot(rise, rise)))[:, None] * rise
+    conormals = -np.sign(start)[:, None] * unit((np.c_[uphill, dot(uphill, rise)][:, None] @ patch.frames)[:, 0])
+    values = sparse_rows(patch.neighbours[found], patch.interpolation(q)[found], domain.size)
+    owners, reactivity = nodes[found], np.full(found.sum(), cut.reactivity)
+    points = EdgePoints(owners, positions[found], conormals[found], reactivity, domain.target(number, owners), values)
+    return points, close & ~found
+
+
+def _on_rims(geometry: Geometry, domain: Domain) -> EdgePoints:
+    nodes, conormals = _smooth_rim(geometry)
+    reactivity, targets = np.zeros(len(nodes)), np.full(len(nodes), -1)
+    for number, cut in reversed(list(enumerate(domain.cuts))):
+        if cut.rim is not None:
+            at = cut.rim[nodes]
+            reactivity[at], targets[at] = cut.reactivity, domain.target(number, nodes[at])
+    keep = np.where(domain.absorbed[nodes], domain.absorber[nodes] == targets, True)
+    nodes, values = nodes[keep], sparse_rows(nodes[keep, None], np.ones(keep.sum()), geometry.size)
+    return EdgePoints(nodes, geometry.points[nodes], conormals[keep], reactivity[keep], targets[keep], values)
+
+
+def _smooth_rim(geometry: Geometry) -> tuple[Array, Array]:
+    """Rim nodes and conormals, from the circle through each node and its two rim neighbours."""
+    points = geometry.points
+    if not geometry.on_rim.any():
+        return np.empty(0, int), np.empty((0, 3))
+    rim, graph = geometry.mesh.rim, geometry.mesh.cover
+    nodes = np.flatnonzero((np.diff(rim.indptr) == 2) & geometry.atlas.resolved)
+    behind = points[nodes] - points[rim.indices[rim.indptr[nodes]]]
+    ahead = points[rim.indices[rim.indptr[nodes] + 1]] - points[nodes]
+    tangents = behind / dot(behind, behind)[:, None] + ahead / dot(ahead, ahead)[:, None]
+    conormals = unit(np.cross(tangents, geometry.axes[nodes]))
+    inward = graph[nodes] @ points - (graph[nodes] @ np.ones(len(points)))[:, None] * points[nodes]
+    smooth = dot(unit(behind), unit(ahead)) > np.cos(CORNER)
+    return nodes[smooth], (-np.sign(dot(conormals, inward))[:, None] * conormals)[smooth]

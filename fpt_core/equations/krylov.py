@@ -1,0 +1,42 @@
+"""Arnoldi's process, and GMRES on top of it.
+
+SciPy's and pyamg's GMRES orthogonalise one vector at a time, which here costs as much as the
+multigrid cycle, and the survival curve needs the basis itself.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ..arrays import Array
+
+Operator = Callable[[Array], Array]
+
+
+def arnoldi(apply: Operator, start: Array, most: int, passes: int = 1) -> Iterator[tuple[Array, Array]]:
+    """After m steps, the orthonormal basis (m, n) and the Hessenberg matrix (m + 1, m)."""
+    basis, hessenberg = np.empty((most + 1, len(start))), np.zeros((most + 1, most))
+    basis[0] = start / np.linalg.norm(start)
+    for m in range(1, most + 1):
+        vector = apply(basis[m - 1])
+        for _ in range(passes):
+            overlap = basis[:m] @ vector
+            vector -= overlap @ basis[:m]
+            hessenberg[:m, m - 1] += overlap
+        hessenberg[m, m - 1] = norm = np.linalg.norm(vector)
+        yield basis[:m], hessenberg[: m + 1, :m]
+        if not norm > 1e-14 * np.abs(hessenberg[:m, m - 1]).max():
+            return
+        np.divide(vector, norm, out=basis[m])
+
+
+def gmres(apply: Operator, right: Array, goal: float, most: int) -> tuple[Array, int]:
+    """One cycle from zero, until the residual's norm is at most `goal`; and the steps taken."""
+    for basis, hessenberg in arnoldi(apply, right, most):
+        if not np.isfinite(hessenberg).all():
+            return np.full_like(right, np.nan), len(basis)
+        wanted = np.linalg.norm(right) * np.eye(len(hessenberg))[0]
+        mix = np.linalg.lstsq(hessenberg, wanted, rcond=None)[0]
+        if np.linalg.norm(hessenberg @ mix - wanted) <= goal:
+            break
+    return mix @ basis, len(basis)

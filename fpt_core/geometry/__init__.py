@@ -1,0 +1,1 @@
+"""From points to a surface: cleaning, neighbourhoods, triangles, charts and stencils."""

@@ -1,0 +1,61 @@
+"""The surface as the equations see it: nodes, their charts, and triangles when they are needed."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from ..stages import stage
+from . import gmls, monge
+from .atlas import Atlas
+from .mesh import Mesh
+from .nodes import Nodes
+from .triangulation import triangulate
+
+
+class Geometry:
+    """A closed, evenly sampled and smooth cloud needs no triangles, and gets them only on demand."""
+
+    def __init__(self, nodes: Nodes, atlas: Atlas, mesh: Mesh | None):
+        self.nodes, self.points, self.atlas, self._mesh = nodes, nodes.points, atlas, mesh
+        self.size = len(self.points)
+        self.on_rim = np.zeros(self.size, bool) if mesh is None else mesh.on_rim
+
+    @property
+    def mesh(self) -> Mesh:
+        if self._mesh is None:
+            with stage("triangles"):
+                self._mesh = triangulate(self.atlas.search, None)
+        return self._mesh
+
+    @cached_property
+    def axes(self) -> Array:
+        """Unit normals of either sign."""
+        axes, rough = monge.normals(self.atlas.frames, self.atlas.height), ~self.atlas.resolved
+        if rough.any():
+            axes[rough] = self.mesh.axes(rough)
+        return axes
+
+    @cached_property
+    def spacing(self) -> Array:
+        """The side of the square that holds one point's area, judged from its nearest few."""
+        k = min(13, self.size)
+        return self.atlas.search.around(k).radius * np.sqrt(np.pi / (k - 1))
+
+    def gradient(self, values: Array) -> tuple[Array, Array]:
+        """(m, 3), from the triangles where there is no chart; and the misfit of the GMLS fits."""
+        atlas, gradient, misfit = self.atlas, np.empty((self.size, 3)), np.zeros(self.size)
+        for nodes, _, _ in atlas.stencils(atlas.resolved):
+            _, _, derivatives, misfit[nodes] = atlas.refit(nodes, gmls.LAPLACIAN, np.array(values))
+            dual = monge.dual_basis(atlas.frames[nodes], atlas.height[nodes])
+            gradient[nodes] = np.einsum("mi,mic->mc", derivatives[:, :2], dual)
+        if not atlas.resolved.all():
+            gradient[~atlas.resolved] = self.mesh.gradient(values[:, None], ~atlas.resolved)[..., 0]
+        return gradient, misfit * atlas.radius
+
+    def steps(self, values: Array) -> Array:
+        """The largest change from each node to one of its nearest few."""
+        largest = np.zeros(self.size)
+        for column in self.atlas.groups[0].neighbours[:, 1:5].T:
+            np.fmax(largest, np.abs(values[column] - values), out=largest)
+        return largest

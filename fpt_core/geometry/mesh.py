@@ -1,0 +1,135 @@
+"""Triangles over the nodes: the input's own, or those that a cloud's points vote for."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from ..arrays import Array, Sparse, dot, length, links, marked, outer, sum_at, unit
+
+SHORTEST_RIM = 6  # nodes; a smaller gap in a cloud is chance, and not an edge
+
+
+def following(corners: Array, step: int = 1) -> Array:
+    """The values at the next corner of each triangle, along axis 1."""
+    return np.roll(corners, -step, axis=1)
+
+
+def distinct(triangles: Array, size: int) -> tuple[Array, Array]:
+    """The first of each set of triangles with the same corners, and how many the set has."""
+    a, b, c = triangles.T.astype(np.int64)
+    low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+    pair = low * size + high
+    if size**3 >= 2**63:
+        pair = np.unique(pair, return_inverse=True)[1]
+    keys = pair * size + (a + b + c - low - high)
+    order = np.argsort(keys)
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    return order[starts], np.diff(starts, append=len(keys))
+
+
+def proper(triangles: Array) -> Array:
+    """Which triangles have three different nodes."""
+    return ((triangles >= 0) & (triangles != following(triangles))).all(axis=1)
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Triangles may overlap where a cloud is ambiguous; their weights then sum to about one."""
+
+    points: Array
+    triangles: Array  # (t, 3)
+    weights: Array  # (t,)
+    unenclosed: Array | None = None  # for a cloud, the nodes that their own fan does not surround
+
+    @cached_property
+    def cover(self) -> Sparse:
+        """The summed weight of the triangles on each edge: 2 inside the surface, 1 on a rim."""
+        ends = self.triangles.ravel(), following(self.triangles).ravel()
+        half = sp.csr_matrix((np.repeat(self.weights, 3), ends), (len(self.points),) * 2)
+        return (half + half.T).tocsr()
+
+    @cached_property
+    def rim(self) -> Sparse:
+        """The graph of the open edges."""
+        cover, size = self.cover, len(self.points)
+        thin = np.flatnonzero(cover.data < 1.5)
+        i, j = np.searchsorted(cover.indptr, thin, side="right") - 1, cover.indices[thin]
+        if self.unenclosed is not None:
+            both = self.unenclosed[i] & self.unenclosed[j]
+            i, j = i[both], j[both]
+            loop = connected_components(links(i, j, size), directed=False)[1]
+            long = np.bincount(loop)[loop[i]] >= SHORTEST_RIM
+            i, j = i[long], j[long]
+        return links(i, j, size)
+
+    @cached_property
+    def on_rim(self) -> Array:
+        return marked(self.rim.indices, len(self.points))
+
+    def sides(self, which: Array | slice = slice(None)) -> Array:
+        """(t, 3, 3): the side that faces each corner."""
+        corners = self.points[self.triangles[which]]
+        return following(corners, 2) - following(corners)
+
+    def touching(self, nodes: Array) -> Array:
+        """The numbers of the triangles with a corner among the marked nodes."""
+        a, b, c = nodes[self.triangles.T]
+        return np.flatnonzero(a | b | c)
+
+    def part(self, which: Array) -> "Mesh":
+        return replace(self, triangles=self.triangles[which], weights=self.weights[which])
+
+    def around(self, nodes: Array, rings: int) -> "Mesh":
+        """At least the triangles within some rings of the marked nodes."""
+        if nodes.mean() > 0.5:
+            return self
+        for _ in range(rings - 1):
+            nodes = nodes | (self.cover @ nodes > 0)
+        return self.part(self.touching(nodes))
+
+    def angles(self, which: Array | slice) -> Array:
+        """(t, 3): each corner's angle, times its triangle's weight."""
+        sides = unit(self.sides(which))
+        cosines = np.clip(-dot(following(sides), following(sides, 2)), -1, 1)
+        return np.arccos(cosines) * self.weights[which, None]
+
+    def axes(self, nodes: Array) -> Array:
+        """Normals of either sign at the marked nodes: the mean axis of their triangles."""
+        which = self.touching(nodes)
+        sides = self.sides(which)
+        across = unit(np.cross(sides[:, 0], sides[:, 1]))
+        votes = self.angles(which)[..., None, None] * outer(across)[:, None]
+        return np.linalg.eigh(sum_at(self.triangles[which], votes, len(nodes))[nodes])[1][..., 2]
+
+    def gradient(self, values: Array, nodes: Array) -> Array:
+        """The mean gradient (m, 3, c) of c linear fields over the marked nodes' triangles."""
+        which = self.touching(nodes)
+        corners, sides, weights = self.triangles[which], self.sides(which), self.weights[which]
+        across = np.cross(sides[:, 0], sides[:, 1])
+        hats = np.cross(unit(across)[:, None], sides) * weights[:, None, None]
+        each = hats.transpose(0, 2, 1) @ (values[corners] - values[corners[:, :1]])
+        total = sum_at(corners, np.repeat(each[:, None], 3, axis=1), len(nodes))
+        area = sum_at(corners, np.repeat((length(across) * weights)[:, None], 3, axis=1), len(nodes))
+        return total[nodes] / np.maximum(area[nodes], 1e-300)[:, None, None]
+
+    @cached_property
+    def edges(self) -> tuple[Array, Array]:
+        """Side 3t + c faces corner c of triangle t. The sides sorted by edge, and where each edge starts."""
+        a, b = (following(self.triangles, step).ravel().astype(np.int64) for step in (1, 2))
+        keys = np.minimum(a, b) * len(self.points) + np.maximum(a, b)
+        order = np.argsort(keys)
+        return order, np.flatnonzero(np.diff(keys[order], prepend=-1, append=-1))
+
+    @cached_property
+    def opposite(self) -> Array:
+        """For each side, the same side of the one equal triangle across it, or −1."""
+        order, starts = self.edges
+        pairs = starts[:-1][np.diff(starts) == 2]
+        first, second = order[pairs], order[pairs + 1]
+        equal = self.weights[first // 3] == self.weights[second // 3]
+        result = np.full(len(order), -1)
+        result[first[equal]], result[second[equal]] = second[equal], first[equal]
+        return result

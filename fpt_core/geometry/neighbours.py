@@ -1,0 +1,66 @@
+"""Nearest neighbours, and keeping them on their own sheet."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array, Sparse, sparse_rows
+from ..compiled import kernels, twin
+from ..stages import in_batches
+
+
+class Neighbourhoods(NamedTuple):
+    nodes: Array  # (m, k), the centre first and then by distance
+    gap: Array  # the distance to the nearest
+    radius: Array  # the distance to the farthest
+
+
+def spatial_order(points: Array) -> Array:
+    """The order of a k-d tree's leaves: neighbours in space become neighbours in memory."""
+    return cKDTree(points, compact_nodes=False).indices
+
+
+class Search:
+    """Searches among points that are in `spatial_order`."""
+
+    def __init__(self, points: Array):
+        self.points = points
+
+    @cached_property
+    def tree(self) -> cKDTree:
+        return cKDTree(self.points, balanced_tree=False, compact_nodes=False)
+
+    def around(self, k: int, centres: Array | None = None) -> Neighbourhoods:
+        """The k nearest nodes to each centre (every node by default), itself included."""
+        points, k, compiled = self.points, min(k, len(self.points)), kernels()
+        chosen = np.arange(len(points)) if centres is None else centres.astype(np.int64)
+        index = compiled.bounding_boxes(points) if compiled else self.tree
+
+        def find(part: slice) -> tuple[Array, Array, Array]:
+            if compiled:
+                nodes, distance = compiled.nearest(points, index, chosen[part], k)
+            else:
+                distance, nodes = index.query(points[chosen[part]], k)
+            return nodes.astype(np.int32, copy=False), distance[:, 1], distance[:, -1]
+
+        return Neighbourhoods(*in_batches(find, len(chosen)))
+
+
+@twin
+def connected(neighbours: Array, starts: Array, adjacent: Array) -> Array:
+    """Blank out the neighbours that no path within the neighbourhood joins to its centre."""
+    size = len(starts) - 1
+    graph = Sparse((np.ones(len(adjacent), bool), adjacent, starts), (size, size))
+    inside = sparse_rows(neighbours.copy(), np.ones(neighbours.shape, bool), size)
+    front = sparse_rows(neighbours[:, :1].copy(), np.ones(len(neighbours), bool), size)
+    unseen = inside > front
+    while front.nnz and unseen.nnz:
+        front = (front @ graph).multiply(unseen)
+        unseen = unseen > front
+    if not unseen.nnz:
+        return neighbours
+    rows = np.arange(len(neighbours))[:, None]
+    lost = unseen[np.broadcast_to(rows, neighbours.shape), neighbours].toarray()
+    return np.where(lost, neighbours[:, :1], neighbours)

@@ -1,0 +1,58 @@
+"""Giving normals one consistent sign: outward, or on an open surface the way the input has it."""
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+
+from ..arrays import Array, dot, links, sum_at, unit
+from .geometry import Geometry
+from .mesh import Mesh, following
+
+
+def consistent_signs(size: int, i: Array, j: Array, alike: Array) -> tuple[Array, Array]:
+    """Signs that follow the most confident pairs, `alike` being in [−1, 1], and connected pieces."""
+    costs = sp.csr_matrix((2 - np.abs(alike), (i, j)), (size, size))
+    a, b = minimum_spanning_tree(costs).nonzero()
+    flip = np.asarray(sp.csr_matrix((alike, (i, j)), (size, size))[a, b]).ravel() < 0 if len(a) else a
+    # Each item stands twice, as itself and flipped; the tree then falls into two mirror copies.
+    both = links(np.r_[a, a + size], np.r_[b + size * flip, b + size * (1 - flip)], 2 * size)
+    upright, flipped = connected_components(both, directed=False)[1].reshape(2, size)
+    return np.where(upright < flipped, 1, -1), np.minimum(upright, flipped)
+
+
+def oriented_normals(geometry: Geometry, areas: Array, given: Array | None) -> Array:
+    mesh, axes, size = geometry.mesh, geometry.axes, geometry.size
+    if mesh.unenclosed is None:
+        winding, wound = _face_normals(mesh)
+        axes = np.where(dot(axes, winding)[:, None] < 0, -axes, axes)
+        given = wound if given is None else given
+        piece = connected_components(mesh.cover, directed=False)[1]
+    else:
+        i, j = sp.triu(mesh.cover).nonzero()
+        chord = unit(mesh.points[j] - mesh.points[i])
+        # Along a circular arc, each end's normal is the other's mirrored in the chord's bisector.
+        mirrored = axes[i] - 2 * dot(axes[i], chord)[:, None] * chord
+        trust = (1 - dot(axes[i], chord) ** 2) * np.asarray(mesh.cover[i, j]).ravel().clip(0, 2) / 2
+        signs, piece = consistent_signs(size, i, j, trust * dot(mirrored, axes[j]))
+        axes = axes * signs[:, None]
+    count = piece.max() + 1
+    centres = sum_at(piece, mesh.points, count) / np.maximum(np.bincount(piece), 1)[:, None]
+    vote = sum_at(piece, areas * dot(axes, mesh.points - centres[piece]), count)
+    if given is not None:
+        is_open = sum_at(piece, geometry.on_rim, count) > 0
+        vote = np.where(is_open, sum_at(piece, np.nan_to_num(dot(axes, given)), count), vote)
+    return np.where(vote[piece, None] < 0, -axes, axes)
+
+
+def _face_normals(mesh: Mesh) -> tuple[Array, Array]:
+    """Node normals from consistently wound faces, and from the faces as they are wound."""
+    triangles, opposite = mesh.triangles, mesh.opposite
+    side = np.flatnonzero(opposite > np.arange(len(opposite)))
+    start = following(triangles).ravel()
+    alike = np.where(start[side] == start[opposite[side]], -1.0, 1.0)
+    signs, piece = consistent_signs(len(triangles), side // 3, opposite[side] // 3, alike)
+    signs = np.where(sum_at(piece, signs, piece.max() + 1)[piece] < 0, -signs, signs)
+    sides = mesh.sides()
+    faces = unit(np.cross(sides[:, 0], sides[:, 1]))[:, None] * mesh.angles(slice(None))[..., None]
+    size = len(mesh.points)
+    return sum_at(triangles, faces * signs[:, None, None], size), sum_at(triangles, faces, size)

@@ -1,0 +1,133 @@
+"""From the input's points, triangles and normals to a Geometry, with what to warn of."""
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+from .. import advice
+from ..arrays import Array, dot, length, marked, sum_at
+from ..errors import InputError
+from ..stages import stage
+from . import roughness
+from .atlas import LOPSIDED, Atlas, stencil_size
+from .geometry import Geometry
+from .gmls import principal_frames
+from .mesh import Mesh, distinct, proper
+from .neighbours import Search
+from .nodes import FEWEST, Nodes, weld
+from .triangulation import agreement, doubtful, triangulate
+
+# Levels of `agreement` among a cloud's fans. Sharp and folded shapes reach 0.89, noise of a fifth
+# of the spacing gives 0.85, and a filled volume 0.45.
+CLEAR, SHEET = 0.86, 0.55
+
+
+def from_mesh(points: Array, triangles: Array, degree: int, adaptive: bool) -> tuple[Geometry, list[str]]:
+    with stage("cleaning"):
+        nodes, near = weld(Nodes.of(points), stencil_size(degree))
+        triangles = nodes.of_input[triangles]
+        triangles = triangles[proper(triangles)]
+        triangles = triangles[distinct(triangles, len(nodes.points))[0]]
+        used = marked(triangles, len(nodes.points))
+        mesh = Mesh(nodes.points, triangles, np.ones(len(triangles)))
+        if not used.any() or not _has_area(mesh):
+            raise InputError("The triangles have no area, so they are not a surface. Check the cells, or give the points alone.")
+        if not used.all():
+            nodes, mesh = _merged(nodes, mesh, np.where(used, np.arange(len(used)), -1))
+    with stage("charts"):
+        atlas = Atlas(Search(nodes.points), degree, adaptive, mesh.cover, near if used.all() else None)
+    geometry = Geometry(nodes, atlas, mesh)
+    return geometry, _roughness_warnings(geometry)
+
+
+def from_cloud(points: Array, normals: Array | None, degree: int, adaptive: bool) -> tuple[Geometry, list[str]]:
+    with stage("cleaning"):
+        nodes, near = weld(Nodes.of(points), stencil_size(degree))
+    search, warnings = Search(nodes.points), []
+    with stage("charts"):
+        if _is_plain(nodes, near.nodes, normals):
+            atlas = Atlas(search, degree, adaptive, None, near)
+            if atlas.surrounded and atlas.stable.all():
+                return Geometry(nodes, atlas, None), []
+    with stage("triangles"):
+        welded, mesh = nodes, triangulate(search, None if normals is None else normals[nodes.source])
+        _require_sheet(mesh)
+        if agreement(mesh) < CLEAR:
+            nodes, mesh, warnings = _denoised(nodes, mesh, adaptive)
+        nodes, mesh = _without_strays(nodes, mesh)
+    with stage("charts"):
+        atlas = Atlas(Search(nodes.points), degree, adaptive, mesh.cover, near if nodes is welded else None)
+    geometry = Geometry(nodes, atlas, mesh)
+    warnings += advice.sheets(float(np.mean(doubtful(mesh) & ~atlas.resolved)), normals is not None)
+    return geometry, warnings or _roughness_warnings(geometry)
+
+
+def _has_area(mesh: Mesh) -> bool:
+    sides = mesh.sides(slice(None, None, 1 + len(mesh.triangles) // 1000))
+    return bool(length(np.cross(sides[:, 0], sides[:, 1])).sum() > 1e-7 * dot(sides, sides).sum())
+
+
+def _is_plain(nodes: Nodes, neighbours: Array, normals: Array | None) -> bool:
+    """A quick look for what would need triangles: uneven sampling, or normals that disagree."""
+    sample = neighbours[:: 1 + len(neighbours) // 2000]
+    if principal_frames(nodes.points, np.ascontiguousarray(sample))[1].max() >= LOPSIDED:
+        return False
+    if normals is None:
+        return True
+    normals = normals[nodes.source]
+    return all((dot(normals, normals[column]) > 0).all() for column in neighbours[:, 1:5].T)
+
+
+def _require_sheet(mesh: Mesh) -> None:
+    if mesh.unenclosed.mean() > 0.9 or not len(mesh.triangles):
+        raise InputError(
+            "The points lie along lines or curves, so they are not a surface. If they are contours "
+            "or scan lines, sample more of them or build a mesh first."
+        )
+
+
+def _denoised(nodes: Nodes, mesh: Mesh, adaptive: bool) -> tuple[Nodes, Mesh, list[str]]:
+    hopeless = agreement(mesh) < SHEET
+    thick = adaptive and (hopeless or roughness.is_noisy(cKDTree(nodes.points)))
+    flat = roughness.flattened(nodes.points) if thick else None
+    if flat is None:
+        if hopeless:
+            raise InputError(
+                "The points fill a volume, or are too scattered to be a surface. Extract a surface "
+                "first, for example with Contour or Extract Surface."
+            )
+        return nodes, mesh, []
+    warnings = advice.smoothed(float(np.sqrt(np.mean(dot(flat - nodes.points, flat - nodes.points)))))
+    nodes, _ = weld(nodes.moved(flat), FEWEST, 0.02)
+    return nodes, triangulate(Search(nodes.points), None), warnings
+
+
+def _without_strays(nodes: Nodes, mesh: Mesh) -> tuple[Nodes, Mesh]:
+    """Points off every sheet join the nearest node if that is near, and are otherwise dropped."""
+    size = len(nodes.points)
+    piece = connected_components(mesh.cover, connection="strong")[1]
+    members = np.bincount(piece)
+    unanimous = sum_at(piece[mesh.triangles[:, 0]], mesh.weights == 1, len(members))
+    stray = ((members < FEWEST) | (unanimous < SHEET * members))[piece]
+    if not stray.any():
+        return nodes, mesh
+    kept, into = np.flatnonzero(~stray), np.where(stray, -1, np.arange(size))
+    if len(kept) >= FEWEST:
+        tree = cKDTree(nodes.points[kept])
+        distance, nearest = tree.query(nodes.points[stray])
+        reach = tree.query(tree.data[nearest], FEWEST)[0][:, -1]
+        into[stray] = np.where(distance <= reach, kept[nearest], -1)
+    return _merged(nodes, mesh.part(~stray[mesh.triangles[:, 0]]), into)
+
+
+def _merged(nodes: Nodes, mesh: Mesh, into: Array) -> tuple[Nodes, Mesh]:
+    fewer, stays = nodes.merged(into), into == np.arange(len(into))
+    unenclosed = None if mesh.unenclosed is None else mesh.unenclosed[stays]
+    return fewer, Mesh(fewer.points, (np.cumsum(stays) - 1)[mesh.triangles], mesh.weights, unenclosed)
+
+
+def _roughness_warnings(geometry: Geometry) -> list[str]:
+    if geometry.atlas.resolved.mean() > 0.5:
+        return []
+    tree = cKDTree(geometry.points)
+    return advice.rough(roughness.scatter(tree, roughness.FEW).flatness) if roughness.is_noisy(tree) else []

@@ -1,0 +1,75 @@
+"""Scatter about a smooth surface: measuring it, and pressing a thick or noisy cloud flat."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import TINY, Array, dot
+from ..stages import in_batches
+from .gmls import basis, solve_normal
+
+FEW, MANY = 12, 48  # points in a small and a large fit
+PROBES = 500
+FLAT = 0.2  # scatter over half the fit's width, below which its points are a sheet
+
+
+class Scatter(NamedTuple):
+    """Medians over the cloud. Noise stays the same in a wider fit; the misfit of a shape grows."""
+
+    distance: float
+    flatness: float
+
+
+def _quadrics(around: Array, weights: Array) -> tuple[Array, Array, Array, Array]:
+    """Fit (m, k, 3) offsets: the normal, the height at the origin, the misfit and the width."""
+    weights = weights / weights.sum(axis=1, keepdims=True)
+    centred = around - weights[:, None] @ around
+    variance, axes = np.linalg.eigh((centred * weights[..., None]).transpose(0, 2, 1) @ centred)
+    local, width = around @ axes, np.sqrt(np.maximum(variance[:, 1], TINY))
+    q = local[..., 1:] / np.sqrt(np.maximum(variance[:, 2:, None], TINY))
+    design = np.concatenate([np.ones((*q.shape[:2], 1)), basis(q, 2)], axis=2)
+    weighted = design * weights[..., None]
+    shape = solve_normal(design, weighted, weighted.transpose(0, 2, 1) @ local[..., :1], 1e-6)
+    misfit = (design @ shape)[..., 0] - local[..., 0]
+    return axes[..., 0], shape[:, 0, 0], np.sqrt(dot(weights, misfit**2)), width
+
+
+def scatter(tree: cKDTree, k: int) -> Scatter:
+    points, k = tree.data, min(k, tree.n)
+    probes = points[:: -(-tree.n // PROBES)]
+    around = points[tree.query(probes, k)[1]] - probes[:, None]
+    _, _, misfit, width = _quadrics(around, np.ones(around.shape[:2]))
+    misfit *= np.sqrt(k / (k - 6))
+    return Scatter(float(np.median(misfit)), float(np.median(misfit / width)))
+
+
+def is_noisy(tree: cKDTree) -> bool:
+    return scatter(tree, MANY).distance < 1.6 * scatter(tree, FEW).distance
+
+
+def flattened(points: Array) -> Array | None:
+    """The points moved onto their moving least squares surface; None if they form no sheet.
+
+    The thicker the cloud, the sparser the subset that is fitted, and so the wider each fit.
+    """
+    support = np.random.default_rng(0).permutation(len(points))
+    while len(support) >= 8 * MANY:
+        if scatter(cKDTree(points[support]), MANY).flatness < FLAT:
+            return _projected(_projected(points, support), support)
+        support = support[: len(support) // 2]
+    return None
+
+
+def _projected(points: Array, support: Array) -> Array:
+    tree = cKDTree(points[support])
+
+    def project(part: slice) -> tuple[Array, Array]:
+        distance, index = tree.query(points[part], MANY)
+        weights = (1 - (distance / (1.01 * distance[:, -1:])) ** 2) ** 2
+        normal, height, _, _ = _quadrics(tree.data[index] - points[part, None], weights)
+        return normal * height[:, None], distance[:, -1]
+
+    shift, radius = in_batches(project, len(points))
+    outliers = radius > 3 * np.median(radius)
+    return points + np.where(outliers[:, None], 0, shift)

@@ -1,0 +1,180 @@
+"""Triangles for a bare cloud: each point votes for its fan, and a triangle weighs votes / 3."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..arrays import Array, dot, marked, sum_at, unit
+from ..stages import each_batch, in_batches
+from .fans import fans
+from .gmls import principal_frames
+from .mesh import Mesh, distinct, following, proper
+from .monge import frames_about
+from .neighbours import Search
+
+FAN_SIZES = (21, 64, 192)  # neighbours tried; a random gap as wide as the first has odds of e⁻²⁰
+PLANE_SIZES = (12, 24, 48, 96)
+ROUNDS = 3  # of taking normals from the triangles, and triangles from the normals
+FIRM = 1.2  # the cover of an edge that is beyond dispute
+UNSIGNED = np.empty((0, 3))
+
+
+class Votes(NamedTuple):
+    triangles: Array  # (v, 3), the voter first
+    radii: Array
+
+    def where(self, keep: Array) -> "Votes":
+        return Votes(self.triangles[keep], self.radii[keep])
+
+
+def joined(parts: list[Votes]) -> Votes:
+    return Votes(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+
+
+def triangulate(search: Search, normals: Array | None) -> Mesh:
+    return _without_bridges(_elect(search, normals))
+
+
+def _elect(search: Search, normals: Array | None) -> Mesh:
+    """Given normals are used unless the points agree better without them."""
+    election = Election(search)
+    if normals is None:
+        return election.refined()
+    usable = np.isfinite(normals).all(axis=1) & normals.any(axis=1)
+    signed = unit(np.where(usable[:, None], normals, election.axes))
+    guided = election.count(election.cast(np.arange(len(signed)), signed, signed))
+    if agreement(guided) > 0.99:
+        return guided
+    bare = election.refined()
+    return guided if agreement(guided) > agreement(bare) - 0.02 else bare
+
+
+def agreement(mesh: Mesh) -> float:
+    """Unanimous triangles, as a share of the two per node that a closed surface has."""
+    return float(np.sum(mesh.weights == 1) / (2 * len(mesh.points) - mesh.on_rim.sum()))
+
+
+def doubtful(mesh: Mesh) -> Array:
+    """Nodes where disputed triangles stand across the others, as they do between two sheets."""
+    size = len(mesh.points)
+    which = np.flatnonzero(mesh.weights < 1)
+    corners, sides = mesh.triangles[which], mesh.sides(which)
+    disputed, axes = marked(corners, size), np.zeros((size, 3))
+    axes[disputed] = mesh.axes(disputed)
+    tilt = np.abs(dot(axes[corners], unit(np.cross(sides[:, 0], sides[:, 1]))[:, None]))
+    return marked(corners[tilt < np.cos(np.radians(50))], size)
+
+
+class Election:
+    def __init__(self, search: Search):
+        self.search, self.points = search, search.points
+        self.near = search.around(FAN_SIZES[0])
+        self.axes, self.widest = self._first_planes()
+        self.lift = 1e-7 * self.near.gap**2 * np.random.default_rng(0).random(len(self.points))
+
+    def _first_planes(self) -> tuple[Array, Array]:
+        """PCA normals, and the widest triangle allowed, from enough points to leave a scan line."""
+        axes, widest = np.empty_like(self.points), self.near.radius.copy()
+        nodes = np.arange(len(axes))
+        for k in PLANE_SIZES:
+            near = self.near if k == PLANE_SIZES[0] else self.search.around(k, nodes)
+            widest[nodes] = near.radius
+            frames, _, breadth = _planes(self.points, near.nodes[:, :k])
+            axes[nodes] = frames[:, 2]
+            nodes = nodes[breadth < 0.4]
+        return axes, widest
+
+    def cast(self, voters: Array, axes: Array, signed: Array = UNSIGNED) -> Votes:
+        """Look farther for those whose Voronoi cell reaches beyond the neighbours tried."""
+        size, parts = len(self.points), []
+        for k in FAN_SIZES:
+            near = self.search.around(k, voters) if parts else [a[voters] for a in self.near]
+            votes = self._fans(near[0], frames_about(axes[voters]), signed)
+            reach = np.zeros(size)
+            reach[voters] = 0.55 * near[2]
+            voter = votes.triangles[:, 0]
+            unsure = marked(voter[votes.radii > reach[voter]], size) & (k < FAN_SIZES[-1])
+            parts.append(votes.where(~unsure[voter]))
+            voters = np.flatnonzero(unsure)
+        return joined(parts)
+
+    def _fans(self, neighbours: Array, frames: Array, signed: Array) -> Votes:
+        def wrap(part: slice) -> Votes:
+            return Votes(*fans(self.points, neighbours[part], frames[part], self.lift, signed))
+
+        return joined(list(each_batch(wrap, len(neighbours), 4096)))
+
+    def count(self, votes: Votes) -> Mesh:
+        """A triangle may outgrow some of its corners, as where density jumps, if all want it."""
+        size = len(self.points)
+        valid = self._within(votes, np.maximum) & proper(votes.triangles)
+        modest = self._within(votes, np.minimum)[valid]
+        first, count = distinct(votes.triangles[valid], size)
+        keep = modest[first] | (count >= 3)
+        unenclosed = marked(votes.triangles[~valid, 0], size)
+        triangles = votes.triangles[valid][first[keep]]
+        return Mesh(self.points, triangles, np.minimum(count[keep], 3) / 3, unenclosed)
+
+    def _within(self, votes: Votes, pick: np.ufunc) -> Array:
+        a, b, c = self.widest[votes.triangles.T]
+        return votes.radii <= pick(pick(a, b), c)
+
+    def _unenclosed(self, votes: Votes) -> Array:
+        return marked(votes.triangles[~self._within(votes, np.maximum), 0], len(self.points))
+
+    def refined(self) -> Mesh:
+        """Turn the tangent planes of disputed points to fit the triangles that others chose."""
+        axes, size = self.axes.copy(), len(self.points)
+        votes = self.cast(np.arange(size), axes)
+        mesh = self.count(votes)
+        for propose in (_towards_ridge, _along_triangles) * ROUNDS:
+            nodes, proposed = propose(mesh)
+            turned = np.abs(dot(proposed, axes[nodes])) < np.cos(0.05)
+            if not turned.any():
+                continue
+            nodes, trial = nodes[turned], axes.copy()
+            trial[nodes] = proposed[turned]
+            again = self.cast(nodes, trial)
+            taken = marked(nodes, size) & ~self._unenclosed(again)
+            if propose is _along_triangles:
+                taken[nodes] |= mesh.unenclosed[nodes]
+            if taken.any():
+                axes[taken] = trial[taken]
+                kept = votes.where(~taken[votes.triangles[:, 0]])
+                votes = joined([kept, again.where(taken[again.triangles[:, 0]])])
+                mesh = self.count(votes)
+        return mesh
+
+
+def _along_triangles(mesh: Mesh) -> tuple[Array, Array]:
+    disputed = marked(mesh.triangles[mesh.weights < 1], len(mesh.points))
+    return np.flatnonzero(disputed), mesh.axes(disputed)
+
+
+def _towards_ridge(mesh: Mesh) -> tuple[Array, Array]:
+    """On a sharp ridge, either face's plane leaves the fan open. The plane between closes it."""
+    which, size = mesh.touching(mesh.unenclosed), len(mesh.points)
+    corners, sides = mesh.triangles[which], unit(mesh.sides(which))
+    pull = sum_at(corners, following(sides, 2) - following(sides), size)
+    angle = sum_at(corners, mesh.angles(which), size)  # about π on a true rim
+    nodes = np.flatnonzero(mesh.unenclosed & (angle > 1.3 * np.pi) & pull.any(axis=1))
+    return nodes, unit(pull[nodes])
+
+
+def _without_bridges(mesh: Mesh) -> Mesh:
+    """Drop the disputed triangles that join points far apart along the undisputed edges."""
+    firm = (mesh.cover > FIRM) + sp.identity(len(mesh.points), bool, 'csr')
+    disputed = np.flatnonzero(mesh.weights < 1)
+    a, b = mesh.triangles[disputed].ravel(), following(mesh.triangles[disputed]).ravel()
+    paths = (firm[a] @ firm).multiply(firm[b]).tocsr()
+    keep = np.ones(len(mesh.weights), bool)
+    keep[disputed] = (np.diff(paths.indptr) > 0).reshape(-1, 3).all(axis=1)
+    return mesh if keep.all() else mesh.part(keep)
+
+
+def _planes(points: Array, neighbours: Array) -> list[Array]:
+    return in_batches(
+        lambda part: principal_frames(points, np.ascontiguousarray(neighbours[part])),
+        len(neighbours),
+    )

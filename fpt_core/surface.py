@@ -1,0 +1,169 @@
+"""The public face of a surface: one row per input point."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import advice
+from .arrays import Array, Sparse, as_numbers, dot
+from .errors import InputError, Status
+from .geometry import cotangents, reconstruction
+from .geometry.atlas import stencil_size
+from .geometry.curvature import principal_curvatures
+from .geometry.interpolation import as_positions, interpolation
+from .geometry.orientation import oriented_normals
+from .memory import require_memory
+from .stages import timed
+
+
+class Surface:
+    """A surface known by `points` (n, 3), and by `triangles` (t, 3) or `normals` (n, 3) if given.
+
+    GMLS fits of `degree` 2 to 8 are used wherever the data resolves the surface, and low-order
+    rows elsewhere. `adaptive=False` is the paper's method alone. Build it once and reuse it.
+    """
+
+    def __init__(
+        self, points: ArrayLike, triangles: ArrayLike | None = None,
+        normals: ArrayLike | None = None, degree: int = 4, adaptive: bool = True,
+    ):  # fmt: skip
+        if degree not in range(2, 9):
+            raise InputError(f"The degree must be a whole number from 2 to 8, not {degree}.")
+        self.degree, self.adaptive = int(degree), bool(adaptive)
+        places = _as_points(points, self.degree)
+        faces = _as_triangles(triangles, len(places))
+        given = None if normals is None else _as_normals(normals, len(places))
+        self._seconds: dict[str, float] = {}
+        with timed(self._seconds):
+            if faces is None:
+                built = reconstruction.from_cloud(places, given, self.degree, self.adaptive)
+            else:
+                built = reconstruction.from_mesh(places, faces, self.degree, self.adaptive)
+        self._geometry, warnings = built
+        self._nodes, self._atlas = self._geometry.nodes, self._geometry.atlas
+        self._given = None if given is None else given[self._nodes.source]
+        self._warnings = warnings + advice.left_out(self.status)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._warnings)
+
+    @property
+    def status(self) -> Array:
+        """SOLVED for the points on the surface, and NOT_FINITE or STRAY for the others."""
+        return self._nodes.status(np.full(self._geometry.size, Status.SOLVED))
+
+    @cached_property
+    def _laplacian(self) -> tuple[Sparse, Array]:
+        return cotangents.laplacian(self._geometry.mesh)
+
+    @cached_property
+    def _normals(self) -> Array:
+        return oriented_normals(self._geometry, self._laplacian[1], self._given)
+
+    @cached_property
+    def _principal(self) -> tuple[Array, Array]:
+        return principal_curvatures(self._geometry, self._normals)
+
+    @property
+    def normals(self) -> Array:
+        """Consistent unit normals, outward when the surface is closed."""
+        return self._nodes.scatter(self._normals)
+
+    @property
+    def principal_curvatures(self) -> Array:
+        """(n, 2), the larger first; +1 on the unit sphere."""
+        return self._nodes.scatter(self._principal[0])
+
+    @property
+    def principal_directions(self) -> Array:
+        """(n, 2, 3) unit tangents, in the order of the curvatures."""
+        return self._nodes.scatter(self._principal[1])
+
+    @property
+    def gaussian_curvature(self) -> Array:
+        return self.principal_curvatures.prod(axis=1)
+
+    @property
+    def mean_curvature(self) -> Array:
+        return self.principal_curvatures.mean(axis=1)
+
+    @property
+    def areas(self) -> Array:
+        """They sum to the surface's: duplicates share their area, and points off it have none."""
+        of_input = self._nodes.of_input
+        return self._nodes.scatter(self._laplacian[1] / np.bincount(of_input[of_input >= 0]), 0)
+
+    @property
+    def spacing(self) -> Array:
+        return self._nodes.scatter(self._geometry.spacing)
+
+    @property
+    def support_radius(self) -> Array:
+        return self._nodes.scatter(self._atlas.radius)
+
+    @property
+    def fit_residual(self) -> Array:
+        """The root mean square misfit of the height, over the support radius."""
+        return self._nodes.scatter(self._atlas.misfit)
+
+    @property
+    def degree_used(self) -> Array:
+        """Of each point's chart: 1 where the surface is not resolved, 0 off the surface."""
+        return self._nodes.scatter(np.where(self._atlas.resolved, self._atlas.degrees, 1), 0)
+
+    @property
+    def open_edges(self) -> Array:
+        return self._nodes.scatter(self._geometry.on_rim, False)
+
+    def gradient(self, values: ArrayLike) -> Array:
+        """The surface gradient (n, 3) of one value per point."""
+        return self._nodes.scatter(self._geometry.gradient(self._nodes.gather(values, "array"))[0])
+
+    def laplacian(self, values: ArrayLike) -> Array:
+        """The Laplace–Beltrami operator of one value per point."""
+        field, atlas = self._nodes.gather(values, "array"), self._atlas
+        result = np.empty(len(field))
+        if not atlas.resolved.all():
+            conductances, areas = self._laplacian
+            result = (conductances @ field - conductances @ np.ones(len(field)) * field) / areas
+        for nodes, rows, group in atlas.stencils(atlas.resolved):
+            result[nodes] = dot(group.laplacian[rows], field[group.neighbours[rows]])
+        return self._nodes.scatter(result)
+
+    def interpolate(self, values: ArrayLike, positions: ArrayLike) -> Array:
+        """One value per point, interpolated by GMLS at positions (p, 3) on or near the surface."""
+        places = as_positions(positions)
+        nearest = self._atlas.search.tree.query(places)[1]
+        weights = interpolation(self._geometry, places, nearest, np.zeros(self._geometry.size))
+        return weights @ self._nodes.gather(values, "array", finite=False)
+
+
+def _as_points(points: ArrayLike, degree: int) -> Array:
+    shape = getattr(points, "shape", None) or as_numbers(points, "points").shape
+    if len(shape) != 2 or shape[1] != 3:
+        raise InputError(f"The points must have shape (n, 3), not {shape}.")
+    require_memory(
+        shape[0] * (600 + 45 * stencil_size(degree)), f"Degree {degree} on {shape[0]:,} points",
+        "Use fewer points or a lower degree, or run on more machines under MPI.",
+    )  # fmt: skip
+    return as_numbers(points, "points")
+
+
+def _as_triangles(triangles: ArrayLike | None, count: int) -> Array | None:
+    faces = as_numbers([] if triangles is None else triangles, "triangles")
+    if not faces.size:
+        return None
+    if faces.ndim != 2 or faces.shape[1] != 3:
+        raise InputError(f"The triangles must have shape (t, 3), not {faces.shape}. Split other cells into triangles.")
+    if not ((faces >= 0) & (faces < count) & (faces == np.floor(faces))).all():
+        raise InputError(f"The triangles must hold point numbers from 0 to {count - 1}. Subtract 1 if they count from 1.")
+    return faces.astype(np.intp)
+
+
+def _as_normals(normals: ArrayLike, count: int) -> Array:
+    given = as_numbers(normals, "normals")
+    if given.shape != (count, 3):
+        raise InputError(f"The normals must have shape {(count, 3)}, one for each point, not {given.shape}.")
+    return given
