@@ -37,6 +37,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         self.failure = ""
         self.warnings: list[str] = []
         self._values = {prop.name: prop.default for prop in self.properties}
+        self.AddObserver("EndEvent", _ready_for_next_run)
         for name, value in values.items():
             getattr(self, f"Set{name}")(value)
 
@@ -68,7 +69,6 @@ class Algorithm(VTKPythonAlgorithmBase):
             self.failure = "The memory ran out. Use fewer points or a lower Degree."
         except (_Aborted, KeyboardInterrupt):
             self.failure = "Aborted before there was a result."
-            self.SetAbortExecute(0)
         if not self.quiet:
             self._show_messages()
         return 1  # with 0, VTK would add lines of its own about executives and requests
@@ -85,6 +85,12 @@ class Algorithm(VTKPythonAlgorithmBase):
             window.DisplayWarningText(f"{label}: {warning}\n")
         if self.failure:
             window.DisplayErrorText(f"{label}: {self.failure}\n")
+
+
+def _ready_for_next_run(algorithm: Algorithm, event: str) -> None:
+    """Recent VTK keeps the abort flag, which would stop every later run."""
+    algorithm.SetAbortExecute(0)
+    algorithm.SetProgressText(None)
 
 
 def _setter(prop: Property) -> Callable[..., None]:

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from fpt_core import InputError
 
 Settings = Mapping[str, Any]  # values by property name
@@ -60,7 +62,7 @@ class Property:
 
     def parse(self, *given: Any) -> Any:
         """The value meant by a setter's arguments, whether they come from ParaView or a person."""
-        if len(given) == 1 and isinstance(given[0], list | tuple):
+        if len(given) == 1 and isinstance(given[0], list | tuple | np.ndarray):
             given = tuple(given[0])
         if self.kind == "array":
             return _array_name(given)

@@ -97,8 +97,10 @@ def _all_triangles(blocks: list[Any]) -> np.ndarray | None:
 
 
 def _normals(blocks: list[Any]) -> np.ndarray | None:
-    point_data = [block.GetPointData() for block in blocks]
-    found = [data.GetNormals() or data.GetArray("Normals") for data in point_data]
+    found = [
+        data.GetArray("Normals") if data.GetNormals() is None else data.GetNormals()
+        for data in (block.GetPointData() for block in blocks)
+    ]
     if any(array is None or array.GetNumberOfComponents() != 3 for array in found):
         return None
     return np.concatenate([vtk_to_numpy(array) for array in found], dtype=float)

@@ -1,5 +1,7 @@
 """What each filter computes: arrays and settings in, result arrays out, with no VTK."""
 
+from typing import Any
+
 import numpy as np
 
 import fpt_core as fpt
@@ -98,13 +100,13 @@ def surface_geometry(arrays: SurfaceArrays, settings: Settings, cache: Stage) ->
     return Result(point_arrays, warnings=list(surface.warnings))
 
 
-def _times(problem: Problem, method: str, *arguments: object) -> np.ndarray:
+def _times(problem: Problem, method: str, *arguments: Any) -> np.ndarray:
     """On the user's clock, with NaN for infinity, which would ruin a colour scale."""
     times = problem.ask(method, *arguments) / problem.speed
     return np.where(np.isfinite(times), times, np.nan)
 
 
-def _statistic(problem: Problem, g: object, f: object) -> np.ndarray:
+def _statistic(problem: Problem, g: Any, f: Any) -> np.ndarray:
     """In two parts, because only what is gathered on the way depends on the clock."""
     on_the_way = _times(problem, "statistic", g, 0)
     if not np.any(f):

@@ -1,0 +1,60 @@
+"""docs/reference.md lists exactly the properties and arrays that exist."""
+
+import re
+
+from fpt_core import shapes
+from fpt_paraview import properties
+from fpt_paraview.declaration import FromBounds
+from fpt_paraview.filters import FirstPassageTime, SamplePaths, SurfaceGeometry, SurvivalCurve
+from fpt_paraview.sources import PointFileReader, SampleSurface
+from tests.filters.data import names, sphere, update
+
+ALGORITHMS = [
+    FirstPassageTime,
+    SurfaceGeometry,
+    SurvivalCurve,
+    SamplePaths,
+    SampleSurface,
+    PointFileReader,
+]
+PLACES = {
+    "min": "lowest corner of the bounds",
+    "mid": "middle of the bounds",
+    "max": "highest corner of the bounds",
+    "radius": "half the diagonal of the bounds",
+}
+
+
+def row(prop):
+    default = PLACES[prop.default.place] if isinstance(prop.default, FromBounds) else prop.default
+    when = "; ".join(f"{name} is {' or '.join(map(str, prop.needs(name)))}" for name in prop.when)
+    choices = f" One of: {', '.join(prop.choices)}." if prop.choices else ""
+    return f"| `{prop.name}`{' †' * prop.advanced} | {default} | {when} | {prop.doc}{choices} |"
+
+
+def rows(checkout, cells):
+    lines = (checkout / "docs" / "reference.md").read_text(encoding="utf-8").splitlines()
+    return {line for line in lines if line.startswith("| `") and line.count("|") == cells + 1}
+
+
+def test_properties(checkout):
+    assert rows(checkout, 4) == {row(prop) for kind in ALGORITHMS for prop in kind.properties}
+
+
+def test_arrays(checkout):
+    boxes = {p.name: True for p in FirstPassageTime.properties if p.name.startswith("Compute")}
+    algorithms = [
+        FirstPassageTime(**boxes),
+        SurfaceGeometry(DifferentiateArray="ExactMeanCurvature"),
+        SurvivalCurve(),
+        SamplePaths(NumberOfPaths=2),
+    ]
+    outputs = [update(algorithm, sphere(500)) for algorithm in algorithms]
+    holders = [output.GetAttributesAsFieldData(kind) for output in outputs for kind in range(7)]
+    found = {re.sub(r"_\d+", "_k", name) for holder in holders if holder for name in names(holder)}
+    assert {line.split("`")[1] for line in rows(checkout, 3)} == found
+
+
+def test_every_shape_is_offered():
+    offered = properties.SAMPLE_SURFACE[0].choices
+    assert {choice.lower().replace(" ", "_") for choice in offered} == set(shapes.NAMES)

@@ -1,0 +1,140 @@
+"""The plugin inside the real pvbatch."""
+
+from pathlib import Path
+
+import pytest
+
+PRELUDE = """
+import sys
+import numpy as np
+from paraview import servermanager, smstate, smtrace
+from paraview.simple import *
+from vtkmodules.numpy_interface.dataset_adapter import WrapDataObject
+from fpt_paraview import raise_if_failed
+
+def fetch(proxy, time=None):
+    raise_if_failed(proxy, time)
+    return WrapDataObject(servermanager.Fetch(proxy))
+
+def plane_error(result, height, diffusivity=1):
+    z = result.Points[:, 2]
+    exact = np.log(np.where(z > height, (1 + z) / (1 + height), (1 - z) / (1 - height)))
+    return np.abs(diffusivity * result.PointData["FPT"] - exact).max() / exact.max()
+"""
+
+EXACT = """
+sphere = Sphere(Radius=1, ThetaResolution=120, PhiResolution=60)
+times = FirstPassageTime(Input=sphere, PlaneOrigin=[0, 0, 0.237], PlaneNormal=[0, 0, 1])
+assert plane_error(fetch(times), 0.237) < 2e-3
+assert Show(times).ColorArrayName[1] == "FPT"
+
+normal = np.array([0.36, 0.48, 0.8])
+times.PlaneOrigin, times.PlaneNormal = list(-0.3 * normal), list(normal)
+tilted = fetch(times)
+tilted.Points = np.outer(tilted.Points @ normal, [0, 0, 1])
+assert plane_error(tilted, -0.3) < 2e-3
+"""
+
+# The origin is 0, 0, 0 on data centred elsewhere: a trace must not take it for the default.
+ROUND_TRIPS = """
+trace = smtrace.start_trace()
+trace.SetPropertiesToTraceOnCreate(trace.RECORD_MODIFIED_PROPERTIES)
+sphere = Sphere(Center=[0.1, 0, 0], ThetaResolution=30, PhiResolution=20)
+sphere.UpdatePipeline()
+times = FirstPassageTime(
+    registrationName="Times", Input=sphere, PlaneOrigin=[0, 0, 0], Diffusivity=0.3, Degree=3,
+    Drift="Array", DriftArray=["POINTS", "Normals"], ComputeStandardDeviation=True,
+)
+traced = smtrace.stop_trace()
+expected = np.array(fetch(times).PointData["FPTStandardDeviation"])
+SaveState("state.pvsm")
+python_state = smstate.get_state()
+
+def run(script):
+    exec(script.replace("FirstPassageTime(", "updated(FirstPassageTime)("), dict(globals()))
+
+def updated(create):
+    '''As in the GUI, the input has run, so the plane would default to its centre.'''
+    return lambda **keywords: keywords["Input"].UpdatePipeline() or create(**keywords)
+
+for restore in (lambda: LoadState("state.pvsm"), lambda: run(python_state), lambda: run(traced)):
+    for proxy in reversed(list(GetSources().values())):
+        Delete(proxy)
+    restore()
+    assert np.allclose(fetch(FindSource("Times")).PointData["FPTStandardDeviation"], expected)
+"""
+
+FIRST_FORMAT = """
+LoadState(sys.argv[1])
+assert plane_error(fetch(FindSource("Times")), 0.2, diffusivity=0.5) < 5e-3
+cap = fetch(FindSource("Cap"))
+assert abs(cap.PointData["FPT"].max() / np.log(4) - 1) < 5e-3
+assert abs(fetch(FindSource("Geometry")).PointData["MeanCurvature"] - 1).max() < 1e-2
+assert fetch(FindSource("Survival")).RowData["Time"][-1] == 2
+assert fetch(FindSource("Paths")).GetNumberOfCells() == 3
+"""
+
+TIME_STEPS = """
+for step, radius in enumerate([1, 2, 1]):
+    SaveData(f"step{step}.vtp", Sphere(Radius=radius, ThetaResolution=40, PhiResolution=20))
+series = XMLPolyDataReader(FileName=[f"step{step}.vtp" for step in range(3)])
+times = FirstPassageTime(Input=series, PlaneOrigin=[0, 0, 0], PlaneNormal=[0, 0, 1])
+for step, radius in enumerate([1, 2, 1]):
+    raise_if_failed(times, step)
+    assert abs(times.PointData["FPT"].GetRange()[1] / (radius**2 * np.log(2)) - 1) < 1e-2
+"""
+
+BAD_INPUT = """
+times = FirstPassageTime(Input=Sphere(ThetaResolution=40, PhiResolution=20), PlaneOrigin=[0, 0, 0])
+raise_if_failed(times)
+times.PlaneOrigin = [9, 0, 0]
+try:
+    raise_if_failed(times)
+except RuntimeError as error:
+    print(error)
+assert "FPT" not in times.PointData.keys()
+"""
+
+POINT_FILES = """
+np.savetxt("cloud.csv", fetch(SampleSurface(Shape="Sphere", NumberOfPoints=1500)).Points)
+assert OpenDataFile("cloud.csv").GetXMLName() == "CSVReader"
+cloud = PointFileReader(FileName="cloud.csv")
+times = FirstPassageTime(Input=cloud, PlaneOrigin=[0, 0, 0.1], PlaneNormal=[0, 0, 1])
+assert plane_error(fetch(times), 0.1) < 2e-3
+arrows = Glyph(Input=SurfaceGeometry(Input=cloud), OrientationArray=["POINTS", "Normals"])
+arrows.ScaleArray, arrows.ScaleFactor = ["POINTS", "No scale array"], 0.5
+arrows.UpdatePipeline()
+assert np.allclose(np.abs(arrows.GetDataInformation().GetBounds()), 1.5, atol=0.03)
+"""
+
+BLOCKS = """
+halves = [Sphere(Radius=1, ThetaResolution=60, PhiResolution=15, **ends)
+          for ends in ({"EndPhi": 90}, {"StartPhi": 90})]
+blocks = GroupDatasets(Input=halves)
+times = FirstPassageTime(Input=blocks, PlaneOrigin=[0, 0, 0.4], PlaneNormal=[0, 0, 1])
+raise_if_failed(times)
+merged = servermanager.Fetch(MergeBlocks(times))
+assert plane_error(WrapDataObject(merged), 0.4) < 5e-3
+"""
+
+
+@pytest.mark.parametrize(
+    "script",
+    [EXACT, ROUND_TRIPS, TIME_STEPS, POINT_FILES, BLOCKS],
+    ids=["exact solution", "state and trace", "time steps", "point files", "blocks"],
+)
+def test_script(pvbatch, script):
+    assert "ERR|" not in pvbatch(PRELUDE + script).stderr
+
+
+def test_a_state_of_the_first_format_still_opens(pvbatch):
+    """Never regenerate this file: it stands for the states that users have saved."""
+    state = Path(__file__).with_name("first_format.pvsm")
+    assert "ERR|" not in pvbatch(PRELUDE + FIRST_FORMAT, state).stderr
+
+
+def test_bad_input_gives_one_plain_line(pvbatch):
+    done = pvbatch(PRELUDE + BAD_INPUT)
+    lines = [line for line in done.stderr.splitlines() if line and not line.startswith("fpt:")]
+    assert "plane" in done.stdout.lower()
+    assert lines == [f"First Passage Time: {done.stdout.strip()}"]
