@@ -99,7 +99,7 @@ def test_the_wheel_holds_every_file_and_the_command(checkout, tmp_path):
     for name in ("fpt_core", "plugin"):
         litter = shutil.ignore_patterns("__pycache__", "*.egg-info")
         shutil.copytree(checkout / name, tmp_path / name, ignore=litter)
-    for name in ("setup.cfg", "pyproject.toml", "README.md"):
+    for name in ("setup.cfg", "pyproject.toml"):
         shutil.copy(checkout / name, tmp_path)
     build = "from setuptools import build_meta; build_meta.build_wheel('dist')"
     subprocess.run([sys.executable, "-c", build], cwd=tmp_path, check=True, capture_output=True)

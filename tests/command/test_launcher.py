@@ -76,7 +76,8 @@ def test_finds_the_newest_application_on_macos(installed_paraview, tmp_path, mon
 def test_doctor(run_fpt, installed_paraview, tmp_path):
     report = run_fpt("doctor", "--repair").stdout
     assert f"ok   ParaView    {installed_paraview.version}" in report
-    assert "ok   plugin      loads" in report
+    bundle = Path(report.split("loads from ")[1].splitlines()[0])
+    assert list(bundle.rglob("*.nbi")), "numba's cache was not warmed"
     done = run_fpt("doctor", env={"FPT_PARAVIEW": tmp_path}, check=False)
     assert done.returncode == 1
     assert "FAIL ParaView" in done.stdout

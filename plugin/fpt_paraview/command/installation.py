@@ -69,23 +69,28 @@ def program(folder: Path, name: str) -> str:
 
 
 def run_python(
-    folder: Path, arguments: list[str], environment: Mapping[str, str]
+    folder: Path, arguments: list[str], environment: Mapping[str, str], cwd: Path | None = None
 ) -> subprocess.CompletedProcess[str]:
-    """Run ParaView's Python quietly, alone and with no plugin."""
+    """Run ParaView's Python quietly, alone, with no plugin, and away from the user's modules."""
     alone = {
         name: value
         for name, value in environment.items()
         if not name.startswith(_MPI_VARIABLES) and name != "PV_PLUGIN_PATH"
     }
     options = ["--disable-registry", "--no-mpi"]
-    return run_quietly([program(folder, "pvpython"), *options, *arguments], alone)
+    return run_quietly([program(folder, "pvpython"), *options, *arguments], alone, cwd or folder)
 
 
 def run_quietly(
-    command: list[str], environment: Mapping[str, str] | None = None
+    command: list[str], environment: Mapping[str, str] | None = None, cwd: Path | None = None
 ) -> subprocess.CompletedProcess[str]:
     return subprocess.run(
-        command, env=environment, stdin=subprocess.DEVNULL, capture_output=True, errors="replace"
+        command,
+        cwd=cwd,
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        errors="replace",
     )
 
 

@@ -126,7 +126,9 @@ def _debian_petsc(paraview: ParaView) -> Path | None:
 
 
 def _compile_kernels(paraview: ParaView) -> None:
-    say("Preparing the solver, so that the first Apply does not wait (once after each update).")
-    done = run_python(paraview.folder, ["-m", "fpt_core.compiled"], environment(paraview))
+    say("Preparing the solver, so that the first Apply does not wait.")
+    # From the bundle's folder, so that its fpt_core is found before any other.
+    module, bundle = ["-m", "fpt_core.compiled"], bundle_folder(paraview)
+    done = run_python(paraview.folder, module, environment(paraview), cwd=bundle)
     if done.returncode != 0:
         say(f"The solver could not be compiled in advance: {last_line(done)}")
