@@ -100,8 +100,8 @@ def _placed(value: Any, points: np.ndarray) -> Any:
     """What ParaView's panel does with a default that follows the input, done without a panel."""
     if not isinstance(value, FromBounds):
         return value
-    finite = points[np.isfinite(points).all(axis=1)]
-    low, high = (finite.min(axis=0), finite.max(axis=0)) if len(finite) else np.zeros((2, 3))
+    axes = [axis[np.isfinite(axis)] for axis in points.T]
+    low, high = np.array([(axis.min(), axis.max()) if len(axis) else (0, 0) for axis in axes]).T
     if value.place == "radius":
         return float(np.linalg.norm(high - low) / 2)
     return tuple({"min": low, "mid": (low + high) / 2, "max": high}[value.place])

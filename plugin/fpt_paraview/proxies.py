@@ -13,6 +13,7 @@ from .point_files import EXTENSIONS
 from .sources import PointFileReader, SampleSurface
 
 _MENU = '<ShowInMenu category="First Passage"/>'
+_KEEP_INPUT = '<Visibility replace_input="0"/>'
 _CHART = '<View type="XYChartView"/><PipelineIcon name="XYChartView"/>'
 
 
@@ -22,7 +23,7 @@ def declare_proxies() -> dict[str, Any]:
         (FirstPassageTime, smproxy.filter, _MENU),
         (SurfaceGeometry, smproxy.filter, _MENU),
         (SurvivalCurve, smproxy.filter, _MENU + _CHART),
-        (SamplePaths, smproxy.filter, _MENU),
+        (SamplePaths, smproxy.filter, _MENU + _KEEP_INPUT),
         (SampleSurface, smproxy.source, _MENU),
         (PointFileReader, reader, ""),
     ]

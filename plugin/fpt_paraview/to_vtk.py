@@ -35,7 +35,7 @@ def remove_arrays(output: Any, names: str) -> None:
         holders = [data.GetFieldData()] + ([data.GetPointData()] if data.IsA("vtkDataSet") else [])
         for holder in holders:
             for name in [holder.GetArrayName(i) for i in range(holder.GetNumberOfArrays())]:
-                if re.fullmatch(names, name or ""):
+                if name and re.fullmatch(names, name):
                     holder.RemoveArray(name)
 
 
