@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
-from vtkmodules.vtkCommonCore import vtkOutputWindow
+from vtkmodules.vtkCommonCore import vtkCommand, vtkOutputWindow
 
 import fpt_core as fpt
 
@@ -37,7 +37,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         self.failure = ""
         self.warnings: list[str] = []
         self._values = {prop.name: prop.default for prop in self.properties}
-        self.AddObserver("EndEvent", _ready_for_next_run)
+        self.AddObserver(vtkCommand.EndEvent, _ready_for_next_run)
         for name, value in values.items():
             getattr(self, f"Set{name}")(value)
 
@@ -90,7 +90,7 @@ class Algorithm(VTKPythonAlgorithmBase):
 def _ready_for_next_run(algorithm: Algorithm, event: str) -> None:
     """Recent VTK keeps the abort flag, which would stop every later run."""
     algorithm.SetAbortExecute(0)
-    algorithm.SetProgressText(None)
+    algorithm.SetProgressText("")
 
 
 def _setter(prop: Property) -> Callable[..., None]:
