@@ -20,13 +20,14 @@ def left_out(status: Array) -> list[str]:
     ]
 
 
-def sheets(doubtful_share: float, had_normals: bool) -> list[str]:
-    if doubtful_share < 0.005:
+def sheets(share: float, had_normals: bool) -> list[str]:
+    """`share` is that of the points, or of the flux, where a cloud's triangles are in doubt."""
+    if share < (0.08 if had_normals else 0.02):
         return []
     better = "the mesh's triangles" if had_normals else "the mesh's triangles or its normals"
     return [
-        f"At {doubtful_share:.1%} of the points, nearby sheets or the sides of a sharp fold cannot "
-        "be told apart. Particles may take short cuts between them, which makes times too short. "
+        f"In places that matter ({share:.0%} of the surface or of the flow over it), nearby sheets "
+        "cannot be told apart. Particles may take short cuts between them, making times too short. "
         f"Give {better}, or sample more finely."
     ]
 
@@ -57,6 +58,15 @@ def unreachable(count: int) -> list[str]:
     ]
 
 
+def too_rare(count: int) -> list[str]:
+    if not count:
+        return []
+    return [
+        f"From {count:,} points, escape is too rare to compute: a barrier of over about 25 kT, or a "
+        "drift away from the target, holds particles there. They have no value. Colour by Status."
+    ]
+
+
 def small_target(name: str) -> list[str]:
     return [
         f"The {name} target is smaller than the spacing of the points, so the time depends on that "
@@ -71,6 +81,16 @@ def large_error(share: float) -> list[str]:
         f"The estimated error is up to {share:.0%} of the longest time. The points are too sparse for "
         "the target, a narrow neck, or a fast change in drift or diffusivity. Colour by FPTError "
         "(error_estimate() in Python) to see where, and sample more finely."
+    ]
+
+
+def rank_one(share: float) -> list[str]:
+    if share < 0.05:
+        return []
+    return [
+        f"At {share:.0%} of the points, diffusion is over a thousand times faster one way than the "
+        "other, which is more than this surface can resolve, so that ratio was used. Times that "
+        "depend on the slow direction are too short. Smooth the surface or sample it more finely."
     ]
 
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Array, as_numbers, dot, outer
 from .errors import InputError
+from .geometry.cotangents import magnitude
 from .geometry.geometry import Geometry
 
 
@@ -83,7 +84,7 @@ def _diffusion(geometry: Geometry, dynamics: Dynamics) -> tuple[Array, Array | N
     _refuse(geometry, scale <= 1e-14 * np.abs(tensor).max(axis=(1, 2)), "is zero or negative along the surface",
             "Give it a positive tangential part everywhere.")  # fmt: skip
     anisotropy = tangential / scale[:, None, None] - project
-    excess = np.sqrt(np.einsum("mij,mij->m", anisotropy, anisotropy) / 2)
+    excess = magnitude(anisotropy)
     _refuse(geometry, excess > 1 + 1e-5, "is negative in some direction", "Give a positive semi-definite tensor.")
     return scale, anisotropy if excess.max() > 1e-9 else None
 

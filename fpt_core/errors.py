@@ -19,3 +19,4 @@ class Status(IntEnum):
     UNREACHABLE = 2  # no path leads to a target, so the mean time is infinite
     NOT_FINITE = 3  # a coordinate is NaN or infinite
     STRAY = 4  # no face uses the point, or it lies away from the cloud's surface
+    TOO_RARE = 5  # a barrier makes the time too long to compute

@@ -1,6 +1,7 @@
 """The public face of a first passage problem: one row per input point."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property, wraps
 from numbers import Integral
 from typing import Any, TypeVar, cast
@@ -15,6 +16,7 @@ from .dynamics import Dynamics, coefficients
 from .equations.assembly import assemble
 from .equations.domain import Domain, split
 from .errors import InputError, SolverError, Status
+from .geometry.cotangents import STRONGEST, magnitude
 from .geometry.interpolation import as_positions, interpolation
 from .memory import require_memory
 from .report import Report
@@ -64,7 +66,10 @@ class FirstPassage:
     @cached_property
     @_timed
     def _solution(self) -> Solution:
-        return dependable(self._problem)
+        solution = dependable(self._problem)
+        if solution.too_rare.any():
+            self._problem = replace(self._problem, too_rare=solution.too_rare)
+        return solution
 
     @cached_property
     @_timed
@@ -94,6 +99,7 @@ class FirstPassage:
     def _output(self, values: Array, unreachable: float) -> Array:
         values = values.copy()
         values[self._solution.unreachable] = unreachable
+        values[self._solution.too_rare] = np.nan
         return self._nodes.scatter(values)
 
     def mean_time(self) -> Array:
@@ -143,6 +149,8 @@ class FirstPassage:
         return self._output(times, np.nan)
 
     def _uniform(self) -> Array:
+        if self._solution.too_rare.any():
+            raise SolverError("From part of the surface, escape is too rare to compute, so there is no whole-surface figure. Lower the barrier, or clip that part away.")
         areas = self._surface._laplacian[1] * ~self._solution.unreachable
         return areas / areas.sum()
 
@@ -154,6 +162,8 @@ class FirstPassage:
     def escape_rate(self) -> float:
         """The slowest rate at which survival decays, on the pieces that reach a target."""
         solution = self._solution
+        if solution.too_rare.any():
+            return np.nan
         with stage("escape rate"):
             return survival.slowest_rate(solution) if self._mean.any() else np.inf
 
@@ -182,6 +192,8 @@ class FirstPassage:
         observe = sp.csr_matrix(self._uniform()) if start is None else self._weights(as_vector(start, "start")[None])
         if start is not None and self._solution.unreachable[observe.indices].any():
             raise InputError("The start lies on a piece of the surface that reaches no target. Move it.")
+        if self._solution.too_rare[observe.indices].any():
+            raise SolverError("From this start, escape is too rare to compute. Lower the barrier or move the start.")
         mean = (observe @ self._mean)[0]
         if not mean > 1e-9 * self._mean.max():
             raise InputError("The start lies in the target. Move it away.")
@@ -220,7 +232,9 @@ class FirstPassage:
     @property
     def status(self) -> Array:
         at_nodes = np.where(self._problem.domain.absorbed, Status.IN_TARGET, Status.SOLVED)
-        return self._nodes.status(np.where(self._solution.unreachable, Status.UNREACHABLE, at_nodes))
+        at_nodes[self._solution.unreachable] = Status.UNREACHABLE
+        at_nodes[self._solution.too_rare] = Status.TOO_RARE
+        return self._nodes.status(at_nodes)
 
     @property
     def degree_used(self) -> Array:
@@ -234,9 +248,12 @@ class FirstPassage:
     @cached_property
     def _warnings(self) -> list[str]:
         solution, mean = self._solution, self._mean
-        warnings = self._surface.warnings + self._target_warnings()
+        warnings = self._surface._warnings(mean) + self._target_warnings()
         warnings += advice.unreachable(int(np.sum(self.status == Status.UNREACHABLE)))
+        warnings += advice.too_rare(int(np.sum(self.status == Status.TOO_RARE)))
         warnings += advice.negative(int(np.sum(mean < -1e-6 * np.abs(mean).max())))
+        if (anisotropy := self._problem.terms.anisotropy) is not None:
+            warnings += advice.rank_one(np.mean((solution.system.degrees == 1) & (magnitude(anisotropy) > 1.0001 * STRONGEST)))
         if error.may_be_large(self._problem, solution):
             warnings += advice.large_error(self._error.max() / np.abs(mean).max())
         return warnings

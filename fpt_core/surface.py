@@ -43,11 +43,18 @@ class Surface:
         self._geometry, warnings = built
         self._nodes, self._atlas = self._geometry.nodes, self._geometry.atlas
         self._given = None if given is None else given[self._nodes.source]
-        self._warnings = warnings + advice.left_out(self.status)
+        self._faults = warnings + advice.left_out(self.status)
 
     @property
     def warnings(self) -> list[str]:
-        return list(self._warnings)
+        return self._warnings(None)
+
+    def _warnings(self, solution: Array | None) -> list[str]:
+        doubtful = self._geometry.doubtful
+        if doubtful is None or not doubtful.any():
+            return list(self._faults)
+        flux = 0.0 if solution is None else self._geometry.energy_share(solution, doubtful)
+        return self._faults + advice.sheets(max(doubtful.mean(), flux), self._given is not None)
 
     @property
     def status(self) -> Array:

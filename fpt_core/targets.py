@@ -96,7 +96,14 @@ class Region(Target):
         if mask.shape != (count,):
             raise InputError(f"The region's mask has shape {mask.shape}. Give one true or false for each of the {count} points.")
         geometry.nodes.gather(mask, "region's mask")
-        return self._named(1.0 - geometry.nodes.any(mask != 0), sharp=False)
+        level = 1.0 - geometry.nodes.any(mask != 0)
+        if self.reactivity == np.inf:
+            return self._named(level, sharp=False)
+        # Uptake goes by the edge's length, which the staircase of points would exaggerate.
+        mesh, slopes = geometry.mesh, np.zeros_like(geometry.points)
+        beside = (level > 0) & (mesh.cover @ (1 - level) > 0)
+        slopes[beside] = mesh.gradient(level[:, None], beside)[..., 0]
+        return self._named(level, sharp=False, slopes=slopes + mesh.cover @ slopes / 2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -42,9 +42,9 @@ def _keep_nearest(squares: Array, found: Array, count: int, k: int, spare: Array
 
 
 @kernel
-def nearest(points: Array, boxes: Array, centres: Array, k: int) -> tuple[Array, Array]:
+def nearest(points: Array, boxes: Array, centres: Array, k: int) -> tuple[Array, Array, Array]:
     size, leaves = len(points), len(boxes) // 2
-    index, distance = np.empty((len(centres), k), np.int32), np.empty((len(centres), 2))
+    index, distance = np.empty((len(centres), k), np.int32), np.empty((2, len(centres)))
     room = 3 * k
     squares, found = np.empty(room + LEAF), np.empty(room + LEAF, np.int32)
     spare, stack = np.empty((2, room + LEAF), np.int64), np.empty(128, np.int64)
@@ -83,9 +83,9 @@ def nearest(points: Array, boxes: Array, centres: Array, k: int) -> tuple[Array,
         _keep_nearest(squares, found, count, k, spare)
         for a in range(k):
             index[row, a] = found[a]
-        distance[row, 0], distance[row, 1] = np.sqrt(squares[1]), np.sqrt(squares[k - 1])
+        distance[0, row], distance[1, row] = np.sqrt(squares[1]), np.sqrt(squares[k - 1])
         guess = 1.25 * squares[k - 1] if squares[k - 1] > 1e-290 else 0.0
-    return index, distance
+    return index, distance[0], distance[1]
 
 
 @kernel

@@ -21,7 +21,7 @@ from .low_order import low_order_rows
 from .rows import Exits, Rows
 from .system import System
 
-PECLET = 0.8  # drift × spacing / diffusivity, above which polynomials cannot follow the solution
+PECLET = 0.5  # drift × spacing / diffusivity, above which polynomials cannot follow the solution
 ROUGH_POTENTIAL = 0.02  # kT of misfit
 
 
@@ -79,7 +79,7 @@ class HighOrder:
                 weights = group.laplacian[rows]
             else:
                 weights, stability, _, _ = atlas.refit(nodes, self.operator(nodes), gmls.NOTHING)
-                good = stability > (STABLE / 2 if self.terms.anisotropy is None else 0)
+                good = stability > (STABLE / 2 if self.terms.anisotropy is None else -1)
                 if atlas.adaptive and not good.all():
                     nodes, rows, weights = nodes[good], rows[good], weights[good]
             neighbours, exits = group.neighbours[rows], []

@@ -65,7 +65,7 @@ class BoundaryRows:
         weights[:, k:] *= absorbing
         stability = gmls.stability(gmls.with_centre(weights))
         usable = present[:, 0] & ~blocked
-        good = usable & exact & (stability > (STABLE if self.terms.anisotropy is None else 0))
+        good = usable & exact & (stability > (STABLE if self.terms.anisotropy is None else -1))
         row, column = np.nonzero(good[:, None] & present & (absorbing > 0))
         used = samples[row, column]
         exits = Exits(nodes[row], weights[row, k + column], edge.targets[used], edge.values[used])

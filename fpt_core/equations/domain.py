@@ -21,6 +21,7 @@ class Cut:
     solid: bool = True  # it absorbs where the level is negative, too
     sharp: bool = True  # the level is smooth, and so places the edge between nodes
     rim: Array | None = None
+    slopes: Array | None = None  # across the edge of a level that is not smooth
     piece: Array | None = None  # if it is split, the piece that each node nearby belongs to
 
     @property

@@ -71,7 +71,7 @@ def _tilts(mesh: Mesh, terms: Coefficients, i: Array, j: Array, chords: Array) -
         ends, force = marked(np.r_[i, j], size), np.zeros((size, 3)) if force is None else force.copy()
         slopes = mesh.gradient(terms.anisotropy.reshape(-1, 9), ends).reshape(-1, 3, 3, 3)
         force[ends] -= np.einsum("mcbc->mb", slopes)
-        tensor = np.eye(3) + (1 - 2 * cotangents.WEAKEST) * terms.anisotropy[ends]
+        tensor = np.eye(3) + cotangents.bounded(terms.anisotropy[ends])
         axes = mesh.axes(ends)
         planar = force[ends] - dot(force[ends], axes)[:, None] * axes
         force[ends] = np.linalg.solve(tensor, planar[..., None])[..., 0]
@@ -91,11 +91,10 @@ def _crossings(domain: Domain, i: Array, j: Array) -> tuple[Array, Array]:
 
 
 def _conormals(mesh: Mesh, cut: Cut, nodes: Array) -> Array:
-    beside, slopes = marked(nodes, len(mesh.points)), np.zeros_like(mesh.points)
-    slopes[beside] = mesh.gradient(cut.level[:, None], beside)[..., 0]
-    if not cut.sharp:  # even out the staircase
-        slopes += mesh.cover @ slopes / 2
-    return unit(slopes[nodes])
+    if cut.slopes is not None:
+        return unit(cut.slopes[nodes])
+    beside = marked(nodes, len(mesh.points))
+    return unit(mesh.gradient(cut.level[:, None], beside)[(np.cumsum(beside) - 1)[nodes], :, 0])
 
 
 def _rim_lengths(mesh: Mesh, rim: Array) -> Array:

@@ -13,7 +13,7 @@ from .krylov import gmres
 from .multigrid import Multigrid
 
 RESTART, CYCLES = 40, 10
-ROUNDING = 8 * np.finfo(float).eps  # of a residual over ‖x‖, once rows have a unit diagonal
+ROUNDING = 8 * np.finfo(float).eps  # of a row's residual over its x, once rows have a unit diagonal
 HOPELESS = 0.02  # rounding over ‖b‖
 
 
@@ -54,18 +54,22 @@ class Solver:
         return x
 
     def _refined(self, right: Array, tolerance: float) -> Array | None:
-        """Correct x until its true residual is small, for as long as that falls."""
-        x, residual, self.iterations = np.zeros_like(right), right / self.diagonal, 0
-        size = last = float(np.linalg.norm(residual))
+        """Correct x until its true residual is small, or is only rounding."""
+        x, excess, self.iterations = np.zeros_like(right), right / self.diagonal, 0
+        size = last = np.linalg.norm(excess)
         for _ in range(CYCLES):
-            x += self._correction(residual, max(0.9 * tolerance * size, ROUNDING * np.linalg.norm(x)))
-            residual = (right - self.matrix @ x) / self.diagonal
-            norm, rounding = float(np.linalg.norm(residual)), ROUNDING * np.linalg.norm(x)
-            self.residual = norm / size
-            if norm <= tolerance * size + rounding:
-                return x if rounding <= HOPELESS * size else None
-            if not norm < (0.2 if self.iterations > RESTART else 1e3) * last:
+            x += self._correction(excess, max(0.9 * tolerance * size, 1e-11 * last))
+            residual, rounding = (right - self.matrix @ x) / self.diagonal, ROUNDING * np.abs(x)
+            # Row by row, so that one piece's long times do not hide another's residual.
+            excess = np.where(np.abs(residual) <= rounding, 0, residual)
+            norm, floor = np.linalg.norm(excess), np.linalg.norm(rounding)
+            self.residual = float(np.linalg.norm(residual) / size)
+            if not floor <= HOPELESS * size:
                 return None
+            if norm <= tolerance * size:
+                return x
+            if not norm < 0.2 * last:
+                return x if norm <= floor else None
             last = norm
         return None
 

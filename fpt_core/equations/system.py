@@ -46,7 +46,9 @@ class System:
         count, piece = connected_components(self.matrix, connection="strong")
         if marked(piece[leaving], count).all():
             return self
-        keep = ~_leading_to(self.matrix, ~_leading_to(self.matrix, leaving))
+        return self.part(~_leading_to(self.matrix, ~_leading_to(self.matrix, leaving)))
+
+    def part(self, keep: Array) -> "System":
         exits = Exits(*(column[np.flatnonzero(keep[self.exits.nodes])] for column in self.exits))
         exits = exits._replace(nodes=(np.cumsum(keep) - 1)[exits.nodes])
         return System(self.unknowns[keep], self.matrix[keep][:, keep], self.scale[keep], self.areas[keep], exits, self.degrees)

@@ -10,10 +10,10 @@ from ..stages import in_batches
 from . import gmls
 from .neighbours import Neighbourhoods, Search, connected
 
-MISFIT = 0.01  # of the height, over the support radius; more, and the surface is not resolved
+MISFIT = 0.02  # of the height, over the support radius; more, and the surface is not resolved
 STABLE = 0.25  # see gmls.stability
-LOPSIDED = 0.3  # see gmls.principal_frames
-WIDENINGS = (1.0, 1.5, 2.25, 3.4)
+LOPSIDED, ONE_SIDED = 0.3, 0.45  # see gmls.principal_frames
+WIDENINGS = (1.0, 1.5, 2.25, 3.4, 5.0)
 COMPANY = 0.75  # the share of a node's neighbours that must be resolved too
 
 
@@ -91,7 +91,8 @@ class Atlas:
             self.frames[at], self.height[at] = frames[chosen], height[chosen]
             self.radius[at], self.misfit[at] = radius[chosen], misfit[chosen]
             self.resolved[at], self.stable[at] = resolved[chosen], stable[chosen]
-            return weights, better, ~stable & (smooth | ~sound), lopsided
+            on_rim = resolved & (lopsided > ONE_SIDED) & (not first)  # no width steadies these
+            return weights, better, ~stable & (smooth | ~sound) & ~on_rim, lopsided
 
         weights, better, again, lopsided = in_batches(fit, len(nodes))
         if first:

@@ -15,6 +15,7 @@ from .mesh import Mesh, following
 
 THINNEST = 1e-7  # a triangle's height over its length
 WEAKEST = 1e-3  # diffusivity across, over that along, the strong direction
+STRONGEST = (1 - WEAKEST) / (1 + WEAKEST)
 FLIP_ROUNDS = 200
 
 
@@ -26,6 +27,16 @@ class Elements:
     areas: Array  # (t,) times the weight
 
 
+def magnitude(anisotropy: Array) -> Array:
+    """Its eigenvalues are plus and minus this: 1 for a tensor of rank one."""
+    return np.sqrt(np.einsum("mij,mij->m", anisotropy, anisotropy) / 2)
+
+
+def bounded(anisotropy: Array) -> Array:
+    """With some diffusion left in every direction."""
+    return anisotropy / np.maximum(magnitude(anisotropy) / STRONGEST, 1)[:, None, None]
+
+
 def elements(mesh: Mesh, anisotropy: Array | None) -> Elements:
     """For the tensor I + `anisotropy`, which is traceless and given at the nodes."""
     corners, sides = mesh.triangles.copy(), mesh.sides()
@@ -35,8 +46,8 @@ def elements(mesh: Mesh, anisotropy: Array | None) -> Elements:
     root = np.ones(len(corners))
     if anisotropy is not None:
         inward = np.cross(unit(across)[:, None], sides)
-        skewed = following(inward) @ anisotropy[corners].mean(axis=1)
-        cotangents -= (1 - 2 * WEAKEST) * dot(skewed, following(inward, 2)) / twice_area[:, None]
+        skewed = following(inward) @ bounded(anisotropy)[corners].mean(axis=1)
+        cotangents -= dot(skewed, following(inward, 2)) / twice_area[:, None]
         root = np.sqrt(np.maximum(dot(cotangents, following(cotangents)), WEAKEST))
     cotangents = np.ascontiguousarray(cotangents / root[:, None])
     return Elements(corners, cotangents, mesh.weights * root, mesh.weights * twice_area / 2)

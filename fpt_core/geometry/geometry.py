@@ -8,6 +8,7 @@ from ..arrays import Array
 from ..stages import stage
 from . import gmls, monge
 from .atlas import Atlas
+from .disputes import settled
 from .mesh import Mesh
 from .nodes import Nodes
 from .triangulation import triangulate
@@ -16,16 +17,16 @@ from .triangulation import triangulate
 class Geometry:
     """A closed, evenly sampled and smooth cloud needs no triangles, and gets them only on demand."""
 
-    def __init__(self, nodes: Nodes, atlas: Atlas, mesh: Mesh | None):
+    def __init__(self, nodes: Nodes, atlas: Atlas, mesh: Mesh | None, doubtful: Array | None = None):
         self.nodes, self.points, self.atlas, self._mesh = nodes, nodes.points, atlas, mesh
-        self.size = len(self.points)
+        self.size, self.doubtful = len(self.points), doubtful  # where a cloud's sheets may be joined
         self.on_rim = np.zeros(self.size, bool) if mesh is None else mesh.on_rim
 
     @property
     def mesh(self) -> Mesh:
         if self._mesh is None:
             with stage("triangles"):
-                self._mesh = triangulate(self.atlas.search, None)
+                self._mesh = settled(triangulate(self.atlas.search, None))
         return self._mesh
 
     @cached_property
@@ -52,6 +53,11 @@ class Geometry:
         if not atlas.resolved.all():
             gradient[~atlas.resolved] = self.mesh.gradient(values[:, None], ~atlas.resolved)[..., 0]
         return gradient, misfit * atlas.radius
+
+    def energy_share(self, values: Array, nodes: Array) -> float:
+        """Roughly the share of ∫|∇u|² that lies on the marked nodes."""
+        energy = self.steps(values) ** 2
+        return float(energy[nodes].sum() / max(energy.sum(), 1e-300))
 
     def steps(self, values: Array) -> Array:
         """The largest change from each node to one of its nearest few."""

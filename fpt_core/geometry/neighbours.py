@@ -40,10 +40,9 @@ class Search:
 
         def find(part: slice) -> tuple[Array, Array, Array]:
             if compiled:
-                nodes, distance = compiled.nearest(points, index, chosen[part], k)
-            else:
-                distance, nodes = index.query(points[chosen[part]], k)
-            return nodes.astype(np.int32, copy=False), distance[:, 1], distance[:, -1]
+                return compiled.nearest(points, index, chosen[part], k)
+            distance, nodes = index.query(points[chosen[part]], k)
+            return nodes.astype(np.int32), distance[:, 1], distance[:, -1]
 
         return Neighbourhoods(*in_batches(find, len(chosen)))
 

@@ -10,16 +10,18 @@ from ..errors import InputError
 from ..stages import stage
 from . import roughness
 from .atlas import LOPSIDED, Atlas, stencil_size
+from .disputes import doubtful, settled
 from .geometry import Geometry
 from .gmls import principal_frames
 from .mesh import Mesh, distinct, proper
 from .neighbours import Search
 from .nodes import FEWEST, Nodes, weld
-from .triangulation import agreement, doubtful, triangulate
+from .triangulation import agreement, triangulate
 
 # Levels of `agreement` among a cloud's fans. Sharp and folded shapes reach 0.89, noise of a fifth
 # of the spacing gives 0.85, and a filled volume 0.45.
 CLEAR, SHEET = 0.86, 0.55
+TWINS = 0.01  # of the stencil's radius, for a cloud that holds many points twice
 
 
 def from_mesh(points: Array, triangles: Array, degree: int, adaptive: bool) -> tuple[Geometry, list[str]]:
@@ -43,6 +45,8 @@ def from_mesh(points: Array, triangles: Array, degree: int, adaptive: bool) -> t
 def from_cloud(points: Array, normals: Array | None, degree: int, adaptive: bool) -> tuple[Geometry, list[str]]:
     with stage("cleaning"):
         nodes, near = weld(Nodes.of(points), stencil_size(degree))
+        if np.mean(near.gap < TWINS * near.radius) > 0.03:  # ten times what chance gives
+            nodes, near = weld(nodes, stencil_size(degree), TWINS)
     search, warnings = Search(nodes.points), []
     with stage("charts"):
         if _is_plain(nodes, near.nodes, normals):
@@ -55,10 +59,10 @@ def from_cloud(points: Array, normals: Array | None, degree: int, adaptive: bool
         if agreement(mesh) < CLEAR:
             nodes, mesh, warnings = _denoised(nodes, mesh, adaptive)
         nodes, mesh = _without_strays(nodes, mesh)
+        in_doubt, mesh = doubtful(mesh), settled(mesh)
     with stage("charts"):
         atlas = Atlas(Search(nodes.points), degree, adaptive, mesh.cover, near if nodes is welded else None)
-    geometry = Geometry(nodes, atlas, mesh)
-    warnings += advice.sheets(float(np.mean(doubtful(mesh) & ~atlas.resolved)), normals is not None)
+    geometry = Geometry(nodes, atlas, mesh, in_doubt & ~atlas.resolved)
     return geometry, warnings or _roughness_warnings(geometry)
 
 
@@ -87,8 +91,9 @@ def _require_sheet(mesh: Mesh) -> None:
 
 
 def _denoised(nodes: Nodes, mesh: Mesh, adaptive: bool) -> tuple[Nodes, Mesh, list[str]]:
-    hopeless = agreement(mesh) < SHEET
-    thick = adaptive and (hopeless or roughness.is_noisy(cKDTree(nodes.points)))
+    tree = cKDTree(nodes.points)
+    hopeless = agreement(mesh) < SHEET or roughness.scatter(tree, roughness.MANY).flatness > roughness.SOLID
+    thick = adaptive and (hopeless or roughness.is_noisy(tree))
     flat = roughness.flattened(nodes.points) if thick else None
     if flat is None:
         if hopeless:

@@ -11,7 +11,7 @@ from .gmls import basis, solve_normal
 
 FEW, MANY = 12, 48  # points in a small and a large fit
 PROBES = 500
-FLAT = 0.2  # scatter over half the fit's width, below which its points are a sheet
+FLAT, SOLID = 0.2, 0.85  # scatter over half the fit's width, in a sheet and in a filled volume
 
 
 class Scatter(NamedTuple):
@@ -53,12 +53,15 @@ def flattened(points: Array) -> Array | None:
 
     The thicker the cloud, the sparser the subset that is fitted, and so the wider each fit.
     """
-    support = np.random.default_rng(0).permutation(len(points))
-    while len(support) >= 8 * MANY:
-        if scatter(cKDTree(points[support]), MANY).flatness < FLAT:
-            return _projected(_projected(points, support), support)
-        support = support[: len(support) // 2]
-    return None
+    order, count = np.random.default_rng(0).permutation(len(points)), len(points)
+    flatness: dict[int, float] = {}
+    while count >= 8 * MANY and min(flatness.values(), default=1) > FLAT:
+        flatness[count] = scatter(cKDTree(points[order[:count]]), MANY).flatness
+        count //= 2
+    if min(flatness.values(), default=1) > 2 * FLAT:
+        return None
+    support = order[: min(flatness, key=flatness.__getitem__)]
+    return _projected(_projected(points, support), support)
 
 
 def _projected(points: Array, support: Array) -> Array:

@@ -3,20 +3,19 @@
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 
 from ..arrays import Array, dot, marked, sum_at, unit
 from ..stages import each_batch, in_batches
+from .disputes import without_bridges
 from .fans import fans
 from .gmls import principal_frames
 from .mesh import Mesh, distinct, following, proper
 from .monge import frames_about
 from .neighbours import Search
 
-FAN_SIZES = (21, 64, 192)  # neighbours tried; a random gap as wide as the first has odds of e⁻²⁰
-PLANE_SIZES = (12, 24, 48, 96)
+FAN_SIZES = (21, 64, 192, 576)  # neighbours tried; a random gap as wide as the first has odds of e⁻²⁰
+PLANE_SIZES = (12, 24, 48, 96, 192)
 ROUNDS = 3  # of taking normals from the triangles, and triangles from the normals
-FIRM = 1.2  # the cover of an edge that is beyond dispute
 UNSIGNED = np.empty((0, 3))
 
 
@@ -33,7 +32,7 @@ def joined(parts: list[Votes]) -> Votes:
 
 
 def triangulate(search: Search, normals: Array | None) -> Mesh:
-    return _without_bridges(_elect(search, normals))
+    return without_bridges(_elect(search, normals))
 
 
 def _elect(search: Search, normals: Array | None) -> Mesh:
@@ -55,23 +54,12 @@ def agreement(mesh: Mesh) -> float:
     return float(np.sum(mesh.weights == 1) / (2 * len(mesh.points) - mesh.on_rim.sum()))
 
 
-def doubtful(mesh: Mesh) -> Array:
-    """Nodes where disputed triangles stand across the others, as they do between two sheets."""
-    size = len(mesh.points)
-    which = np.flatnonzero(mesh.weights < 1)
-    corners, sides = mesh.triangles[which], mesh.sides(which)
-    disputed, axes = marked(corners, size), np.zeros((size, 3))
-    axes[disputed] = mesh.axes(disputed)
-    tilt = np.abs(dot(axes[corners], unit(np.cross(sides[:, 0], sides[:, 1]))[:, None]))
-    return marked(corners[tilt < np.cos(np.radians(50))], size)
-
-
 class Election:
     def __init__(self, search: Search):
         self.search, self.points = search, search.points
         self.near = search.around(FAN_SIZES[0])
         self.axes, self.widest = self._first_planes()
-        self.lift = 1e-7 * self.near.gap**2 * np.random.default_rng(0).random(len(self.points))
+        self.lift = 1e-4 * self.near.gap**2 * np.random.default_rng(0).random(len(self.points))
 
     def _first_planes(self) -> tuple[Array, Array]:
         """PCA normals, and the widest triangle allowed, from enough points to leave a scan line."""
@@ -83,6 +71,7 @@ class Election:
             frames, _, breadth = _planes(self.points, near.nodes[:, :k])
             axes[nodes] = frames[:, 2]
             nodes = nodes[breadth < 0.4]
+        widest[nodes] = 0  # these are on a curve
         return axes, widest
 
     def cast(self, voters: Array, axes: Array, signed: Array = UNSIGNED) -> Votes:
@@ -92,11 +81,13 @@ class Election:
             near = self.search.around(k, voters) if parts else [a[voters] for a in self.near]
             votes = self._fans(near[0], frames_about(axes[voters]), signed)
             reach = np.zeros(size)
-            reach[voters] = 0.55 * near[2]
+            reach[voters] = np.where(near[2] < 2 * self.widest.max(), near[2] / 2, np.inf)
             voter = votes.triangles[:, 0]
             unsure = marked(voter[votes.radii > reach[voter]], size) & (k < FAN_SIZES[-1])
             parts.append(votes.where(~unsure[voter]))
             voters = np.flatnonzero(unsure)
+            if not len(voters):
+                break
         return joined(parts)
 
     def _fans(self, neighbours: Array, frames: Array, signed: Array) -> Votes:
@@ -160,17 +151,6 @@ def _towards_ridge(mesh: Mesh) -> tuple[Array, Array]:
     angle = sum_at(corners, mesh.angles(which), size)  # about π on a true rim
     nodes = np.flatnonzero(mesh.unenclosed & (angle > 1.3 * np.pi) & pull.any(axis=1))
     return nodes, unit(pull[nodes])
-
-
-def _without_bridges(mesh: Mesh) -> Mesh:
-    """Drop the disputed triangles that join points far apart along the undisputed edges."""
-    firm = (mesh.cover > FIRM) + sp.identity(len(mesh.points), bool, 'csr')
-    disputed = np.flatnonzero(mesh.weights < 1)
-    a, b = mesh.triangles[disputed].ravel(), following(mesh.triangles[disputed]).ravel()
-    paths = (firm[a] @ firm).multiply(firm[b]).tocsr()
-    keep = np.ones(len(mesh.weights), bool)
-    keep[disputed] = (np.diff(paths.indptr) > 0).reshape(-1, 3).all(axis=1)
-    return mesh if keep.all() else mesh.part(keep)
 
 
 def _planes(points: Array, neighbours: Array) -> list[Array]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from ..arrays import Array, Sparse, dot, length, sparse_rows
+from ..arrays import Array, Sparse, dot, length, sparse_rows, unit
 from ..dynamics import Coefficients
 from ..equations.domain import Domain
 from ..equations.low_order import low_order_rows
@@ -63,18 +63,22 @@ def _subdivided(problem: Problem) -> Array:
     corners = [np.c_[mesh.triangles[:, c], middle[:, c - 1], middle[:, c - 2]] for c in range(3)]
     mean = sp.vstack([sp.identity(size), sparse_rows(np.c_[a, b], np.full((len(a), 2), 0.5), size)], "csr")
     points, axes, chords = mean @ mesh.points, geometry.axes, mesh.points[b] - mesh.points[a]
+    sides, bulge = mesh.sides(), _sagitta(axes[a], axes[b], chords)
+    heights = length(np.cross(sides[:, 0], sides[:, 1]))[:, None] / length(sides)
+    room = np.minimum.reduceat(heights.ravel()[order], starts[:-1]) / 8  # so that slivers do not fold
     gentle = np.abs(dot(axes[a], axes[b])) > 0.8
-    points[size:] += gentle[:, None] * _sagitta(axes[a], axes[b], chords)
+    points[size:] += unit(bulge) * (gentle * np.minimum(length(bulge), room))[:, None]
     unenclosed = None if mesh.unenclosed is None else mean @ mesh.unenclosed == 1
     fine = Mesh(points, np.vstack([middle, *corners]), np.tile(mesh.weights, 4), unenclosed)
     cuts = [
-        replace(cut, level=mean @ cut.level, rim=None if cut.rim is None else mean @ cut.rim == 1, piece=None)
+        replace(cut, level=mean @ cut.level, slopes=_averaged(mean, cut.slopes), rim=None if cut.rim is None else mean @ cut.rim == 1, piece=None)
         for cut in problem.domain.cuts
     ]
     domain, terms = Domain(cuts, len(points)), Coefficients(*(_averaged(mean, term) for term in problem.terms))  # type: ignore[arg-type]
+    too_rare = None if problem.too_rare is None else mean @ problem.too_rare > 0
     for monotone in (False, True):
         rows = low_order_rows(fine, domain, terms, ~domain.absorbed, monotone)
-        solution = Solution(System.of([rows], domain, terms.scale), domain)
+        solution = Solution(System.of([rows], domain, terms.scale), domain, too_rare)
         if solution.is_sound():
             break
     return solution.mean

@@ -1,9 +1,10 @@
 """One set of equations with its solver, and choosing the set that can be trusted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array
 from ..dynamics import Coefficients
@@ -25,18 +26,22 @@ class Problem:
     geometry: Geometry
     domain: Domain
     terms: Coefficients
+    too_rare: Array | None = None  # nodes whose times are too long to compute
 
     def discretised(self, high_order: bool = True, monotone: bool = False) -> "Solution":
         system = assemble(self.geometry, self.domain, self.terms, high_order, monotone)
-        return Solution(system, self.domain)
+        return Solution(system, self.domain, self.too_rare)
 
 
 class Solution:
-    def __init__(self, system: System, domain: Domain):
+    def __init__(self, system: System, domain: Domain, too_rare: Array | None = None):
         _require_contact(system, domain)
+        self.too_rare = np.zeros(domain.size, bool) if too_rare is None else too_rare
+        if too_rare is not None:
+            system = system.part(~too_rare[system.unknowns])
         with stage("solver set-up"):
             self.system, self.domain = system.absorbing_part(), domain
-        self.unreachable = ~domain.absorbed
+        self.unreachable = ~domain.absorbed & ~self.too_rare
         self.unreachable[self.system.unknowns] = False
         # Far below the discretisation error at every size.
         self.tolerance = 1e-8 if system.degrees.max() <= 4 else 1e-10
@@ -60,11 +65,26 @@ class Solution:
     def mean(self) -> Array:
         return self.solve(1.0)
 
-    def is_sound(self) -> bool:
+    @cached_property
+    def solvable(self) -> bool:
         try:
-            return bool(self.mean.min() >= -UNDERSHOOT * self.mean.max())
+            return bool(np.isfinite(self.mean).all())
         except SolverError:
             return False
+
+    def is_sound(self) -> bool:
+        return self.solvable and bool(self.mean.min() >= -UNDERSHOOT * self.mean.max())
+
+    def unsolvable_pieces(self) -> Array:
+        """The nodes of each separate piece, such as one side of a plane, that fails on its own."""
+        system, failed = self.system, np.zeros(self.domain.size, bool)
+        count, piece = connected_components(system.matrix, directed=False)
+        for part in (system.part(piece == number) for number in range(count)):
+            try:
+                Solver(part.matrix, part.areas, direct=True).solve(-1 / part.scale, self.tolerance)
+            except SolverError:
+                failed[part.unknowns] = True
+        return failed
 
 
 def _require_contact(system: System, domain: Domain) -> None:
@@ -85,6 +105,10 @@ def dependable(problem: Problem) -> Solution:
     low = mixed if all_low else problem.discretised(high_order=False)
     if not low.is_sound():
         low = problem.discretised(high_order=False, monotone=True)
+    if not low.solvable and problem.too_rare is None:
+        too_rare = low.unsolvable_pieces()
+        if 0 < too_rare.sum() < len(low.system.unknowns):
+            return dependable(replace(problem, too_rare=too_rare))
     if sound and np.linalg.norm(mixed.mean - low.mean) <= DISAGREEMENT * np.linalg.norm(low.mean):
         return mixed
     return low
@@ -93,7 +117,4 @@ def dependable(problem: Problem) -> Solution:
 def _leans_on_rough_ground(geometry: Geometry, u: Array) -> bool:
     """GMLS rows do not conserve flux where they meet an unresolved neck, which magnifies that."""
     rough = ~geometry.atlas.resolved
-    if not rough.any():
-        return False
-    energy = geometry.steps(u) ** 2
-    return bool(energy[rough].sum() > ROUGH_ENERGY * energy.sum())
+    return bool(rough.any()) and geometry.energy_share(u, rough) > ROUGH_ENERGY

@@ -1,0 +1,61 @@
+"""The triangles of a cloud that not all three corners voted for."""
+
+from dataclasses import replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..arrays import Array, dot, marked, sum_at, unit
+from .mesh import Mesh, following
+
+FIRM = 1.2  # the cover of an edge that is beyond dispute
+
+
+def _tilted(mesh: Mesh, degrees: float) -> tuple[Array, Array]:
+    """The disputed triangles, and at which corners each stands across the others."""
+    size, which = len(mesh.points), np.flatnonzero(mesh.weights < 1)
+    corners, sides = mesh.triangles[which], mesh.sides(which)
+    disputed, axes = marked(corners, size), np.zeros((size, 3))
+    axes[disputed] = mesh.axes(disputed)
+    cosines = dot(axes[corners], unit(np.cross(sides[:, 0], sides[:, 1]))[:, None])
+    return which, np.abs(cosines) < np.cos(np.radians(degrees))
+
+
+def doubtful(mesh: Mesh) -> Array:
+    """The nodes where sheets may have been joined."""
+    which, tilted = _tilted(mesh, 50)
+    return marked(mesh.triangles[which][tilted], len(mesh.points))
+
+
+def without_bridges(mesh: Mesh) -> Mesh:
+    """Drop those that leave their sheet for a point more than two firm edges away."""
+    which, tilted = _tilted(mesh, 15)
+    which = which[tilted.any(axis=1)]
+    if not len(which):
+        return mesh
+    firm = (mesh.cover > FIRM) + sp.identity(len(mesh.points), bool, "csr")
+    a, b = mesh.triangles[which].ravel(), following(mesh.triangles[which]).ravel()
+    paths = (firm[a] @ firm).multiply(firm[b]).tocsr()
+    bridges = which[(np.diff(paths.indptr) == 0).reshape(-1, 3).any(axis=1)]
+    return mesh.part(~marked(bridges, len(mesh.weights))) if len(bridges) else mesh
+
+
+def settled(mesh: Mesh) -> Mesh:
+    """Rescale their weights so that they cover the surface once where they meet unanimous ones."""
+    which, size = np.flatnonzero(mesh.weights < 1), len(mesh.points)
+    if not len(which):
+        return mesh
+    a, b = mesh.triangles[which].ravel(), following(mesh.triangles[which]).ravel()
+    edge = np.unique(np.minimum(a, b).astype(np.int64) * size + np.maximum(a, b), return_inverse=True)[1].reshape(-1, 3)
+
+    def cover(weights: Array) -> Array:
+        return sum_at(edge, np.repeat(weights[:, None], 3, axis=1), edge.max() + 1)[edge]
+
+    weights = mesh.weights[which]
+    bordering = np.rint(np.asarray(mesh.cover[a, b]).reshape(-1, 3) - cover(weights)) == 1
+    for _ in range(8):
+        excess = np.where(bordering, np.log(cover(weights)), 0).sum(axis=1)
+        weights = weights * np.exp(-excess / np.maximum(bordering.sum(axis=1), 1))
+    result = mesh.weights.copy()
+    result[which] = np.where(weights > 0.999, 1, weights)
+    return replace(mesh, weights=result)
