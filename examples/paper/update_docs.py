@@ -28,14 +28,14 @@ TABLE = re.compile(r"(<!-- table (\w+) -->\n)(?:\|.*\n)*")
 
 
 def join_images(paths: list[Path], destination: Path) -> None:
-    """Lay images out in rows, with a palette to keep the file small."""
+    """Lay images of one size out in rows."""
     tiles = [Image.open(path) for path in paths]
     columns = len(tiles) if len(tiles) <= 4 else 3
     (width, height), rows = tiles[0].size, -(-len(tiles) // columns)
     sheet = Image.new("RGB", (columns * width, rows * height), "white")
     for i, tile in enumerate(tiles):
         sheet.paste(tile, (i % columns * width, i // columns * height))
-    sheet.quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=4).save(destination, optimize=True)
+    sheet.save(destination, optimize=True)
 
 
 def fill_tables(page: Path, folder: Path) -> None:
