@@ -53,7 +53,7 @@ def draw(path: Path, radii: tuple[float, ...], times: np.ndarray, exact: np.ndar
     left.set_title("Marks: GMLS. Lines join the integral's values.", fontsize="medium")
     left.set_xticks(radii, [str(radius) for radius in radii])
     left.set_xticks([], minor=True)
-    left.legend(loc="lower left", frameon=False, fontsize="small")
+    left.legend(loc="center right", frameon=False, fontsize="small")
     for radius in radii:
         r, z = neck_profile(radius)
         right.plot(z[:-1], -np.log(2 * np.pi * r[:-1]), label=f"$r_0$ = {radius}")
