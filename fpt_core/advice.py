@@ -79,8 +79,8 @@ def large_error(share: float) -> list[str]:
         return []
     return [
         f"The estimated error is up to {share:.0%} of the longest time. The points are too sparse for "
-        "the target, a narrow neck, or a fast change in drift or diffusivity. Colour by FPTError "
-        "(error_estimate() in Python) to see where, and sample more finely."
+        "the target, a narrow neck, or a fast change in drift or diffusivity. To see where, tick Compute "
+        "Error and colour by FPTError (error_estimate() in Python); then sample more finely there."
     ]
 
 

@@ -1,6 +1,6 @@
 """Array types, and the vector algebra that every stage uses. Vectors lie along the last axis."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from .errors import InputError
 
 Array = NDArray[Any]
-Sparse = sp.csr_matrix
+Sparse: TypeAlias = sp.csr_matrix
 TINY = 1e-300
 
 
@@ -69,5 +69,5 @@ def as_numbers(values: ArrayLike, name: str) -> Array:
 def as_vector(values: ArrayLike, name: str) -> Array:
     vector = as_numbers(values, name)
     if vector.shape != (3,) or not np.isfinite(vector).all():
-        raise InputError(f"The {name} must be three finite numbers, not {values}.")
+        raise InputError(f"The {name} must be three finite numbers, not {values!r}.")
     return vector

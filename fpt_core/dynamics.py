@@ -73,7 +73,12 @@ def _diffusion(geometry: Geometry, dynamics: Dynamics) -> tuple[Array, Array | N
     elif given.ndim >= 2:
         tensor = nodes.gather(given, "diffusivity tensor", (3, 3))
         skew = np.abs(tensor - tensor.transpose(0, 2, 1)).max(axis=(1, 2))
-        _refuse(geometry, skew > 1e-5 * np.abs(tensor).max(axis=(1, 2)), "is not symmetric", "Give bbᵀ/2.")
+        _refuse(
+            geometry,
+            skew > 1e-5 * np.abs(tensor).max(axis=(1, 2)),
+            "is not symmetric",
+            "Give bbᵀ/2.",
+        )
     else:
         scale = nodes.gather(given, "diffusivity")
         _refuse(geometry, scale <= 0, "is zero or negative", "Give a positive value everywhere.")
@@ -85,7 +90,12 @@ def _diffusion(geometry: Geometry, dynamics: Dynamics) -> tuple[Array, Array | N
             "Give it a positive tangential part everywhere.")  # fmt: skip
     anisotropy = tangential / scale[:, None, None] - project
     excess = magnitude(anisotropy)
-    _refuse(geometry, excess > 1 + 1e-5, "is negative in some direction", "Give a positive semi-definite tensor.")
+    _refuse(
+        geometry,
+        excess > 1 + 1e-5,
+        "is negative in some direction",
+        "Give a positive semi-definite tensor.",
+    )
     return scale, anisotropy if excess.max() > 1e-9 else None
 
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import advice
-from .arrays import Array, Sparse, as_numbers, dot
+from .arrays import Array, as_numbers, dot
 from .errors import InputError, Status
-from .geometry import cotangents, reconstruction
+from .geometry import reconstruction
 from .geometry.atlas import stencil_size
 from .geometry.curvature import principal_curvatures
 from .geometry.interpolation import as_positions, interpolation
@@ -25,9 +25,13 @@ class Surface:
     """
 
     def __init__(
-        self, points: ArrayLike, triangles: ArrayLike | None = None,
-        normals: ArrayLike | None = None, degree: int = 4, adaptive: bool = True,
-    ):  # fmt: skip
+        self,
+        points: ArrayLike,
+        triangles: ArrayLike | None = None,
+        normals: ArrayLike | None = None,
+        degree: int = 4,
+        adaptive: bool = True,
+    ):
         if degree not in range(2, 9):
             raise InputError(f"The degree must be a whole number from 2 to 8, not {degree}.")
         self.degree, self.adaptive = int(degree), bool(adaptive)
@@ -62,12 +66,8 @@ class Surface:
         return self._nodes.status(np.full(self._geometry.size, Status.SOLVED))
 
     @cached_property
-    def _laplacian(self) -> tuple[Sparse, Array]:
-        return cotangents.laplacian(self._geometry.mesh)
-
-    @cached_property
     def _normals(self) -> Array:
-        return oriented_normals(self._geometry, self._laplacian[1], self._given)
+        return oriented_normals(self._geometry, self._given)
 
     @cached_property
     def _principal(self) -> tuple[Array, Array]:
@@ -100,7 +100,9 @@ class Surface:
     def areas(self) -> Array:
         """They sum to the surface's: duplicates share their area, and points off it have none."""
         of_input = self._nodes.of_input
-        return self._nodes.scatter(self._laplacian[1] / np.bincount(of_input[of_input >= 0]), 0)
+        return self._nodes.scatter(
+            self._geometry.laplacian[1] / np.bincount(of_input[of_input >= 0]), 0
+        )
 
     @property
     def spacing(self) -> Array:
@@ -133,7 +135,7 @@ class Surface:
         field, atlas = self._nodes.gather(values, "array"), self._atlas
         result = np.empty(len(field))
         if not atlas.resolved.all():
-            conductances, areas = self._laplacian
+            conductances, areas = self._geometry.laplacian
             result = (conductances @ field - conductances @ np.ones(len(field)) * field) / areas
         for nodes, rows, group in atlas.stencils(atlas.resolved):
             result[nodes] = dot(group.laplacian[rows], field[group.neighbours[rows]])
@@ -163,14 +165,20 @@ def _as_triangles(triangles: ArrayLike | None, count: int) -> Array | None:
     if not faces.size:
         return None
     if faces.ndim != 2 or faces.shape[1] != 3:
-        raise InputError(f"The triangles must have shape (t, 3), not {faces.shape}. Split other cells into triangles.")
+        raise InputError(
+            f"The triangles must have shape (t, 3), not {faces.shape}. Split other cells into triangles."
+        )
     if not ((faces >= 0) & (faces < count) & (faces == np.floor(faces))).all():
-        raise InputError(f"The triangles must hold point numbers from 0 to {count - 1}. Subtract 1 if they count from 1.")
+        raise InputError(
+            f"The triangles must hold point numbers from 0 to {count - 1}. Subtract 1 if they count from 1."
+        )
     return faces.astype(np.intp)
 
 
 def _as_normals(normals: ArrayLike, count: int) -> Array:
     given = as_numbers(normals, "normals")
     if given.shape != (count, 3):
-        raise InputError(f"The normals must have shape {(count, 3)}, one for each point, not {given.shape}.")
+        raise InputError(
+            f"The normals must have shape {(count, 3)}, one for each point, not {given.shape}."
+        )
     return given

@@ -25,7 +25,9 @@ class Target(ABC):
     def _named(self, level: Array, **kind: object) -> Cut:
         reactivity = as_numbers(self.reactivity, "reactivity")
         if reactivity.shape or not reactivity > 0:
-            raise InputError(f"The reactivity must be a positive number, or inf to absorb fully, not {self.reactivity}.")
+            raise InputError(
+                f"The reactivity must be a positive number, or inf to absorb fully, not {self.reactivity}."
+            )
         return Cut(type(self).__name__, self._missing, level, float(reactivity), **kind)  # type: ignore[arg-type]
 
 
@@ -41,14 +43,18 @@ class Plane(Target):
         normal = as_vector(self.normal, "plane's normal")
         if not normal.any():
             raise InputError("The plane's normal is zero. Give it a direction.")
-        level = _snapped(geometry, (geometry.points - as_vector(self.origin, "plane's origin")) @ unit(normal))
+        level = _snapped(
+            geometry, (geometry.points - as_vector(self.origin, "plane's origin")) @ unit(normal)
+        )
         if self.reactivity == np.inf:
             return self._named(level, solid=False)
         # A partly absorbing line has no inside, so the nodes on it join a side.
         on = level == 0
         level[on] = np.copysign(TINY, geometry.atlas.mean_around(level)[on])
         rim = on & geometry.on_rim
-        return self._named(level, solid=False, rim=rim & (geometry.mesh.rim @ rim) if rim.any() else None)
+        return self._named(
+            level, solid=False, rim=rim & (geometry.mesh.rim @ rim) if rim.any() else None
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +63,9 @@ class Ball(Target):
 
     center: ArrayLike
     radius: float
-    _missing = "The ball misses the surface. Move its centre onto the surface, or enlarge its radius."
+    _missing = (
+        "The ball misses the surface. Move its centre onto the surface, or enlarge its radius."
+    )
 
     def _cut(self, geometry: Geometry) -> Cut:
         radius = as_numbers(self.radius, "ball's radius")
@@ -81,7 +89,9 @@ class LevelSet(Target):
     _missing = "The level set misses the surface: it is positive everywhere. Make it negative in the target."
 
     def _cut(self, geometry: Geometry) -> Cut:
-        return self._named(_snapped(geometry, geometry.nodes.gather(self.values, "level set").copy()))
+        return self._named(
+            _snapped(geometry, geometry.nodes.gather(self.values, "level set").copy())
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,12 +99,16 @@ class Region(Target):
     """The points that `mask` marks absorb."""
 
     mask: ArrayLike
-    _missing = "The target region is empty: it marks no point of the surface. Mark the points that absorb."
+    _missing = (
+        "The target region is empty: it marks no point of the surface. Mark the points that absorb."
+    )
 
     def _cut(self, geometry: Geometry) -> Cut:
         mask, count = as_numbers(self.mask, "region's mask"), len(geometry.nodes.of_input)
         if mask.shape != (count,):
-            raise InputError(f"The region's mask has shape {mask.shape}. Give one true or false for each of the {count} points.")
+            raise InputError(
+                f"The region's mask has shape {mask.shape}. Give one true or false for each of the {count} points."
+            )
         geometry.nodes.gather(mask, "region's mask")
         level = 1.0 - geometry.nodes.any(mask != 0)
         if self.reactivity == np.inf:
@@ -120,6 +134,8 @@ class OpenEdges(Target):
 def _snapped(geometry: Geometry, level: Array) -> Array:
     """Zero where a node is on the edge but for rounding; more readily on a rim that follows it."""
     close = np.flatnonzero(np.abs(level) < 1e-3 * np.ptp(level))
-    change = np.abs(level[geometry.atlas.groups[0].neighbours[close, :7]] - level[close, None]).max(axis=1)
+    change = np.abs(level[geometry.atlas.groups[0].neighbours[close, :7]] - level[close, None]).max(
+        axis=1
+    )
     level[close[np.abs(level[close]) <= np.where(geometry.on_rim[close], 1e-3, 1e-7) * change]] = 0
     return level

@@ -8,6 +8,8 @@ from . import kernels
 if kernels():
     points = np.random.default_rng(0).normal(size=(1500, 3))
     points /= np.linalg.norm(points, axis=1)[:, None]
-    passage = FirstPassage(Surface(points), Plane((0, 0, 0), (0, 0, 1)), Dynamics(potential=points[:, 0]))
+    passage = FirstPassage(
+        Surface(points), Plane((0, 0, 0), (0, 0, 1)), Dynamics(potential=points[:, 0])
+    )
     passage.mean_time()
     passage.sample_paths((0, 0, 1), 1)

@@ -104,7 +104,10 @@ def fit_rows(
     stability, misfit = np.empty(count), np.empty(count)
     u, v, h, w = np.empty((4, k, LANES))
     pu, pv, wv = np.ones((3, 2 * degree + 1, LANES))
-    moments, factor = np.empty((2 * degree + 1, 2 * degree + 1, LANES)), np.empty((size, size, LANES))
+    moments, factor = (
+        np.empty((2 * degree + 1, 2 * degree + 1, LANES)),
+        np.empty((size, size, LANES)),
+    )
     shape, dual = np.empty((2, size, LANES))
     fitted, weight, wanted = np.empty((3, LANES))
     sums = np.empty((4, LANES))
@@ -171,7 +174,9 @@ def fit_rows(
                 sums[3, n] += (fitted[n] - h[a, n]) ** 2
         for n in range(lanes):
             row, exact = first + n, abs(sums[2, n] - wanted[n]) <= EXACTNESS * wanted[n]
-            stability[row] = sums[0, n] / (abs(sums[0, n]) + sums[1, n] + 1e-300) if exact else np.nan
+            stability[row] = (
+                sums[0, n] / (abs(sums[0, n]) + sums[1, n] + 1e-300) if exact else np.nan
+            )
             weights[row, 0], misfit[row] = -sums[0, n], np.sqrt(sums[3, n] / k)
             for a in range(1, k):
                 weights[row, a] = w[a, n]

@@ -71,7 +71,9 @@ def nearest(points: Array, boxes: Array, centres: Array, k: int) -> tuple[Array,
                     stack[depth], stack[depth + 1] = 2 * box + 1, 2 * box
                     depth += 2
                     continue
-                for j in range((box - leaves) * size // leaves, (box - leaves + 1) * size // leaves):
+                for j in range(
+                    (box - leaves) * size // leaves, (box - leaves + 1) * size // leaves
+                ):
                     dx, dy, dz = points[j, 0] - x, points[j, 1] - y, points[j, 2] - z
                     square = dx * dx + dy * dy + dz * dz
                     squares[count], found[count] = square, j

@@ -8,7 +8,9 @@ from .jit import kernel
 
 
 @kernel
-def strong_part(data: Array, indices: Array, starts: Array, areas: Array) -> tuple[Array, Array, Array, Array]:
+def strong_part(
+    data: Array, indices: Array, starts: Array, areas: Array
+) -> tuple[Array, Array, Array, Array]:
     values, columns = np.empty(len(data) + 1), np.empty(len(data) + 1, np.int32)
     ends, weights, made = np.zeros(len(starts), np.int32), np.empty(len(areas)), 0
     for row in range(len(areas)):

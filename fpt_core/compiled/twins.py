@@ -7,6 +7,15 @@ from .search import bounding_boxes, connected, nearest
 from .sparse import strong_part
 from .wrapping import fans
 
-__all__ = ["bounding_boxes", "connected", "fans", "fit_rows", "nearest", "principal_frames", "strong_part", "walk"]
+__all__ = [
+    "bounding_boxes",
+    "connected",
+    "fans",
+    "fit_rows",
+    "nearest",
+    "principal_frames",
+    "strong_part",
+    "walk",
+]
 
 walk = kernel(walking.walk.__wrapped__)  # type: ignore[attr-defined]

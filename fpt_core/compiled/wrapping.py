@@ -18,7 +18,11 @@ def fans(
         i, f, start, farthest = neighbours[row, 0], frames[row], 1, -1.0
         for a in range(1, k):
             j = neighbours[row, a]
-            x, y, z = points[j, 0] - points[i, 0], points[j, 1] - points[i, 1], points[j, 2] - points[i, 2]
+            x, y, z = (
+                points[j, 0] - points[i, 0],
+                points[j, 1] - points[i, 1],
+                points[j, 2] - points[i, 2],
+            )
             square = x * x + y * y + z * z
             scale = 1 / (square + lift[i] - lift[j])
             if len(normals):

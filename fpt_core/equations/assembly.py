@@ -25,7 +25,13 @@ PECLET = 0.5  # drift × spacing / diffusivity, above which polynomials cannot f
 ROUGH_POTENTIAL = 0.02  # kT of misfit
 
 
-def assemble(geometry: Geometry, domain: Domain, terms: Coefficients, high_order: bool = True, monotone: bool = False) -> System:
+def assemble(
+    geometry: Geometry,
+    domain: Domain,
+    terms: Coefficients,
+    high_order: bool = True,
+    monotone: bool = False,
+) -> System:
     parts = HighOrder(geometry, domain, terms).rows() if high_order else []
     left = ~domain.absorbed
     for rows in parts:
@@ -46,25 +52,37 @@ class HighOrder:
         with stage("rows"):
             if terms.potential is not None:
                 slope, misfit = geometry.gradient(terms.potential)
-                force = slope if terms.anisotropy is None else slope + dot(terms.anisotropy, slope[:, None])
+                force = (
+                    slope
+                    if terms.anisotropy is None
+                    else slope + dot(terms.anisotropy, slope[:, None])
+                )
                 self.drift = -force if terms.drift is None else terms.drift - force
                 self.eligible &= (misfit < ROUGH_POTENTIAL) | (not self.atlas.adaptive)
             if self.drift is not None and self.atlas.adaptive:
                 spacing = self.atlas.radius * np.sqrt(np.pi / stencil_size(self.atlas.degree))
-                along = 1 if terms.anisotropy is None else terms.along(np.arange(geometry.size), unit(self.drift))
+                along = (
+                    1
+                    if terms.anisotropy is None
+                    else terms.along(np.arange(geometry.size), unit(self.drift))
+                )
                 self.eligible &= length(self.drift) * spacing <= PECLET * along
 
     def operator(self, nodes: Array) -> Array:
         """The five coefficients of L / scale in the nodes' charts."""
         drift = np.zeros((len(nodes), 3)) if self.drift is None else self.drift[nodes]
         tensor = None if self.terms.anisotropy is None else self.terms.tensor(nodes)
-        return monge.generator_coefficients(self.atlas.frames[nodes], self.atlas.height[nodes], drift, tensor)
+        return monge.generator_coefficients(
+            self.atlas.frames[nodes], self.atlas.height[nodes], drift, tensor
+        )
 
     def rows(self) -> list[Rows]:
         geometry, domain = self.geometry, self.domain
         with stage("boundary"):
             edge, rough = edge_points(geometry, domain)
-            special = rough | geometry.on_rim & (~domain.absorbed | marked(edge.owners, domain.size))
+            special = rough | geometry.on_rim & (
+                ~domain.absorbed | marked(edge.owners, domain.size)
+            )
             beside = special | self.atlas.mixed(np.where(special, -1 << 31, domain.sides))
             builder = BoundaryRows(geometry, domain, self.terms, edge, rough, self.operator)
             boundary = list(builder.at(np.flatnonzero(self.eligible & beside & ~rough)))
@@ -74,7 +92,9 @@ class HighOrder:
 
     def _interior(self, chosen: Array) -> Iterator[Rows]:
         atlas, domain = self.atlas, self.domain
-        for nodes, rows, group in atlas.stencils(chosen & atlas.stable if atlas.adaptive else chosen):
+        for nodes, rows, group in atlas.stencils(
+            chosen & atlas.stable if atlas.adaptive else chosen
+        ):
             if self.drift is None and self.terms.anisotropy is None:
                 weights = group.laplacian[rows]
             else:
@@ -83,10 +103,14 @@ class HighOrder:
                 if atlas.adaptive and not good.all():
                     nodes, rows, weights = nodes[good], rows[good], weights[good]
             neighbours, exits = group.neighbours[rows], []
-            if not atlas.adaptive and domain.absorbed.any():  # the paper's stencils reach into its band
+            if (
+                not atlas.adaptive and domain.absorbed.any()
+            ):  # the paper's stencils reach into its band
                 row, column = np.nonzero(domain.absorbed[neighbours])
                 inside = neighbours[row, column]
                 itself = sparse_rows(inside[:, None], np.ones(len(inside)), domain.size)
-                exits.append(Exits(nodes[row], weights[row, column], domain.absorber[inside], itself))
+                exits.append(
+                    Exits(nodes[row], weights[row, column], domain.absorber[inside], itself)
+                )
                 weights[row, column] = 0
             yield Rows(nodes, group.degree, sparse_rows(neighbours, weights, domain.size), exits)

@@ -25,9 +25,14 @@ STABLE = 0.15  # lower than inside, since one-sided rows never reach ½
 
 class BoundaryRows:
     def __init__(
-        self, geometry: Geometry, domain: Domain, terms: Coefficients, edge: EdgePoints,
-        rough: Array, operator: Callable[[Array], Array],
-    ):  # fmt: skip
+        self,
+        geometry: Geometry,
+        domain: Domain,
+        terms: Coefficients,
+        edge: EdgePoints,
+        rough: Array,
+        operator: Callable[[Array], Array],
+    ):
         self.geometry, self.domain, self.terms = geometry, domain, terms
         self.edge, self.rough, self.operator = edge, rough, operator
         self.edge_point_of = np.full(geometry.size, -1)
@@ -58,7 +63,9 @@ class BoundaryRows:
         patch = gmls.Patch(atlas.points, neighbours, atlas.frames[nodes], radius, degree)
         conditions, absorbing, importance = self._conditions(patch, samples)
         design = np.concatenate([patch.design, conditions], axis=1)
-        weighted = np.concatenate([patch.weighted, conditions * (importance * present)[..., None]], axis=1)
+        weighted = np.concatenate(
+            [patch.weighted, conditions * (importance * present)[..., None]], axis=1
+        )
         wanted = gmls.applied_to_basis(self.operator(nodes), radius, design.shape[2])
         weights = (weighted @ gmls.solve_normal(design, weighted, wanted[..., None]))[..., 0]
         exact, k = gmls.is_exact(weights, design, wanted), neighbours.shape[1]
@@ -96,12 +103,18 @@ class BoundaryRows:
                 flux = flux + dot(terms.anisotropy[owners], flux[..., None, :])
             resistance = self._diffusivity[samples] / radius
             absorbing = 1 - resistance / (resistance + edge.reactivity[samples])
-            slopes = gmls.basis_slope(local[..., :2], flux @ patch.frames.transpose(0, 2, 1), patch.degree)
+            slopes = gmls.basis_slope(
+                local[..., :2], flux @ patch.frames.transpose(0, 2, 1), patch.degree
+            )
             conditions = absorbing[..., None] * conditions + (1 - absorbing[..., None]) * slopes
         distance = length(local)
         # Dividing by the condition's size lets an edge point close to the centre fix the slope.
         size = absorbing * distance + (1 - absorbing)
-        return conditions, absorbing, EDGE_WEIGHT * gmls.bump(distance) / np.maximum(size, 1e-9) ** 2
+        return (
+            conditions,
+            absorbing,
+            EDGE_WEIGHT * gmls.bump(distance) / np.maximum(size, 1e-9) ** 2,
+        )
 
     @cached_property
     def _diffusivity(self) -> Array:

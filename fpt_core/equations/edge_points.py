@@ -58,13 +58,19 @@ def _projected(patch: gmls.Patch, domain: Domain, number: int) -> tuple[EdgePoin
     found = close & smooth & (np.abs(value) < 1e-10 * length(slope))
     shape = patch.fit(patch.local[..., 2])[0]
     height, rise = dot(gmls.basis(q, degree), shape), gmls.slope(q, shape, degree)
-    positions = patch.origins + patch.radius[:, None] * (np.c_[q, height][:, None] @ patch.frames)[:, 0]
+    positions = (
+        patch.origins + patch.radius[:, None] * (np.c_[q, height][:, None] @ patch.frames)[:, 0]
+    )
     # The level's surface gradient is gⁱʲ ∂ⱼlevel σᵢ.
     uphill = slope - (dot(rise, slope) / (1 + dot(rise, rise)))[:, None] * rise
-    conormals = -np.sign(start)[:, None] * unit((np.c_[uphill, dot(uphill, rise)][:, None] @ patch.frames)[:, 0])
+    conormals = -np.sign(start)[:, None] * unit(
+        (np.c_[uphill, dot(uphill, rise)][:, None] @ patch.frames)[:, 0]
+    )
     values = sparse_rows(patch.neighbours[found], patch.interpolation(q)[found], domain.size)
     owners, reactivity = nodes[found], np.full(found.sum(), cut.reactivity)
-    points = EdgePoints(owners, positions[found], conormals[found], reactivity, domain.target(number, owners), values)
+    points = EdgePoints(
+        owners, positions[found], conormals[found], reactivity, np.full(len(owners), number), values
+    )
     return points, close & ~found
 
 
@@ -74,10 +80,12 @@ def _on_rims(geometry: Geometry, domain: Domain) -> EdgePoints:
     for number, cut in reversed(list(enumerate(domain.cuts))):
         if cut.rim is not None:
             at = cut.rim[nodes]
-            reactivity[at], targets[at] = cut.reactivity, domain.target(number, nodes[at])
+            reactivity[at], targets[at] = cut.reactivity, number
     keep = np.where(domain.absorbed[nodes], domain.absorber[nodes] == targets, True)
     nodes, values = nodes[keep], sparse_rows(nodes[keep, None], np.ones(keep.sum()), geometry.size)
-    return EdgePoints(nodes, geometry.points[nodes], conormals[keep], reactivity[keep], targets[keep], values)
+    return EdgePoints(
+        nodes, geometry.points[nodes], conormals[keep], reactivity[keep], targets[keep], values
+    )
 
 
 def _smooth_rim(geometry: Geometry) -> tuple[Array, Array]:

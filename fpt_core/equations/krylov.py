@@ -13,7 +13,9 @@ from ..arrays import Array
 Operator = Callable[[Array], Array]
 
 
-def arnoldi(apply: Operator, start: Array, most: int, passes: int = 1) -> Iterator[tuple[Array, Array]]:
+def arnoldi(
+    apply: Operator, start: Array, most: int, passes: int = 1
+) -> Iterator[tuple[Array, Array]]:
     """After m steps, the orthonormal basis (m, n) and the Hessenberg matrix (m + 1, m)."""
     basis, hessenberg = np.empty((most + 1, len(start))), np.zeros((most + 1, most))
     basis[0] = start / np.linalg.norm(start)

@@ -18,13 +18,19 @@ from .rows import Exits, Rows
 RINGS = 3  # of triangles around the rows, within which edges may flip
 
 
-def low_order_rows(mesh: Mesh, domain: Domain, terms: Coefficients, chosen: Array, monotone: bool) -> Rows:
+def low_order_rows(
+    mesh: Mesh, domain: Domain, terms: Coefficients, chosen: Array, monotone: bool
+) -> Rows:
     """`monotone` drops the negative conductances that no flip removed, at a cost in accuracy."""
     size, nodes = domain.size, np.flatnonzero(chosen)
     local = mesh.around(chosen, RINGS)
     conductances, areas = cotangents.laplacian(local, terms.anisotropy, domain.absorbed)
     edges = conductances[nodes].tocoo()
-    i, j, chords = nodes[edges.row], edges.col, mesh.points[edges.col] - mesh.points[nodes[edges.row]]
+    i, j, chords = (
+        nodes[edges.row],
+        edges.col,
+        mesh.points[edges.col] - mesh.points[nodes[edges.row]],
+    )
     tilt = _tilts(local, terms, i, j, chords)
     share, crossed = _crossings(domain, i, j)
     positive = monotone | (np.abs(tilt) > 1) | (share < 1)
@@ -42,23 +48,29 @@ def low_order_rows(mesh: Mesh, domain: Domain, terms: Coefficients, chosen: Arra
             barrier = terms.scale[i[e]] * across / (cut.reactivity * depth)
             resistance[e] += barrier * np.exp(-tilt[e])
             # The cell reaches to the edge, not to halfway, in so far as the edge reflects.
-            gained = weights[e] * depth**2 / across * (share[e] - 0.5) * barrier / (barrier + share[e])
+            gained = (
+                weights[e] * depth**2 / across * (share[e] - 0.5) * barrier / (barrier + share[e])
+            )
             areas = np.maximum(areas + sum_at(edges.row[e], gained, len(nodes)), 0.2 * areas)
     rates, out = weights / resistance / areas[edges.row], crossed >= 0
-    targets = np.zeros(len(i), int)
-    for number in range(len(domain.cuts)):
-        targets[crossed == number] = domain.target(number, j[crossed == number])
     between = sparse_rows(np.c_[i[out], j[out]], np.c_[1 - share[out], share[out]], size)
-    exits = [Exits(i[out], rates[out], targets[out], between)]
+    exits = [Exits(i[out], rates[out], crossed[out], between)]
     leaving = sum_at(edges.row, rates, len(nodes))
     for number, cut in enumerate(domain.cuts):
         if cut.rim is not None and cut.reactivity < np.inf:
             at = np.flatnonzero(cut.rim[nodes])
-            sink = cut.reactivity * _rim_lengths(mesh, cut.rim)[nodes[at]] / (terms.scale[nodes] * areas)[at]
+            sink = (
+                cut.reactivity
+                * _rim_lengths(mesh, cut.rim)[nodes[at]]
+                / (terms.scale[nodes] * areas)[at]
+            )
             leaving[at] += sink
             itself = sparse_rows(nodes[at, None], np.ones(len(at)), size)
-            exits.append(Exits(nodes[at], sink, domain.target(number, nodes[at]), itself))
-    entries = np.r_[rates[~out], -leaving], (np.r_[edges.row[~out], : len(nodes)], np.r_[j[~out], nodes])
+            exits.append(Exits(nodes[at], sink, np.full(len(at), number), itself))
+    entries = (
+        np.r_[rates[~out], -leaving],
+        (np.r_[edges.row[~out], : len(nodes)], np.r_[j[~out], nodes]),
+    )
     return Rows(nodes, 1, sp.csr_matrix(entries, (len(nodes), size)), exits, areas)
 
 
@@ -68,7 +80,10 @@ def _tilts(mesh: Mesh, terms: Coefficients, i: Array, j: Array, chords: Array) -
     force = terms.drift
     if terms.anisotropy is not None:
         size = len(mesh.points)
-        ends, force = marked(np.r_[i, j], size), np.zeros((size, 3)) if force is None else force.copy()
+        ends, force = (
+            marked(np.r_[i, j], size),
+            np.zeros((size, 3)) if force is None else force.copy(),
+        )
         slopes = mesh.gradient(terms.anisotropy.reshape(-1, 9), ends).reshape(-1, 3, 3, 3)
         force[ends] -= np.einsum("mcbc->mb", slopes)
         tensor = np.eye(3) + cotangents.bounded(terms.anisotropy[ends])

@@ -16,7 +16,9 @@ GMLS_DIAGONAL = 3.5  # a typical diagonal entry times its node's area
 
 
 @twin
-def strong_part(data: Array, indices: Array, starts: Array, areas: Array) -> tuple[Array, Array, Array, Array]:
+def strong_part(
+    data: Array, indices: Array, starts: Array, areas: Array
+) -> tuple[Array, Array, Array, Array]:
     """−A as a sparser M-matrix, with weak and negative weights moved to the diagonal.
 
     Multigrid is cheaper on it, and converges where it does not on high-order rows. Each row is

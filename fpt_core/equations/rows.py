@@ -20,7 +20,12 @@ class Exits(NamedTuple):
     def joined(cls, parts: list["Exits"], size: int) -> "Exits":
         none = cls(np.empty(0, int), np.empty(0), np.empty(0, int), sp.csr_matrix((0, size)))
         nodes, rates, targets, values = zip(none, *parts, strict=True)
-        return cls(np.concatenate(nodes), np.concatenate(rates), np.concatenate(targets), sp.vstack(values, "csr"))
+        return cls(
+            np.concatenate(nodes),
+            np.concatenate(rates),
+            np.concatenate(targets),
+            sp.vstack(values, "csr"),
+        )
 
 
 class Rows(NamedTuple):

@@ -94,6 +94,10 @@ class Solver:
         )  # fmt: skip
         scaled = self.matrix.multiply(1 / self.diagonal[:, None]).tocsc()
         try:
-            return splu(scaled, "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True})
+            return splu(
+                scaled, "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
+            )
         except RuntimeError:
-            raise SolverError("The equations are singular. Check that the diffusivity is positive in the directions that lead to the target.") from None
+            raise SolverError(
+                "The equations are singular. Check that the diffusivity is positive in the directions that lead to the target."
+            ) from None

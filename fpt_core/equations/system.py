@@ -33,9 +33,18 @@ class System:
         matrix.eliminate_zeros()
         unknowns, number = np.flatnonzero(degrees), np.cumsum(degrees > 0, dtype=np.int32) - 1
         if len(unknowns) < domain.size:
-            matrix = sp.csr_matrix((matrix.data, number[matrix.indices], matrix.indptr), (len(unknowns),) * 2)
+            matrix = sp.csr_matrix(
+                (matrix.data, number[matrix.indices], matrix.indptr), (len(unknowns),) * 2
+            )
         exits = Exits.joined([part for rows in parts for part in rows.exits], domain.size)
-        return cls(unknowns, matrix, scale[unknowns], areas[unknowns], exits._replace(nodes=number[exits.nodes]), degrees)
+        return cls(
+            unknowns,
+            matrix,
+            scale[unknowns],
+            areas[unknowns],
+            exits._replace(nodes=number[exits.nodes]),
+            degrees,
+        )
 
     def inflow(self, at_exits: Array) -> Array:
         return np.bincount(self.exits.nodes, self.exits.rates * at_exits, len(self.unknowns))
@@ -51,7 +60,14 @@ class System:
     def part(self, keep: Array) -> "System":
         exits = Exits(*(column[np.flatnonzero(keep[self.exits.nodes])] for column in self.exits))
         exits = exits._replace(nodes=(np.cumsum(keep) - 1)[exits.nodes])
-        return System(self.unknowns[keep], self.matrix[keep][:, keep], self.scale[keep], self.areas[keep], exits, self.degrees)
+        return System(
+            self.unknowns[keep],
+            self.matrix[keep][:, keep],
+            self.scale[keep],
+            self.areas[keep],
+            exits,
+            self.degrees,
+        )
 
 
 def _leading_to(graph: Sparse, goal: Array) -> Array:

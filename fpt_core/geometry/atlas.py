@@ -44,9 +44,13 @@ class Atlas:
     """
 
     def __init__(
-        self, search: Search, degree: int, adaptive: bool, graph: Sparse | None,
+        self,
+        search: Search,
+        degree: int,
+        adaptive: bool,
+        graph: Sparse | None,
         first: Neighbourhoods | None = None,
-    ):  # fmt: skip
+    ):
         size = len(search.points)
         self.search, self.points, self.graph = search, search.points, graph
         self.degree, self.adaptive = degree, adaptive
@@ -99,7 +103,10 @@ class Atlas:
             self.surrounded = bool(lopsided.max() < LOPSIDED)
         if better.any():
             chosen = slice(None) if better.all() else better
-            self.group[nodes[chosen]], self.row[nodes[chosen]] = len(self.groups), range(better.sum())
+            self.group[nodes[chosen]], self.row[nodes[chosen]] = (
+                len(self.groups),
+                range(better.sum()),
+            )
             self.groups.append(Stencils(degree, near.nodes[chosen], weights[chosen]))
         return nodes[again]
 

@@ -62,7 +62,9 @@ def flip_to_delaunay(mesh: Elements, opposite: Array, locked: Array) -> None:
         sides = sides[opposite[sides] >= 0]
         s = np.unique(np.minimum(sides, opposite[sides])[cot[sides] + cot[opposite[sides]] < -1e-9])
         t = opposite[s]
-        allowed = (corners[s] != corners[t]) & ~(locked[corners[_turn(s, 1)]] & locked[corners[_turn(s, 2)]])
+        allowed = (corners[s] != corners[t]) & ~(
+            locked[corners[_turn(s, 1)]] & locked[corners[_turn(s, 2)]]
+        )
         s, t = s[allowed], t[allowed]
         if not len(s):
             break
@@ -91,14 +93,18 @@ def _flip(mesh: Elements, opposite: Array, s: Array, t: Array) -> None:
     old = np.concatenate([tb, sb, ta, sa])  # the sides ad, ac, bd, bc
     new = np.concatenate([sa, sb, ta, tb])
     area = mesh.areas[s // 3] + mesh.areas[t // 3]
-    strength = mesh.strength[s // 3] * mesh.areas[s // 3] + mesh.strength[t // 3] * mesh.areas[t // 3]
+    strength = (
+        mesh.strength[s // 3] * mesh.areas[s // 3] + mesh.strength[t // 3] * mesh.areas[t // 3]
+    )
     halves = [np.abs(((c - end).conj() * (d - end)).imag) + TINY for end in (0, 1)]
     for end, slots in enumerate(((s, sa, sb), (t, ta, tb))):
         places = (end, c, d)
         twice_area = np.maximum(halves[end], THINNEST * np.abs(c - d) ** 2)
         for k, slot in enumerate(slots):
             corners[slot] = nodes[(end, 2, 3)[k]]
-            cot[slot] = (np.conj(places[k - 1] - places[k]) * (places[k - 2] - places[k])).real / twice_area
+            cot[slot] = (
+                np.conj(places[k - 1] - places[k]) * (places[k - 2] - places[k])
+            ).real / twice_area
         mesh.areas[slots[0] // 3] = area * halves[end] / (halves[0] + halves[1])
         mesh.strength[slots[0] // 3] = strength / area
     across, order = opposite[old], np.argsort(old)
@@ -125,7 +131,9 @@ def cell_areas(mesh: Elements, size: int) -> Array:
     return sum_at(mesh.corners, shares * mesh.areas[:, None], size)
 
 
-def laplacian(mesh: Mesh, anisotropy: Array | None = None, locked: Array | None = None) -> tuple[Sparse, Array]:
+def laplacian(
+    mesh: Mesh, anisotropy: Array | None = None, locked: Array | None = None
+) -> tuple[Sparse, Array]:
     """The conductances and the cell areas."""
     size = len(mesh.points)
     flipped = elements(mesh, anisotropy)

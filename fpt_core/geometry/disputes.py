@@ -46,7 +46,9 @@ def settled(mesh: Mesh) -> Mesh:
     if not len(which):
         return mesh
     a, b = mesh.triangles[which].ravel(), following(mesh.triangles[which]).ravel()
-    edge = np.unique(np.minimum(a, b).astype(np.int64) * size + np.maximum(a, b), return_inverse=True)[1].reshape(-1, 3)
+    edge = np.unique(
+        np.minimum(a, b).astype(np.int64) * size + np.maximum(a, b), return_inverse=True
+    )[1].reshape(-1, 3)
 
     def cover(weights: Array) -> Array:
         return sum_at(edge, np.repeat(weights[:, None], 3, axis=1), edge.max() + 1)[edge]

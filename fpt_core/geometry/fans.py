@@ -40,7 +40,9 @@ def fans(
         here = inverted[rows, at]
         steps = (inverted[rows] - here[:, None]) * heading.conj()[:, None]
         with np.errstate(divide="ignore", invalid="ignore"):
-            to = np.where(steps == 0, -np.inf, steps.real / (abs(steps.real) + abs(steps.imag))).argmax(axis=1)
+            to = np.where(
+                steps == 0, -np.inf, steps.real / (abs(steps.real) + abs(steps.imag))
+            ).argmax(axis=1)
             heading = inverted[rows, to] - here
             area = (here.conj() * heading).imag
             radii.append(np.where(area > 0, np.abs(heading) / (2 * area), np.inf))

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Sparse
 from ..stages import stage
-from . import gmls, monge
+from . import cotangents, gmls, monge
 from .atlas import Atlas
 from .disputes import settled
 from .mesh import Mesh
@@ -17,9 +17,14 @@ from .triangulation import triangulate
 class Geometry:
     """A closed, evenly sampled and smooth cloud needs no triangles, and gets them only on demand."""
 
-    def __init__(self, nodes: Nodes, atlas: Atlas, mesh: Mesh | None, doubtful: Array | None = None):
+    def __init__(
+        self, nodes: Nodes, atlas: Atlas, mesh: Mesh | None, doubtful: Array | None = None
+    ):
         self.nodes, self.points, self.atlas, self._mesh = nodes, nodes.points, atlas, mesh
-        self.size, self.doubtful = len(self.points), doubtful  # where a cloud's sheets may be joined
+        self.size, self.doubtful = (
+            len(self.points),
+            doubtful,
+        )  # where a cloud's sheets may be joined
         self.on_rim = np.zeros(self.size, bool) if mesh is None else mesh.on_rim
 
     @property
@@ -28,6 +33,11 @@ class Geometry:
             with stage("triangles"):
                 self._mesh = settled(triangulate(self.atlas.search, None))
         return self._mesh
+
+    @cached_property
+    def laplacian(self) -> tuple[Sparse, Array]:
+        """The low-order conductances, and the nodes' areas."""
+        return cotangents.laplacian(self.mesh)
 
     @cached_property
     def axes(self) -> Array:

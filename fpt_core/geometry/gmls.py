@@ -44,7 +44,10 @@ def basis_slope(q: Array, direction: Array, degree: int) -> Array:
     a, b = exponents(degree).T
     lower = np.concatenate([np.ones((*q.shape[:-1], 1)), basis(q, degree)], axis=-1)
     before = (a + b - 1) * (a + b) // 2 + b  # where uᵃ⁻¹ vᵇ is; uᵃ vᵇ⁻¹ precedes it
-    return a * lower[..., before] * direction[..., :1] + b * lower[..., before - 1] * direction[..., 1:2]
+    return (
+        a * lower[..., before] * direction[..., :1]
+        + b * lower[..., before - 1] * direction[..., 1:2]
+    )
 
 
 def slope(q: Array, coefficients: Array, degree: int) -> Array:
@@ -140,9 +143,14 @@ def principal_frames(points: Array, neighbours: Array) -> tuple[Array, Array, Ar
 
 @twin
 def fit_rows(
-    points: Array, neighbours: Array, frames: Array, radius: Array, exponents: Array,
-    operator: Array, field: Array,
-) -> tuple[Array, Array, Array, Array]:  # fmt: skip
+    points: Array,
+    neighbours: Array,
+    frames: Array,
+    radius: Array,
+    exponents: Array,
+    operator: Array,
+    field: Array,
+) -> tuple[Array, Array, Array, Array]:
     """Both stages of the paper's method: fit the height, then find the operator's weights.
 
     Returns the weights (m, k), their stability (NaN if they are not exact), the height's

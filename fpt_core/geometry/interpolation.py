@@ -24,7 +24,9 @@ def interpolation(geometry: Geometry, positions: Array, nearest: Array, sides: A
     for degree in (atlas.degree, 1):
         k = stencil_size(degree, 2)
         near = atlas.search.around(k, nearest)
-        neighbours = np.where(sides[near.nodes] == sides[nearest, None], near.nodes, near.nodes[:, :1])
+        neighbours = np.where(
+            sides[near.nodes] == sides[nearest, None], near.nodes, near.nodes[:, :1]
+        )
         neighbours = atlas.on_sheet(neighbours)
         frames = monge.frames_about(geometry.axes[nearest])
         patch = gmls.Patch(geometry.points, neighbours, frames, near.radius, degree)
@@ -33,7 +35,12 @@ def interpolation(geometry: Geometry, positions: Array, nearest: Array, sides: A
         fitted = patch.interpolation(q)
         sound = np.abs(fitted).sum(axis=1) < 5
         sound &= length(dot(fitted[:, None], patch.local[..., :2].transpose(0, 2, 1)) - q) < 1e-6
-        weights.append((sound & (atlas.resolved[nearest] | (degree == 1)), sparse_rows(neighbours, fitted, geometry.size)))
+        weights.append(
+            (
+                sound & (atlas.resolved[nearest] | (degree == 1)),
+                sparse_rows(neighbours, fitted, geometry.size),
+            )
+        )
     result = sparse_rows(nearest[:, None], np.ones(len(nearest)), geometry.size)
     for sound, fitted in reversed(weights):
         result = sp.diags(1.0 * sound) @ fitted + sp.diags(1.0 * ~sound) @ result

@@ -112,7 +112,9 @@ class Mesh:
         hats = np.cross(unit(across)[:, None], sides) * weights[:, None, None]
         each = hats.transpose(0, 2, 1) @ (values[corners] - values[corners[:, :1]])
         total = sum_at(corners, np.repeat(each[:, None], 3, axis=1), len(nodes))
-        area = sum_at(corners, np.repeat((length(across) * weights)[:, None], 3, axis=1), len(nodes))
+        area = sum_at(
+            corners, np.repeat((length(across) * weights)[:, None], 3, axis=1), len(nodes)
+        )
         return total[nodes] / np.maximum(area[nodes], 1e-300)[:, None, None]
 
     @cached_property

@@ -19,7 +19,9 @@ def laplace_beltrami(hu: Any, hv: Any, huu: Any, huv: Any, hvv: Any) -> tuple[An
     return -bend * hu, -bend * hv, guu, 2 * guv, gvv
 
 
-def generator_coefficients(frames: Array, height: Array, drift: Array, tensor: Array | None) -> Array:
+def generator_coefficients(
+    frames: Array, height: Array, drift: Array, tensor: Array | None
+) -> Array:
     """L = aᵏ ∂ₖ + Dⁱʲ (∂ᵢⱼ − Γᵏᵢⱼ ∂ₖ), from an ambient drift (n, 3) and tensor (n, 3, 3) or I."""
     slope, local = height[:, :2], np.einsum("nij,nj->ni", frames, drift)
     det = 1 + dot(slope, slope)

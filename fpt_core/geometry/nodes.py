@@ -43,7 +43,9 @@ class Nodes:
     def moved(self, points: Array) -> "Nodes":
         return replace(self, points=points)
 
-    def gather(self, values: ArrayLike, name: str, each: tuple[int, ...] = (), finite: bool = True) -> Array:
+    def gather(
+        self, values: ArrayLike, name: str, each: tuple[int, ...] = (), finite: bool = True
+    ) -> Array:
         """A constant, or one value per input point, as finite values at the nodes."""
         given, count = as_numbers(values, name), len(self.of_input)
         if given.shape == each:
@@ -92,7 +94,9 @@ def weld(nodes: Nodes, k: int, closeness: float = DUPLICATE) -> tuple[Nodes, Nei
     """Merge duplicates and near duplicates. The search that shows none are left is returned."""
     while True:
         points, near = nodes.points, Search(nodes.points).around(k)
-        reach = closeness * np.maximum(near.radius, 1e-6 * np.median(np.abs(points[::16] - points[0])))
+        reach = closeness * np.maximum(
+            near.radius, 1e-6 * np.median(np.abs(points[::16] - points[0]))
+        )
         crowded = np.flatnonzero(near.gap <= reach)
         if not len(crowded):
             return nodes, near

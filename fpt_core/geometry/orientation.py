@@ -13,14 +13,16 @@ def consistent_signs(size: int, i: Array, j: Array, alike: Array) -> tuple[Array
     """Signs that follow the most confident pairs, `alike` being in [−1, 1], and connected pieces."""
     costs = sp.csr_matrix((2 - np.abs(alike), (i, j)), (size, size))
     a, b = minimum_spanning_tree(costs).nonzero()
-    flip = np.asarray(sp.csr_matrix((alike, (i, j)), (size, size))[a, b]).ravel() < 0 if len(a) else a
+    flip = (
+        np.asarray(sp.csr_matrix((alike, (i, j)), (size, size))[a, b]).ravel() < 0 if len(a) else a
+    )
     # Each item stands twice, as itself and flipped; the tree then falls into two mirror copies.
     both = links(np.r_[a, a + size], np.r_[b + size * flip, b + size * (1 - flip)], 2 * size)
     upright, flipped = connected_components(both, directed=False)[1].reshape(2, size)
     return np.where(upright < flipped, 1, -1), np.minimum(upright, flipped)
 
 
-def oriented_normals(geometry: Geometry, areas: Array, given: Array | None) -> Array:
+def oriented_normals(geometry: Geometry, given: Array | None) -> Array:
     mesh, axes, size = geometry.mesh, geometry.axes, geometry.size
     if mesh.unenclosed is None:
         winding, wound = _face_normals(mesh)
@@ -37,7 +39,7 @@ def oriented_normals(geometry: Geometry, areas: Array, given: Array | None) -> A
         axes = axes * signs[:, None]
     count = piece.max() + 1
     centres = sum_at(piece, mesh.points, count) / np.maximum(np.bincount(piece), 1)[:, None]
-    vote = sum_at(piece, areas * dot(axes, mesh.points - centres[piece]), count)
+    vote = sum_at(piece, geometry.laplacian[1] * dot(axes, mesh.points - centres[piece]), count)
     if given is not None:
         is_open = sum_at(piece, geometry.on_rim, count) > 0
         vote = np.where(is_open, sum_at(piece, np.nan_to_num(dot(axes, given)), count), vote)

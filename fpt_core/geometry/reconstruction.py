@@ -24,7 +24,9 @@ CLEAR, SHEET = 0.86, 0.55
 TWINS = 0.01  # of the stencil's radius, for a cloud that holds many points twice
 
 
-def from_mesh(points: Array, triangles: Array, degree: int, adaptive: bool) -> tuple[Geometry, list[str]]:
+def from_mesh(
+    points: Array, triangles: Array, degree: int, adaptive: bool
+) -> tuple[Geometry, list[str]]:
     with stage("cleaning"):
         nodes, near = weld(Nodes.of(points), stencil_size(degree))
         triangles = nodes.of_input[triangles]
@@ -33,16 +35,22 @@ def from_mesh(points: Array, triangles: Array, degree: int, adaptive: bool) -> t
         used = marked(triangles, len(nodes.points))
         mesh = Mesh(nodes.points, triangles, np.ones(len(triangles)))
         if not used.any() or not _has_area(mesh):
-            raise InputError("The triangles have no area, so they are not a surface. Check the cells, or give the points alone.")
+            raise InputError(
+                "The triangles have no area, so they are not a surface. Check the cells, or give the points alone."
+            )
         if not used.all():
             nodes, mesh = _merged(nodes, mesh, np.where(used, np.arange(len(used)), -1))
     with stage("charts"):
-        atlas = Atlas(Search(nodes.points), degree, adaptive, mesh.cover, near if used.all() else None)
+        atlas = Atlas(
+            Search(nodes.points), degree, adaptive, mesh.cover, near if used.all() else None
+        )
     geometry = Geometry(nodes, atlas, mesh)
     return geometry, _roughness_warnings(geometry)
 
 
-def from_cloud(points: Array, normals: Array | None, degree: int, adaptive: bool) -> tuple[Geometry, list[str]]:
+def from_cloud(
+    points: Array, normals: Array | None, degree: int, adaptive: bool
+) -> tuple[Geometry, list[str]]:
     with stage("cleaning"):
         nodes, near = weld(Nodes.of(points), stencil_size(degree))
         if np.mean(near.gap < TWINS * near.radius) > 0.03:  # ten times what chance gives
@@ -54,14 +62,19 @@ def from_cloud(points: Array, normals: Array | None, degree: int, adaptive: bool
             if atlas.surrounded and atlas.stable.all():
                 return Geometry(nodes, atlas, None), []
     with stage("triangles"):
-        welded, mesh = nodes, triangulate(search, None if normals is None else normals[nodes.source])
+        welded, mesh = (
+            nodes,
+            triangulate(search, None if normals is None else normals[nodes.source]),
+        )
         _require_sheet(mesh)
         if agreement(mesh) < CLEAR:
             nodes, mesh, warnings = _denoised(nodes, mesh, adaptive)
         nodes, mesh = _without_strays(nodes, mesh)
         in_doubt, mesh = doubtful(mesh), settled(mesh)
     with stage("charts"):
-        atlas = Atlas(Search(nodes.points), degree, adaptive, mesh.cover, near if nodes is welded else None)
+        atlas = Atlas(
+            Search(nodes.points), degree, adaptive, mesh.cover, near if nodes is welded else None
+        )
     geometry = Geometry(nodes, atlas, mesh, in_doubt & ~atlas.resolved)
     return geometry, warnings or _roughness_warnings(geometry)
 
@@ -92,7 +105,10 @@ def _require_sheet(mesh: Mesh) -> None:
 
 def _denoised(nodes: Nodes, mesh: Mesh, adaptive: bool) -> tuple[Nodes, Mesh, list[str]]:
     tree = cKDTree(nodes.points)
-    hopeless = agreement(mesh) < SHEET or roughness.scatter(tree, roughness.MANY).flatness > roughness.SOLID
+    hopeless = (
+        agreement(mesh) < SHEET
+        or roughness.scatter(tree, roughness.MANY).flatness > roughness.SOLID
+    )
     thick = adaptive and (hopeless or roughness.is_noisy(tree))
     flat = roughness.flattened(nodes.points) if thick else None
     if flat is None:
@@ -102,7 +118,9 @@ def _denoised(nodes: Nodes, mesh: Mesh, adaptive: bool) -> tuple[Nodes, Mesh, li
                 "first, for example with Contour or Extract Surface."
             )
         return nodes, mesh, []
-    warnings = advice.smoothed(float(np.sqrt(np.mean(dot(flat - nodes.points, flat - nodes.points)))))
+    warnings = advice.smoothed(
+        float(np.sqrt(np.mean(dot(flat - nodes.points, flat - nodes.points))))
+    )
     nodes, _ = weld(nodes.moved(flat), FEWEST, 0.02)
     return nodes, triangulate(Search(nodes.points), None), warnings
 
@@ -128,11 +146,17 @@ def _without_strays(nodes: Nodes, mesh: Mesh) -> tuple[Nodes, Mesh]:
 def _merged(nodes: Nodes, mesh: Mesh, into: Array) -> tuple[Nodes, Mesh]:
     fewer, stays = nodes.merged(into), into == np.arange(len(into))
     unenclosed = None if mesh.unenclosed is None else mesh.unenclosed[stays]
-    return fewer, Mesh(fewer.points, (np.cumsum(stays) - 1)[mesh.triangles], mesh.weights, unenclosed)
+    return fewer, Mesh(
+        fewer.points, (np.cumsum(stays) - 1)[mesh.triangles], mesh.weights, unenclosed
+    )
 
 
 def _roughness_warnings(geometry: Geometry) -> list[str]:
     if geometry.atlas.resolved.mean() > 0.5:
         return []
     tree = cKDTree(geometry.points)
-    return advice.rough(roughness.scatter(tree, roughness.FEW).flatness) if roughness.is_noisy(tree) else []
+    return (
+        advice.rough(roughness.scatter(tree, roughness.FEW).flatness)
+        if roughness.is_noisy(tree)
+        else []
+    )

@@ -13,7 +13,12 @@ from .mesh import Mesh, distinct, following, proper
 from .monge import frames_about
 from .neighbours import Search
 
-FAN_SIZES = (21, 64, 192, 576)  # neighbours tried; a random gap as wide as the first has odds of e⁻²⁰
+FAN_SIZES = (
+    21,
+    64,
+    192,
+    576,
+)  # neighbours tried; a random gap as wide as the first has odds of e⁻²⁰
 PLANE_SIZES = (12, 24, 48, 96, 192)
 ROUNDS = 3  # of taking normals from the triangles, and triangles from the normals
 UNSIGNED = np.empty((0, 3))

@@ -26,7 +26,9 @@ def may_be_large(problem: Problem, solution: Solution) -> bool:
         return True
     if terms.anisotropy is not None:
         return True
-    changes = [np.log(terms.scale)] * bool(np.ptp(terms.scale)) + [terms.potential] * (terms.potential is not None)
+    changes = [np.log(terms.scale)] * bool(np.ptp(terms.scale)) + [terms.potential] * (
+        terms.potential is not None
+    )
     tilts = [geometry.steps(values).max() for values in changes]
     if terms.drift is not None:
         tilts.append((length(terms.drift) * geometry.atlas.radius).max() / 3)
@@ -36,23 +38,29 @@ def may_be_large(problem: Problem, solution: Solution) -> bool:
 def mean_time_error(problem: Problem, solution: Solution) -> Array:
     degrees = solution.system.degrees
     if np.sum(degrees == 1) <= 0.002 * np.sum(degrees > 0):
-        better = _at_another_degree(problem)
+        better = _at_another_degree(problem, solution.too_rare)
     else:
-        coarse = solution if degrees.max() == 1 else problem.discretised(high_order=False)
-        fine = _subdivided(problem)[: problem.domain.size]
+        coarse = (
+            solution
+            if degrees.max() == 1
+            else problem.discretised(high_order=False, too_rare=solution.too_rare)
+        )
+        fine = _subdivided(problem, solution.too_rare)[: problem.domain.size]
         # Halving the edges removes half of the error at a corner, and three quarters elsewhere.
         better = fine + 0.6 * (fine - coarse.mean)
     return np.abs(solution.mean - better)
 
 
-def _at_another_degree(problem: Problem) -> Array:
+def _at_another_degree(problem: Problem, too_rare: Array) -> Array:
     geometry, atlas = problem.geometry, problem.geometry.atlas
     degree = atlas.degree + 2 if atlas.degree <= 6 else 6
     charts = Atlas(atlas.search, degree, atlas.adaptive, geometry.mesh.cover)
-    return dependable(replace(problem, geometry=Geometry(geometry.nodes, charts, geometry.mesh))).mean
+    return dependable(
+        replace(problem, geometry=Geometry(geometry.nodes, charts, geometry.mesh)), too_rare
+    ).mean
 
 
-def _subdivided(problem: Problem) -> Array:
+def _subdivided(problem: Problem, too_rare: Array) -> Array:
     """The low-order mean time with each triangle split in four, bulged as the normals suggest."""
     geometry, mesh, size = problem.geometry, problem.geometry.mesh, problem.domain.size
     order, starts = mesh.edges
@@ -61,24 +69,35 @@ def _subdivided(problem: Problem) -> Array:
     middle[order] = size + np.repeat(np.arange(len(a)), np.diff(starts))
     middle = middle.reshape(-1, 3)
     corners = [np.c_[mesh.triangles[:, c], middle[:, c - 1], middle[:, c - 2]] for c in range(3)]
-    mean = sp.vstack([sp.identity(size), sparse_rows(np.c_[a, b], np.full((len(a), 2), 0.5), size)], "csr")
+    mean = sp.vstack(
+        [sp.identity(size), sparse_rows(np.c_[a, b], np.full((len(a), 2), 0.5), size)], "csr"
+    )
     points, axes, chords = mean @ mesh.points, geometry.axes, mesh.points[b] - mesh.points[a]
     sides, bulge = mesh.sides(), _sagitta(axes[a], axes[b], chords)
     heights = length(np.cross(sides[:, 0], sides[:, 1]))[:, None] / length(sides)
-    room = np.minimum.reduceat(heights.ravel()[order], starts[:-1]) / 8  # so that slivers do not fold
+    room = (
+        np.minimum.reduceat(heights.ravel()[order], starts[:-1]) / 8
+    )  # so that slivers do not fold
     gentle = np.abs(dot(axes[a], axes[b])) > 0.8
     points[size:] += unit(bulge) * (gentle * np.minimum(length(bulge), room))[:, None]
     unenclosed = None if mesh.unenclosed is None else mean @ mesh.unenclosed == 1
     fine = Mesh(points, np.vstack([middle, *corners]), np.tile(mesh.weights, 4), unenclosed)
     cuts = [
-        replace(cut, level=mean @ cut.level, slopes=_averaged(mean, cut.slopes), rim=None if cut.rim is None else mean @ cut.rim == 1, piece=None)
+        replace(
+            cut,
+            level=mean @ cut.level,
+            slopes=_averaged(mean, cut.slopes),
+            rim=None if cut.rim is None else mean @ cut.rim == 1,
+        )
         for cut in problem.domain.cuts
     ]
-    domain, terms = Domain(cuts, len(points)), Coefficients(*(_averaged(mean, term) for term in problem.terms))  # type: ignore[arg-type]
-    too_rare = None if problem.too_rare is None else mean @ problem.too_rare > 0
+    domain, terms = (
+        Domain(cuts, len(points)),
+        Coefficients(*(_averaged(mean, term) for term in problem.terms)),
+    )  # type: ignore[arg-type]
     for monotone in (False, True):
         rows = low_order_rows(fine, domain, terms, ~domain.absorbed, monotone)
-        solution = Solution(System.of([rows], domain, terms.scale), domain, too_rare)
+        solution = Solution(System.of([rows], domain, terms.scale), domain, mean @ too_rare > 0)
         if solution.is_sound():
             break
     return solution.mean
@@ -91,4 +110,8 @@ def _sagitta(first: Array, second: Array, chords: Array) -> Array:
 
 
 def _averaged(mean: Sparse, values: Array | None) -> Array | None:
-    return None if values is None else (mean @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
+    return (
+        None
+        if values is None
+        else (mean @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
+    )

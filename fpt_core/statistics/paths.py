@@ -1,6 +1,7 @@
 """Monte Carlo trajectories. They simulate the SDE itself, and so check the equations."""
 
 from dataclasses import dataclass
+from numbers import Integral
 
 import numpy as np
 import scipy.sparse as sp
@@ -12,6 +13,7 @@ from ..errors import InputError, SolverError
 from ..geometry.mesh import following
 from ..stages import each_batch
 from .solution import Problem
+from .starts import CUT_OFF, IN_TARGET
 from .walking import Ground, walk
 
 BUDGET = 100_000_000  # moves of one particle
@@ -33,11 +35,22 @@ class Paths:
     def confidence_interval(self) -> tuple[float, float]:
         """Of the mean, at 95%."""
         count = len(self.times)
-        half = stdtrit(count - 1, 0.975) * self.times.std(ddof=1) / count**0.5 if count > 1 else np.inf
+        half = (
+            stdtrit(count - 1, 0.975) * self.times.std(ddof=1) / count**0.5 if count > 1 else np.inf
+        )
         return max(self.mean - half, 0.0), self.mean + half
 
 
-def simulate(problem: Problem, start: Array, count: int, seed: int, keep: int, time_step: float | None) -> tuple[Array, list[tuple[Array, Array]]]:
+def simulate(
+    problem: Problem, start: Array, count: int, seed: int, keep: int, time_step: float | None
+) -> tuple[Array, list[tuple[Array, Array]]]:
+    whole = all(isinstance(value, Integral) for value in (count, seed, keep))
+    if not whole or min(count - 1, seed, keep) < 0:
+        raise InputError("The count must be a whole number from 1 up, and seed and keep from 0 up.")
+    if time_step is not None and not 0 < time_step < np.inf:
+        raise InputError(
+            f"The time step must be positive, not {time_step}. Leave it out to have it chosen."
+        )
     mesh = problem.geometry.mesh
     axes, corners = _layout(problem)
     triangle, place, shares = _locate(problem, start, axes, corners)
@@ -60,7 +73,9 @@ def simulate(problem: Problem, start: Array, count: int, seed: int, keep: int, t
     paths = []
     for _, trail in results[:keep]:
         t = trail[:, 0].astype(int)
-        paths.append((mesh.points[mesh.triangles[t, 0]] + (trail[:, None, 1:3] @ axes[t])[:, 0], trail[:, 3]))
+        paths.append(
+            (mesh.points[mesh.triangles[t, 0]] + (trail[:, None, 1:3] @ axes[t])[:, 0], trail[:, 3])
+        )
     return np.array([time for time, _ in results]), paths
 
 
@@ -76,35 +91,58 @@ def _layout(problem: Problem) -> tuple[Array, Array]:
     real = unit(offsets[:, 1])
     axes = np.stack([real, unit(offsets[:, 2] - dot(offsets[:, 2], real)[:, None] * real)], axis=1)
     corners = _planar(axes, offsets)
-    corners[:, 2] = corners[:, 2].real + 1j * np.maximum(corners[:, 2].imag, 1e-7 * np.abs(corners).max(axis=1))
+    corners[:, 2] = corners[:, 2].real + 1j * np.maximum(
+        corners[:, 2].imag, 1e-7 * np.abs(corners).max(axis=1)
+    )
     return axes, corners
 
 
 def _inward(corners: Array) -> Array:
-    return 1j * (following(corners, 2) - following(corners)) / (corners[:, 1].real * corners[:, 2].imag)[:, None]
+    return (
+        1j
+        * (following(corners, 2) - following(corners))
+        / (corners[:, 1].real * corners[:, 2].imag)[:, None]
+    )
 
 
-def _locate(problem: Problem, start: Array, axes: Array, corners: Array) -> tuple[int, complex, Array]:
+def _locate(
+    problem: Problem, start: Array, axes: Array, corners: Array
+) -> tuple[int, complex, Array]:
     """The triangle nearest to the start, and the place in it, also in barycentric coordinates."""
     geometry, mesh = problem.geometry, problem.geometry.mesh
     near = mesh.touching(marked(geometry.atlas.search.tree.query(start, 4)[1], geometry.size))
     vertices = mesh.points[mesh.triangles[near]]
     flat = _planar(axes[near], start - vertices[:, :1])
-    shares = np.maximum(((flat - following(corners[near])) * _inward(corners[near]).conj()).real, 1e-9)
+    shares = np.maximum(
+        ((flat - following(corners[near])) * _inward(corners[near]).conj()).real, 1e-9
+    )
     shares /= shares.sum(axis=1, keepdims=True)
     best = length((shares[:, None] @ vertices)[:, 0] - start).argmin()
     return int(near[best]), complex(shares[best] @ corners[near[best]]), shares[best]
 
 
-def _ground(problem: Problem, axes: Array, corners: Array, origin: Array, shares: Array, time_step: float | None) -> Ground:
+def _ground(
+    problem: Problem,
+    axes: Array,
+    corners: Array,
+    origin: Array,
+    shares: Array,
+    time_step: float | None,
+) -> Ground:
     mesh, terms, cuts = problem.geometry.mesh, problem.terms, problem.domain.cuts
     nodes, inward, (sides, starts) = mesh.triangles.astype(np.int64), _inward(corners), mesh.edges
     edge = np.empty((len(sides), 2), np.int64)
     edge[sides] = np.repeat(np.c_[starts[:-1], starts[1:]], np.diff(starts), axis=0)
-    skew, drift, force = np.zeros_like(corners), np.zeros_like(corners), np.zeros(len(nodes), complex)
+    skew, drift, force = (
+        np.zeros_like(corners),
+        np.zeros_like(corners),
+        np.zeros(len(nodes), complex),
+    )
     if terms.anisotropy is not None:
         basis = axes[:, 0] + 1j * axes[:, 1]
-        skew = np.ascontiguousarray(np.einsum("ti,tcij,tj->tc", basis, terms.anisotropy[nodes], basis) / 2)
+        skew = np.ascontiguousarray(
+            np.einsum("ti,tcij,tj->tc", basis, terms.anisotropy[nodes], basis) / 2
+        )
     if terms.drift is not None:
         drift = _planar(axes, terms.drift[nodes])
     if terms.potential is not None:
@@ -112,7 +150,7 @@ def _ground(problem: Problem, axes: Array, corners: Array, origin: Array, shares
     signs = [1 if cut.solid or shares @ cut.level[origin] >= 0 else -1 for cut in cuts]
     levels = np.array([sign * cut.level for sign, cut in zip(signs, cuts, strict=True)])
     if (levels[:, origin] @ shares <= 0).any():
-        raise InputError("The start lies in the target. Move it away.")
+        raise InputError(IN_TARGET)
     rim = np.zeros(nodes.shape)
     for cut in cuts:
         if cut.rim is not None:
@@ -131,13 +169,19 @@ def _step_lengths(problem: Problem, origin: int) -> Array:
     geometry, terms, mesh = problem.geometry, problem.terms, problem.geometry.mesh
     (i, j), size, spacing = mesh.cover.nonzero(), geometry.size, geometry.spacing
     distance = length(mesh.points[i] - mesh.points[j])
-    change = np.sqrt(np.maximum(1 - dot(geometry.axes[i], geometry.axes[j]) ** 2, 0)) + np.abs(np.log(terms.scale[i] / terms.scale[j]))
+    change = np.sqrt(np.maximum(1 - dot(geometry.axes[i], geometry.axes[j]) ** 2, 0)) + np.abs(
+        np.log(terms.scale[i] / terms.scale[j])
+    )
     if terms.anisotropy is not None:
         change += length((terms.anisotropy[i] - terms.anisotropy[j]).reshape(-1, 9)) / 2
     drift = np.zeros((size, 3)) if terms.drift is None else terms.drift
     if terms.potential is not None:
         drift = drift - geometry.gradient(terms.potential)[0]
-    rate = change / distance + np.sqrt(length(drift[i] - drift[j]) / distance) + FINE * length(drift[i])
+    rate = (
+        change / distance
+        + np.sqrt(length(drift[i] - drift[j]) / distance)
+        + FINE * length(drift[i])
+    )
     steps = np.full(size, 0.02 * length(np.ptp(mesh.points, axis=0)))
     np.minimum.at(steps, i, FINE / np.maximum(rate, TINY))
     floor = 0.3 * spacing / (1 + length(drift) * spacing)
@@ -146,9 +190,15 @@ def _step_lengths(problem: Problem, origin: int) -> Array:
         near = marked(i[cut.sign[i] != cut.sign[j]], size) | (False if cut.rim is None else cut.rim)
         if not near.any():
             raise InputError(cut.missing)
-        steps[near], touching = np.minimum(steps, (0.7 if cut.sharp else 0.2) * spacing)[near], touching | near
+        steps[near], touching = (
+            np.minimum(steps, (0.7 if cut.sharp else 0.2) * spacing)[near],
+            touching | near,
+        )
     piece = connected_components(mesh.cover, directed=False)[1]
     if piece[origin] not in piece[touching]:
-        raise InputError("The start lies on a piece of the surface that reaches no target. Move it.")
-    graph = sp.csr_matrix((np.r_[0.25 * distance, steps], (np.r_[i, np.full(size, size)], np.r_[j, :size])), (size + 1,) * 2)
+        raise InputError(CUT_OFF)
+    graph = sp.csr_matrix(
+        (np.r_[0.25 * distance, steps], (np.r_[i, np.full(size, size)], np.r_[j, :size])),
+        (size + 1,) * 2,
+    )
     return dijkstra(graph, indices=size)[:size]

@@ -1,6 +1,6 @@
 """One set of equations with its solver, and choosing the set that can be trusted."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -26,19 +26,22 @@ class Problem:
     geometry: Geometry
     domain: Domain
     terms: Coefficients
-    too_rare: Array | None = None  # nodes whose times are too long to compute
 
-    def discretised(self, high_order: bool = True, monotone: bool = False) -> "Solution":
+    def discretised(
+        self, high_order: bool = True, monotone: bool = False, too_rare: Array | None = None
+    ) -> "Solution":
         system = assemble(self.geometry, self.domain, self.terms, high_order, monotone)
-        return Solution(system, self.domain, self.too_rare)
+        return Solution(system, self.domain, too_rare)
 
 
 class Solution:
+    """`too_rare` marks nodes to leave out, because their times are too long to compute."""
+
     def __init__(self, system: System, domain: Domain, too_rare: Array | None = None):
         _require_contact(system, domain)
         self.too_rare = np.zeros(domain.size, bool) if too_rare is None else too_rare
-        if too_rare is not None:
-            system = system.part(~too_rare[system.unknowns])
+        if self.too_rare.any():
+            system = system.part(~self.too_rare[system.unknowns])
         with stage("solver set-up"):
             self.system, self.domain = system.absorbing_part(), domain
         self.unreachable = ~domain.absorbed & ~self.too_rare
@@ -56,7 +59,10 @@ class Solution:
         right = -np.broadcast_to(source, len(u))[system.unknowns] / system.scale
         tolerance = self.tolerance
         if at_exits is not None and at_exits.any():
-            right, tolerance = right - system.inflow(at_exits), 1e-4 * tolerance  # these rows are large
+            right, tolerance = (
+                right - system.inflow(at_exits),
+                1e-4 * tolerance,
+            )  # these rows are large
         if len(right):
             u[system.unknowns] = self.solver.solve(right, tolerance)
         return u
@@ -88,27 +94,26 @@ class Solution:
 
 
 def _require_contact(system: System, domain: Domain) -> None:
-    touched = np.r_[system.exits.targets, domain.absorber[domain.absorbed]]
     for number, cut in enumerate(domain.cuts):
-        if not cut.inside.any() and not np.isin(touched, range(*domain.first[number : number + 2])).any():
+        if not cut.inside.any() and number not in system.exits.targets:
             raise InputError(cut.missing)
 
 
-def dependable(problem: Problem) -> Solution:
+def dependable(problem: Problem, too_rare: Array | None = None) -> Solution:
     """High order if its mean time is sound; else low order, which at the last cannot be negative."""
-    mixed = problem.discretised()
+    mixed = problem.discretised(too_rare=too_rare)
     if not problem.geometry.atlas.adaptive:
         return mixed
     sound, all_low = mixed.is_sound(), mixed.system.degrees.max() == 1
     if sound and (all_low or not _leans_on_rough_ground(problem.geometry, mixed.mean)):
         return mixed
-    low = mixed if all_low else problem.discretised(high_order=False)
+    low = mixed if all_low else problem.discretised(high_order=False, too_rare=too_rare)
     if not low.is_sound():
-        low = problem.discretised(high_order=False, monotone=True)
-    if not low.solvable and problem.too_rare is None:
+        low = problem.discretised(high_order=False, monotone=True, too_rare=too_rare)
+    if not low.solvable and too_rare is None:
         too_rare = low.unsolvable_pieces()
         if 0 < too_rare.sum() < len(low.system.unknowns):
-            return dependable(replace(problem, too_rare=too_rare))
+            return dependable(problem, too_rare)
     if sound and np.linalg.norm(mixed.mean - low.mean) <= DISAGREEMENT * np.linalg.norm(low.mean):
         return mixed
     return low

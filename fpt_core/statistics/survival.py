@@ -8,16 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import ArrayLike
 from scipy.linalg import expm
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-from ..arrays import Array, Sparse
+from ..arrays import Array, Sparse, as_numbers
 from ..equations.krylov import arnoldi
 from ..equations.solver import Solver
 from ..equations.system import System
-from ..errors import SolverError
-from ..stages import advance
-from .solution import Solution
+from ..errors import InputError, SolverError
+from ..memory import require_memory
+from ..stages import advance, stage
+from .solution import Problem, Solution
 
 WINDOW = 200  # the ratio of the last time to the first that one Krylov space serves
 LARGEST_SPACE = 60
@@ -31,12 +33,53 @@ class SurvivalCurve(NamedTuple):
     density: Array  # of the passage time, −dS/dt
 
 
-def evolve(system: System, times: Array, observe: Sparse) -> tuple[Array, Array]:
+def surviving(
+    problem: Problem, solution: Solution, starts: Sparse, times: ArrayLike
+) -> SurvivalCurve:
+    """With one column for each row of weights in `starts`."""
+    wanted = np.atleast_1d(as_numbers(times, "times"))
+    if wanted.ndim != 1 or not (np.isfinite(wanted) & (wanted >= 0)).all():
+        raise InputError("The times must be a list of finite numbers, none negative.")
+    require_memory(
+        40 * len(wanted) * starts.shape[0], f"Survival at {len(wanted):,} times", "Ask for fewer."
+    )
+    ascending, back = np.unique(wanted, return_inverse=True)
+    with stage("survival"):
+        try:
+            values, rates = _evolve(solution.system, ascending, starts)
+        except SolverError:  # a Markov chain cannot be unstable
+            chain = problem.discretised(high_order=False, monotone=True, too_rare=solution.too_rare)
+            values, rates = _evolve(chain.system, ascending, starts)
+    # Polynomial rows overshoot the sharp start a little.
+    values = np.minimum.accumulate(np.clip(values, 0, 1), axis=0)
+    return SurvivalCurve(wanted, values[back], np.maximum(rates, 0)[back])
+
+
+def curve(
+    problem: Problem, solution: Solution, start: Sparse, times: ArrayLike | None
+) -> SurvivalCurve:
+    """Without `times`, from well before the mean until both the survivors and their share of it are few."""
+    chosen = times
+    if chosen is None:
+        first, last = 2e-3 * (start @ solution.mean)[0], 20 * solution.mean.max()
+        chosen = np.r_[0, np.geomspace(first, last, round(50 * np.log10(last / first)))]
+    t, survival, density = surviving(problem, solution, start, chosen)
+    count = len(t)
+    if times is None:
+        remaining = np.cumsum((survival[:-1, 0] * np.diff(t))[::-1])[::-1]
+        count = int(np.sum((remaining > 1e-3 * remaining[0]) | (survival[:-1, 0] > 1e-3))) + 1
+    return SurvivalCurve(t[:count], survival[:count, 0], density[:count, 0])
+
+
+def _evolve(system: System, times: Array, observe: Sparse) -> tuple[Array, Array]:
     """`observe` @ S, and its rate of decrease, at ascending times: each (times, observations)."""
-    state, now = np.ones(len(system.unknowns)), 0.0
+    state, now, observe = np.ones(len(system.unknowns)), 0.0, observe[:, system.unknowns]
     values, rates = np.zeros((2, len(times), observe.shape[0]))
     done = int(np.searchsorted(times, 0, side="right"))
-    values[:done], rates[:done] = observe @ state, observe @ (-system.scale * (system.matrix @ state))
+    values[:done], rates[:done] = (
+        observe @ state,
+        observe @ (-system.scale * (system.matrix @ state)),
+    )
     while done < len(times) and np.abs(state).max(initial=0) > 1e-14:
         advance(done / len(times))
         ahead = times[done:] - now
@@ -45,53 +88,48 @@ def evolve(system: System, times: Array, observe: Sparse) -> tuple[Array, Array]
         basis, mixes, slopes, good = _window(system, state, np.r_[halfway, ahead], len(halfway))
         reached = int(np.argmin(np.r_[good[len(halfway) :], False]))
         if not reached and not good[: len(halfway)].any():
-            raise SolverError("The survival curve does not converge. Use a lower degree or more points.")
+            raise SolverError(
+                "The survival curve does not converge. Use a lower degree or more points."
+            )
         last = len(halfway) + reached - 1 if reached else np.flatnonzero(good[: len(halfway)])[-1]
         seen, wanted = (observe @ basis.T).T, slice(len(halfway), len(halfway) + reached)
-        values[done : done + reached], rates[done : done + reached] = mixes[wanted] @ seen, -slopes[wanted] @ seen
+        values[done : done + reached], rates[done : done + reached] = (
+            mixes[wanted] @ seen,
+            -slopes[wanted] @ seen,
+        )
         state, now, done = mixes[last] @ basis, now + np.r_[halfway, ahead][last], done + reached
         if np.abs(state).max() > 1.5:
             raise SolverError("The survival curve grows. Use a lower degree or more points.")
     return values, rates
 
 
-def _window(system: System, state: Array, times: Array, first: int) -> tuple[Array, Array, Array, Array]:
+def _window(
+    system: System, state: Array, times: Array, first: int
+) -> tuple[Array, Array, Array, Array]:
     """The basis, S and dS/dt in it at each time, and which of those have converged."""
     shift = np.sqrt(times[first] * times[-1]) / 8
     mass = 1 / (shift * system.scale)
-    solver = Solver((system.matrix - sp.diags(mass)).tocsr(), system.areas, system.matrix.nnz < SMALL_MATRIX)
+    solver = Solver(
+        (system.matrix - sp.diags(mass)).tocsr(), system.areas, system.matrix.nnz < SMALL_MATRIX
+    )
     size, mixes = np.linalg.norm(state), np.zeros((len(times), 0))
-    for basis, hessenberg in arnoldi(lambda v: solver.solve(-mass * v, 1e-9), state, LARGEST_SPACE, 2):
+    for basis, hessenberg in arnoldi(
+        lambda v: solver.solve(-mass * v, 1e-9), state, LARGEST_SPACE, 2
+    ):
         m, exhausted = len(basis), hessenberg[-1, -1] < 1e-9 * np.abs(hessenberg).max()
         if m % 5 and not exhausted:
             continue
         small = (np.eye(m) - np.linalg.inv(hessenberg[:m])) / shift
         with np.errstate(all="ignore"):  # a stray Ritz value may overflow, until the space grows
             previous, mixes = mixes, size * np.array([expm(t * small)[:, 0] for t in times])
-            change = np.linalg.norm(mixes - np.pad(previous, ((0, 0), (0, m - previous.shape[1]))), axis=1)
+            change = np.linalg.norm(
+                mixes - np.pad(previous, ((0, 0), (0, m - previous.shape[1]))), axis=1
+            )
             slopes = mixes @ small.T
         good = (change <= TOLERANCE * size) | exhausted
         if good[first:].all():
             break
     return basis, mixes, slopes, good
-
-
-def falling(survival: Array) -> Array:
-    """Without the small overshoots that polynomial rows make of the sharp start."""
-    return np.minimum.accumulate(np.clip(survival, 0, 1), axis=0)
-
-
-def natural_times(mean: float, longest: float) -> Array:
-    """Evenly spaced in the logarithm, from well before the mean until nothing is left."""
-    first, last = 2e-3 * mean, 20 * longest
-    return np.r_[0, np.geomspace(first, last, round(50 * np.log10(last / first)))]
-
-
-def without_tail(curve: SurvivalCurve) -> SurvivalCurve:
-    """Cut where both the survivors and their share of the mean time are negligible."""
-    remaining = np.cumsum((curve.survival[:-1] * np.diff(curve.times))[::-1])[::-1]
-    count = np.sum((remaining > 1e-3 * remaining[0]) | (curve.survival[:-1] > 1e-3)) + 1
-    return SurvivalCurve(*(column[:count] for column in curve))
 
 
 def slowest_rate(solution: Solution) -> float:
@@ -102,11 +140,17 @@ def slowest_rate(solution: Solution) -> float:
         return solution.solver.solve(-vector / system.scale, solution.tolerance) / longest
 
     longest = solution.mean.max()
+    if solution.too_rare.any() or not size:
+        return np.nan
     if size < 20:
-        return float(np.abs(np.linalg.eigvals(system.scale[:, None] * system.matrix.toarray())).min())
+        return float(
+            np.abs(np.linalg.eigvals(system.scale[:, None] * system.matrix.toarray())).min()
+        )
     try:
         largest = eigs(LinearOperator((size, size), inverse, dtype=float), 1, v0=solution.mean[system.unknowns],
                        ncv=12, tol=1e-7, maxiter=50, return_eigenvectors=False)  # fmt: skip
     except ArpackError:
-        raise SolverError("No single slowest rate stands out, as under a strong drift. Use the survival curve.") from None
+        raise SolverError(
+            "No single slowest rate stands out, as under a strong drift. Use the survival curve."
+        ) from None
     return float((1 / (longest * largest[0])).real)

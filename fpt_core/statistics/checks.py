@@ -1,0 +1,51 @@
+"""What a solved problem has to warn of."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .. import advice
+from ..arrays import Array
+from ..equations.domain import Domain
+from ..geometry.cotangents import STRONGEST, magnitude
+from .error import may_be_large
+from .solution import UNDERSHOOT, Problem, Solution
+
+SMALLEST_TARGET = 3  # nodes
+
+
+def target_warnings(domain: Domain) -> list[str]:
+    for cut in domain.cuts:
+        if cut.solid and cut.rim is None and cut.inside.sum() < SMALLEST_TARGET:
+            return advice.small_target(cut.name)
+    return []
+
+
+def solution_warnings(
+    problem: Problem, solution: Solution, error: Callable[[], Array]
+) -> list[str]:
+    """`error` is called only if the error may be large, since it costs another solve."""
+    nodes, mean, anisotropy = problem.geometry.nodes, solution.mean, problem.terms.anisotropy
+    longest = np.abs(mean).max()
+
+    def points(mask: Array) -> int:
+        return int(nodes.scatter(mask, False).sum()) if mask.any() else 0
+
+    warnings = advice.unreachable(points(solution.unreachable))
+    warnings += advice.too_rare(points(solution.too_rare))
+    warnings += advice.negative(points(mean < -UNDERSHOOT * longest))
+    if anisotropy is not None:
+        limited = (solution.system.degrees == 1) & (magnitude(anisotropy) > STRONGEST + 1e-4)
+        warnings += advice.rank_one(limited.mean())
+    if may_be_large(problem, solution):
+        warnings += advice.large_error(error().max() / longest)
+    return warnings
+
+
+def final_value_warnings(problem: Problem, f: Array) -> list[str]:
+    """f is interpolated at a sharp edge, so it has to be smooth there."""
+    inside = [cut.inside for cut in problem.domain.cuts if cut.sharp and cut.solid]
+    if not inside or not np.ptp(f):
+        return []
+    jump = problem.geometry.steps(f)[np.any(inside, axis=0)].max()
+    return advice.jump_in_f() if jump > 0.5 * np.ptp(f) else []

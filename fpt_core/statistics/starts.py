@@ -1,0 +1,50 @@
+"""Where particles start, as weights on the values at the nodes."""
+
+import numpy as np
+
+from ..arrays import Array, Sparse
+from ..errors import InputError, SolverError
+from ..geometry.interpolation import interpolation
+from .solution import Problem, Solution
+
+IN_TARGET = "The start lies in the target. Move it away."
+CUT_OFF = "The start lies on a piece of the surface that reaches no target. Move it."
+
+
+def between_nodes(problem: Problem, places: Array) -> Sparse:
+    """Interpolation from the nodes that are on each place's side of every target."""
+    geometry, domain = problem.geometry, problem.domain
+    candidates = geometry.atlas.search.tree.query(places, 8)[1]
+    smooth = interpolation(geometry, places, candidates[:, 0], np.zeros(geometry.size))
+    same_side = np.ones(candidates.shape, bool)
+    for cut in domain.cuts:
+        if cut.sharp:
+            same_side &= (cut.level[candidates] > 0) == (smooth @ cut.level > 0)[:, None]
+    nearest = candidates[np.arange(len(places)), same_side.argmax(axis=1)]
+    labels = 2 * domain.sides.astype(np.int64) + domain.absorbed
+    return interpolation(geometry, places, nearest, labels)
+
+
+def at_place(problem: Problem, solution: Solution, place: Array) -> Sparse:
+    weights = between_nodes(problem, place[None])
+    if solution.unreachable[weights.indices].any():
+        raise InputError(CUT_OFF)
+    _require_computable(solution.too_rare[weights.indices])
+    if not (weights @ solution.mean)[0] > 1e-9 * solution.mean.max():
+        raise InputError(IN_TARGET)
+    return weights
+
+
+def uniform(problem: Problem, solution: Solution) -> Sparse:
+    """By area, over the pieces that reach a target."""
+    _require_computable(solution.too_rare)
+    areas = problem.geometry.laplacian[1] * ~solution.unreachable
+    return Sparse(areas / areas.sum())
+
+
+def _require_computable(too_rare: Array) -> None:
+    if too_rare.any():
+        raise SolverError(
+            "From some or all of the start, escape is too rare to compute. Lower the barrier, "
+            "or start elsewhere."
+        )
