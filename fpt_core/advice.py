@@ -1,21 +1,20 @@
 """Every warning, in words that a user can act on. Each function returns one or none."""
 
-import numpy as np
-
 from .arrays import Array
 from .errors import Status
 
 LARGE_ERROR = 0.05
 
 
-def left_out(status: Array) -> list[str]:
-    broken, stray = np.sum(status == Status.NOT_FINITE), np.sum(status == Status.STRAY)
+def left_out(counts: Array) -> list[str]:
+    """`counts` holds the number of points with each Status."""
+    broken, stray = counts[Status.NOT_FINITE], counts[Status.STRAY]
     reasons = [f"{broken:,} have NaN or infinite coordinates"] * bool(broken)
     reasons += [f"{stray:,} belong to no face or lie away from the surface"] * bool(stray)
     if not reasons:
         return []
     return [
-        f"Of the {len(status):,} points, {' and '.join(reasons)}. They have no value, and the rest "
+        f"Of the {counts.sum():,} points, {' and '.join(reasons)}. They have no value, and the rest "
         "were solved without them. Colour by Status to see them."
     ]
 

@@ -47,7 +47,7 @@ class Surface:
         self._geometry, warnings = built
         self._nodes, self._atlas = self._geometry.nodes, self._geometry.atlas
         self._given = None if given is None else given[self._nodes.source]
-        self._faults = warnings + advice.left_out(self.status)
+        self._faults = warnings + advice.left_out(np.bincount(self.status, minlength=len(Status)))
 
     @property
     def warnings(self) -> list[str]:
@@ -149,14 +149,18 @@ class Surface:
         return weights @ self._nodes.gather(values, "array", finite=False)
 
 
+def require_room(count: int, degree: int) -> None:
+    require_memory(
+        count * (600 + 45 * stencil_size(degree)), f"Degree {degree} on {count:,} points",
+        "Use fewer points or a lower degree, or run on more machines under MPI.",
+    )  # fmt: skip
+
+
 def _as_points(points: ArrayLike, degree: int) -> Array:
     shape = getattr(points, "shape", None) or as_numbers(points, "points").shape
     if len(shape) != 2 or shape[1] != 3:
         raise InputError(f"The points must have shape (n, 3), not {shape}.")
-    require_memory(
-        shape[0] * (600 + 45 * stencil_size(degree)), f"Degree {degree} on {shape[0]:,} points",
-        "Use fewer points or a lower degree, or run on more machines under MPI.",
-    )  # fmt: skip
+    require_room(shape[0], degree)
     return as_numbers(points, "points")
 
 

@@ -31,9 +31,15 @@ def assemble(
     terms: Coefficients,
     high_order: bool = True,
     monotone: bool = False,
+    foreign: Array | None = None,
 ) -> System:
-    parts = HighOrder(geometry, domain, terms).rows() if high_order else []
-    left = ~domain.absorbed
+    """`foreign` marks the nodes whose rows another rank makes. Here they get the row −u."""
+    left, parts = ~domain.absorbed, []
+    if foreign is not None:
+        nodes, left = np.flatnonzero(left & foreign), left & ~foreign
+        parts += [Rows(nodes, 1, sparse_rows(nodes[:, None], -np.ones(len(nodes)), len(left)), [])]
+    if high_order:
+        parts += HighOrder(geometry, domain, terms, left).rows()
     for rows in parts:
         left[rows.nodes] = False
     if left.any():
@@ -45,9 +51,9 @@ def assemble(
 
 
 class HighOrder:
-    def __init__(self, geometry: Geometry, domain: Domain, terms: Coefficients):
+    def __init__(self, geometry: Geometry, domain: Domain, terms: Coefficients, wanted: Array):
         self.geometry, self.atlas, self.domain, self.terms = geometry, geometry.atlas, domain, terms
-        self.eligible = self.atlas.resolved & ~domain.absorbed
+        self.eligible = self.atlas.resolved & wanted
         self.drift = terms.drift
         with stage("rows"):
             if terms.potential is not None:

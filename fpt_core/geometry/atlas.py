@@ -59,7 +59,7 @@ class Atlas:
         self.resolved, self.stable = np.zeros(size, bool), np.zeros(size, bool)
         self.groups: list[Stencils] = []
         self.group, self.row = np.zeros(size, np.int8), np.zeros(size, np.int32)
-        self.surrounded = True
+        self.surrounded = np.ones(size, bool)
         nodes = np.arange(size)
         for step, k in ladder(degree, adaptive):
             nodes = self._try(nodes, step, first or search.around(k, nodes))
@@ -100,7 +100,7 @@ class Atlas:
 
         weights, better, again, lopsided = in_batches(fit, len(nodes))
         if first:
-            self.surrounded = bool(lopsided.max() < LOPSIDED)
+            self.surrounded = lopsided < LOPSIDED
         if better.any():
             chosen = slice(None) if better.all() else better
             self.group[nodes[chosen]], self.row[nodes[chosen]] = (

@@ -104,4 +104,5 @@ def weld(nodes: Nodes, k: int, closeness: float = DUPLICATE) -> tuple[Nodes, Nei
         close = length(points[others] - points[crowded, None]) <= 1.01 * reach[crowded, None]
         pairs = links(np.repeat(crowded, close.sum(axis=1)), others[close], len(points))
         group = connected_components(pairs, directed=False)[1]
-        nodes = nodes.merged(np.unique(group, return_index=True)[1][group])
+        order = np.argsort(nodes.source)  # the earliest stays, in a piece as in the whole
+        nodes = nodes.merged(order[np.unique(group[order], return_index=True)[1]][group])

@@ -49,17 +49,20 @@ def from_mesh(
 
 
 def from_cloud(
-    points: Array, normals: Array | None, degree: int, adaptive: bool
+    points: Array, normals: Array | None, degree: int, adaptive: bool, margin: Array | None = None
 ) -> tuple[Geometry, list[str]]:
+    """`margin` marks the outskirts of a piece: they only serve as neighbours, and are no rim."""
     with stage("cleaning"):
         nodes, near = weld(Nodes.of(points), stencil_size(degree))
         if np.mean(near.gap < TWINS * near.radius) > 0.03:  # ten times what chance gives
             nodes, near = weld(nodes, stencil_size(degree), TWINS)
     search, warnings = Search(nodes.points), []
     with stage("charts"):
-        if _is_plain(nodes, near.nodes, normals):
+        unused = np.zeros(len(nodes.points), bool) if margin is None else margin[nodes.source]
+        if _is_plain(nodes, near.nodes, normals, unused):
             atlas = Atlas(search, degree, adaptive, None, near)
-            if atlas.surrounded and atlas.stable.all():
+            if (atlas.surrounded & atlas.stable | unused).all():
+                atlas.resolved |= unused  # or triangles would be made for their sake
                 return Geometry(nodes, atlas, None), []
     with stage("triangles"):
         welded, mesh = (
@@ -84,10 +87,10 @@ def _has_area(mesh: Mesh) -> bool:
     return bool(length(np.cross(sides[:, 0], sides[:, 1])).sum() > 1e-7 * dot(sides, sides).sum())
 
 
-def _is_plain(nodes: Nodes, neighbours: Array, normals: Array | None) -> bool:
+def _is_plain(nodes: Nodes, neighbours: Array, normals: Array | None, unused: Array) -> bool:
     """A quick look for what would need triangles: uneven sampling, or normals that disagree."""
-    sample = neighbours[:: 1 + len(neighbours) // 2000]
-    if principal_frames(nodes.points, np.ascontiguousarray(sample))[1].max() >= LOPSIDED:
+    sample = neighbours[np.flatnonzero(~unused)[:: 1 + len(neighbours) // 2000]]
+    if principal_frames(nodes.points, sample)[1].max() >= LOPSIDED:
         return False
     if normals is None:
         return True

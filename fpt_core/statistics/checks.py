@@ -37,15 +37,15 @@ def solution_warnings(
     if anisotropy is not None:
         limited = (solution.system.degrees == 1) & (magnitude(anisotropy) > STRONGEST + 1e-4)
         warnings += advice.rank_one(limited.mean())
-    if may_be_large(problem, solution):
+    if may_be_large(problem, mean, longest):
         warnings += advice.large_error(error().max() / longest)
     return warnings
 
 
-def final_value_warnings(problem: Problem, f: Array) -> list[str]:
-    """f is interpolated at a sharp edge, so it has to be smooth there."""
+def final_value_warnings(problem: Problem, f: Array, span: float) -> list[str]:
+    """f is interpolated at a sharp edge, so it has to be smooth there, next to its `span`."""
     inside = [cut.inside for cut in problem.domain.cuts if cut.sharp and cut.solid]
-    if not inside or not np.ptp(f):
+    if not inside or not span:
         return []
-    jump = problem.geometry.steps(f)[np.any(inside, axis=0)].max()
-    return advice.jump_in_f() if jump > 0.5 * np.ptp(f) else []
+    jump = problem.geometry.steps(f)[np.any(inside, axis=0)].max(initial=0)
+    return advice.jump_in_f() if jump > 0.5 * span else []

@@ -19,19 +19,21 @@ SMALL_STEP = 0.05
 SMALL_TILT = 0.3
 
 
-def may_be_large(problem: Problem, solution: Solution) -> bool:
+def may_be_large(
+    problem: Problem, u: Array, longest: float, at: Array | slice = slice(None)
+) -> bool:
     """A quick screen. The error is below the change from one node to the next, if all are small."""
-    geometry, terms, u = problem.geometry, problem.terms, solution.mean
-    if geometry.steps(u).max() > SMALL_STEP * u.max():
+    geometry, terms = problem.geometry, problem.terms
+    if geometry.steps(u)[at].max() > SMALL_STEP * longest:
         return True
     if terms.anisotropy is not None:
         return True
     changes = [np.log(terms.scale)] * bool(np.ptp(terms.scale)) + [terms.potential] * (
         terms.potential is not None
     )
-    tilts = [geometry.steps(values).max() for values in changes]
+    tilts = [geometry.steps(values)[at].max() for values in changes]
     if terms.drift is not None:
-        tilts.append((length(terms.drift) * geometry.atlas.radius).max() / 3)
+        tilts.append((length(terms.drift) * geometry.atlas.radius)[at].max() / 3)
     return max(tilts, default=0) > SMALL_TILT
 
 
