@@ -55,7 +55,7 @@ class System:
         count, piece = connected_components(self.matrix, connection="strong")
         if marked(piece[leaving], count).all():
             return self
-        return self.part(~_leading_to(self.matrix, ~_leading_to(self.matrix, leaving)))
+        return self.part(~leading_to(self.matrix, ~leading_to(self.matrix, leaving)))
 
     def part(self, keep: Array) -> "System":
         exits = Exits(*(column[np.flatnonzero(keep[self.exits.nodes])] for column in self.exits))
@@ -70,7 +70,7 @@ class System:
         )
 
 
-def _leading_to(graph: Sparse, goal: Array) -> Array:
+def leading_to(graph: Sparse, goal: Array) -> Array:
     """The nodes with a path to a marked one."""
     size = len(goal)
     backward = sp.vstack([graph.T.tocsr(), sp.csr_matrix(1.0 * goal[None])], "csr")

@@ -14,9 +14,9 @@ from .solution import UNDERSHOOT, Problem, Solution
 SMALLEST_TARGET = 3  # nodes
 
 
-def target_warnings(domain: Domain) -> list[str]:
+def target_warnings(domain: Domain, count: Callable[[Array], float] = np.sum) -> list[str]:
     for cut in domain.cuts:
-        if cut.solid and cut.rim is None and cut.inside.sum() < SMALLEST_TARGET:
+        if cut.solid and cut.rim is None and count(cut.inside) < SMALLEST_TARGET:
             return advice.small_target(cut.name)
     return []
 

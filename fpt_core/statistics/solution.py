@@ -46,8 +46,7 @@ class Solution:
             self.system, self.domain = system.absorbing_part(), domain
         self.unreachable = ~domain.absorbed & ~self.too_rare
         self.unreachable[self.system.unknowns] = False
-        # Far below the discretisation error at every size.
-        self.tolerance = 1e-8 if system.degrees.max() <= 4 else 1e-10
+        self.tolerance = tolerance_for(system.degrees.max())
 
     @cached_property
     def solver(self) -> Solver:
@@ -91,6 +90,11 @@ class Solution:
             except SolverError:
                 failed[part.unknowns] = True
         return failed
+
+
+def tolerance_for(degree: float) -> float:
+    """Far below the discretisation error at every size."""
+    return 1e-8 if degree <= 4 else 1e-10
 
 
 def _require_contact(system: System, domain: Domain) -> None:
