@@ -11,6 +11,30 @@ LANES = 64
 laplace_beltrami = kernel(monge.laplace_beltrami)
 
 
+Symmetric = tuple[float, float, float, float, float, float]  # xx, xy, xz, yy, yz, zz
+
+
+@kernel
+def _least_axis(matrix: Symmetric) -> tuple[float, float, float, float]:
+    """For unit trace: the last eigenvector, upward, and the sum of the principal minors.
+
+    It is the adjugate's first eigenvector, which repeated squaring isolates.
+    """
+    a, b, c, d, e, f = matrix
+    a, d, f = a + 1e-12, d + 1e-12, f + 1e-12
+    xx, xy, xz = d * f - e * e, c * e - b * f, b * e - c * d
+    yy, yz, zz = a * f - c * c, b * c - a * e, a * d - b * b
+    minors = xx + yy + zz
+    for _ in range(6):
+        s = 1 / (xx + yy + zz)
+        a, b, c, d, e, f = s * xx, s * xy, s * xz, s * yy, s * yz, s * zz
+        xx, xy, xz = a * a + b * b + c * c, a * b + b * d + c * e, a * c + b * e + c * f
+        yy, yz, zz = b * b + d * d + e * e, b * c + d * e + e * f, c * c + e * e + f * f
+    x, y, z = (xx, xy, xz) if xx >= max(yy, zz) else (xy, yy, yz) if yy >= zz else (xz, yz, zz)
+    s = (1 if z >= 0 else -1) / np.sqrt(x * x + y * y + z * z)
+    return s * x, s * y, s * z, minors
+
+
 @kernel
 def principal_frames(points: Array, neighbours: Array) -> tuple[Array, Array, Array]:
     count, k = neighbours.shape
@@ -19,33 +43,21 @@ def principal_frames(points: Array, neighbours: Array) -> tuple[Array, Array, Ar
         centre = neighbours[row, 0]
         mx = my = mz = xx = xy = xz = yy = yz = zz = 0.0
         for a in range(k):
-            j = neighbours[row, a]
+            j = np.uint32(neighbours[row, a])
             x = points[j, 0] - points[centre, 0]
             y = points[j, 1] - points[centre, 1]
             z = points[j, 2] - points[centre, 2]
             mx, my, mz = mx + x, my + y, mz + z
-            xx, xy, xz, yy, yz, zz = xx + x*x, xy + x*y, xz + x*z, yy + y*y, yz + y*z, zz + z*z  # fmt: skip
-        scale = 1 / (xx + yy + zz + 1e-300)
-        xx, xy, xz, yy, yz, zz = xx*scale, xy*scale, xz*scale, yy*scale, yz*scale, zz*scale  # fmt: skip
-        # The adjugate's largest eigenvector is the normal, and repeated squaring isolates it.
-        xx, yy, zz = xx + 1e-12, yy + 1e-12, zz + 1e-12
-        xx, xy, xz, yy, yz, zz = (yy*zz - yz*yz, xz*yz - xy*zz, xy*yz - xz*yy,
-                                  xx*zz - xz*xz, xy*xz - xx*yz, xx*yy - xy*xy)  # fmt: skip
-        breadth[row] = 4 * (xx + yy + zz)
-        for _ in range(6):
-            s = 1 / (xx + yy + zz) ** 2
-            xx, xy, xz, yy, yz, zz = (
-                s * (xx*xx + xy*xy + xz*xz), s * (xx*xy + xy*yy + xz*yz), s * (xx*xz + xy*yz + xz*zz),
-                s * (xy*xy + yy*yy + yz*yz), s * (xy*xz + yy*yz + yz*zz), s * (xz*xz + yz*yz + zz*zz),
-            )  # fmt: skip
-        x, y, z = (xx, xy, xz) if xx >= max(yy, zz) else (xy, yy, yz) if yy >= zz else (xz, yz, zz)
-        s = (1 if z >= 0 else -1) / np.sqrt(x * x + y * y + z * z)
-        x, y, z, frame = x * s, y * s, z * s, frames[row]
+            xx, xy, xz = xx + x * x, xy + x * y, xz + x * z
+            yy, yz, zz = yy + y * y, yz + y * z, zz + z * z
+        s = 1 / (xx + yy + zz + 1e-300)
+        x, y, z, minors = _least_axis((s * xx, s * xy, s * xz, s * yy, s * yz, s * zz))
+        frame = frames[row]
         frame[0, 0], frame[0, 1], frame[0, 2] = 1 - x * x / (1 + z), -x * y / (1 + z), -x
         frame[1, 0], frame[1, 1], frame[1, 2] = -x * y / (1 + z), 1 - y * y / (1 + z), -y
         frame[2, 0], frame[2, 1], frame[2, 2] = x, y, z
-        along = mx * x + my * y + mz * z
-        lopsided[row] = np.sqrt(max(mx * mx + my * my + mz * mz - along * along, 0) * scale / k)
+        shift = mx * mx + my * my + mz * mz - (mx * x + my * y + mz * z) ** 2
+        lopsided[row], breadth[row] = np.sqrt(max(shift, 0) * s / k), 4 * minors
     return frames, lopsided, breadth
 
 
@@ -102,22 +114,21 @@ def fit_rows(
     (count, k), size, degree = neighbours.shape, len(exponents), exponents.max()
     weights, derivatives = np.empty((count, k)), np.empty((count, 5))
     stability, misfit = np.empty(count), np.empty(count)
-    u, v, h, w = np.empty((4, k, LANES))
-    pu, pv, wv = np.ones((3, 2 * degree + 1, LANES))
-    moments, factor = (
-        np.empty((2 * degree + 1, 2 * degree + 1, LANES)),
-        np.empty((size, size, LANES)),
-    )
-    shape, dual = np.empty((2, size, LANES))
-    fitted, weight, wanted = np.empty((3, LANES))
-    sums = np.empty((4, LANES))
+    # Each is allocated on its own: numba does not know that unpacked arrays are contiguous.
+    by_neighbour, by_power, by_term = (k, LANES), (2 * degree + 1, LANES), (size, LANES)
+    u, v = np.empty(by_neighbour), np.empty(by_neighbour)
+    h, w = np.empty(by_neighbour), np.empty(by_neighbour)
+    pu, pv, wv = np.ones(by_power), np.ones(by_power), np.ones(by_power)
+    moments, factor = np.empty((2 * degree + 1, *by_power)), np.empty((size, *by_term))
+    shape, dual, sums = np.empty(by_term), np.empty(by_term), np.empty((4, LANES))
+    fitted, weight, wanted = np.empty(LANES), np.empty(LANES), np.empty(LANES)
     for first in range(0, count, LANES):
         lanes = min(LANES, count - first)
         for n in range(lanes):
             row = first + n
             centre, f, scale = neighbours[row, 0], frames[row], 1 / radius[row]
             for a in range(1, k):
-                j = neighbours[row, a]
+                j = np.uint32(neighbours[row, a])
                 x = (points[j, 0] - points[centre, 0]) * scale
                 y = (points[j, 1] - points[centre, 1]) * scale
                 z = (points[j, 2] - points[centre, 2]) * scale
@@ -150,7 +161,8 @@ def fit_rows(
             d[0], d[1] = shape[0, n], shape[1, n]
             d[2], d[3], d[4] = 2 * shape[2, n] / r, shape[3, n] / r, 2 * shape[4, n] / r
             if len(operator):
-                c = (operator[row, 0], operator[row, 1], operator[row, 2], operator[row, 3], operator[row, 4])  # fmt: skip
+                given = operator[row]
+                c = given[0], given[1], given[2], given[3], given[4]
             else:
                 c = laplace_beltrami(d[0], d[1], d[2], d[3], d[4])
             dual[0, n], dual[1, n] = c[0] / r, c[1] / r

@@ -110,3 +110,14 @@ def connected(neighbours: Array, starts: Array, adjacent: Array) -> Array:
             kept[row, a] = centre if waiting[j] else j
             waiting[j] = False
     return kept
+
+
+@kernel
+def mixed(neighbours: Array, labels: Array) -> Array:
+    found = np.empty(len(neighbours), np.bool_)
+    for row in range(len(neighbours)):
+        own, others = labels[neighbours[row, 0]], 0
+        for a in range(neighbours.shape[1]):
+            others |= labels[np.uint32(neighbours[row, a])] ^ own
+        found[row] = others != 0
+    return found

@@ -4,7 +4,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..equations.multigrid import GMLS_DIAGONAL, WEAK
+from ..equations.products import BLOCK
+from ..equations.system import Parts
 from .jit import kernel
+
+u32, u64 = np.uint32, np.uint64  # unsigned indices spare numba its check for negative ones
 
 
 @kernel
@@ -15,12 +19,12 @@ def strong_part(
     ends, weights, made = np.zeros(len(starts), np.int32), np.empty(len(areas)), 0
     for row in range(len(areas)):
         largest = leak = total = 0.0
-        for entry in range(starts[row], starts[row + 1]):
+        for entry in range(u64(starts[row]), u64(starts[row + 1])):
             leak -= data[entry]
             largest = max(largest, data[entry] if indices[entry] != row else 0.0)
         least, first = 0.0 if areas[row] > 0 else WEAK * largest, made
         columns[first], made = row, made + 1
-        for entry in range(starts[row], starts[row + 1]):
+        for entry in range(u64(starts[row]), u64(starts[row + 1])):
             strong = (data[entry] > least) & (indices[entry] != row)
             values[made], columns[made] = -data[entry], indices[entry]
             total += data[entry] * strong
@@ -31,3 +35,42 @@ def strong_part(
             values[entry] *= weights[row]
         ends[row + 1] = made
     return values[:made], columns[:made], ends, weights
+
+
+@kernel
+def copy_rows(source: Parts, rows: Array, target: Parts, places: Array, columns: Array) -> None:
+    (data, indices, starts), (new_data, new_indices, new_starts) = source, target
+    for number, row in enumerate(rows):
+        to = u64(new_starts[places[number]])
+        for entry in range(u64(starts[row]), u64(starts[row + 1])):
+            new_data[to], new_indices[to] = data[entry], columns[u64(indices[entry])]
+            to += u64(1)
+
+
+@kernel
+def multiply(
+    data: Array, indices: Array, starts: Array, x: Array, result: Array, first: int, last: int
+) -> None:
+    for row in range(first, last):
+        total = 0.0
+        for entry in range(u64(starts[row]), u64(starts[row + 1])):
+            total += data[entry] * x[u32(indices[entry])]
+        result[row] = total
+
+
+@kernel
+def sweep(
+    data: Array, indices: Array, starts: Array, diagonal: Array, x: Array, right: Array,
+    step: int, result: Array, first: int, last: int,
+) -> None:  # fmt: skip
+    """Gauss–Seidel within each block of rows, and Jacobi between blocks."""
+    for low in range(first, last, BLOCK):
+        high = min(low + BLOCK, last)
+        for row in range(low, high):
+            result[row] = x[row]
+        for row in range(low, high) if step > 0 else range(high - 1, low - 1, -1):
+            total = 0.0
+            for entry in range(u64(starts[row]), u64(starts[row + 1])):
+                j = u32(indices[entry])
+                total += data[entry] * (result[j] if u32(j - low) < BLOCK else x[j])
+            result[row] += (right[row] - total) * (1 / diagonal[row])

@@ -3,19 +3,13 @@
 from ..statistics import walking
 from .fitting import fit_rows, principal_frames
 from .jit import kernel
-from .search import bounding_boxes, connected, nearest
-from .sparse import strong_part
+from .search import bounding_boxes, connected, mixed, nearest
+from .sparse import copy_rows, multiply, strong_part, sweep
 from .wrapping import fans
 
 __all__ = [
-    "bounding_boxes",
-    "connected",
-    "fans",
-    "fit_rows",
-    "nearest",
-    "principal_frames",
-    "strong_part",
-    "walk",
-]
+    "bounding_boxes", "connected", "copy_rows", "fans", "fit_rows", "mixed", "multiply",
+    "nearest", "principal_frames", "strong_part", "sweep", "walk",
+]  # fmt: skip
 
 walk = kernel(walking.walk.__wrapped__)  # type: ignore[attr-defined]

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array, dot, length, marked, sparse_rows, unit
+from ..arrays import Array, dot, length, sparse_rows, unit
 from ..dynamics import Coefficients
 from ..geometry import gmls, monge
 from ..geometry.atlas import STABLE, stencil_size
@@ -85,11 +85,11 @@ class HighOrder:
     def rows(self) -> list[Rows]:
         geometry, domain = self.geometry, self.domain
         with stage("boundary"):
-            edge, rough = edge_points(geometry, domain)
-            special = rough | geometry.on_rim & (
-                ~domain.absorbed | marked(edge.owners, domain.size)
-            )
-            beside = special | self.atlas.mixed(np.where(special, -1 << 31, domain.sides))
+            beside = self.atlas.mixed(domain.sides)
+            edge, rough = edge_points(geometry, domain, beside)
+            special = rough | geometry.on_rim & ~domain.absorbed
+            special[edge.owners] |= geometry.on_rim[edge.owners]
+            beside |= special | self.atlas.mixed(special)
             builder = BoundaryRows(geometry, domain, self.terms, edge, rough, self.operator)
             boundary = list(builder.at(np.flatnonzero(self.eligible & beside & ~rough)))
         with stage("rows"):
@@ -97,26 +97,29 @@ class HighOrder:
         return boundary + interior
 
     def _interior(self, chosen: Array) -> Iterator[Rows]:
-        atlas, domain = self.atlas, self.domain
-        for nodes, rows, group in atlas.stencils(
-            chosen & atlas.stable if atlas.adaptive else chosen
-        ):
-            if self.drift is None and self.terms.anisotropy is None:
-                weights = group.laplacian[rows]
+        atlas, size = self.atlas, self.domain.size
+        usable = chosen & atlas.stable if atlas.adaptive else chosen
+        for nodes, picks, group in atlas.stencils(usable):
+            neighbours, weights = group.neighbours, group.laplacian
+            if self.drift is not None or self.terms.anisotropy is not None:
+                weights, stability, _, _ = atlas.refit(nodes, self.operator, gmls.NOTHING)
+                neighbours = neighbours[picks]
+                # An anisotropic row has large weights of both signs however sound it is.
+                least = STABLE / 2 if atlas.adaptive and self.terms.anisotropy is None else -1
+                picks = np.flatnonzero(stability > least)
+                nodes = nodes[picks]
+            if atlas.adaptive:
+                matrix = sparse_rows(neighbours, weights, size)
+                yield Rows(nodes, group.degree, matrix, [], picks=picks)
             else:
-                weights, stability, _, _ = atlas.refit(nodes, self.operator(nodes), gmls.NOTHING)
-                good = stability > (STABLE / 2 if self.terms.anisotropy is None else -1)
-                if atlas.adaptive and not good.all():
-                    nodes, rows, weights = nodes[good], rows[good], weights[good]
-            neighbours, exits = group.neighbours[rows], []
-            if (
-                not atlas.adaptive and domain.absorbed.any()
-            ):  # the paper's stencils reach into its band
-                row, column = np.nonzero(domain.absorbed[neighbours])
-                inside = neighbours[row, column]
-                itself = sparse_rows(inside[:, None], np.ones(len(inside)), domain.size)
-                exits.append(
-                    Exits(nodes[row], weights[row, column], domain.absorber[inside], itself)
-                )
-                weights[row, column] = 0
-            yield Rows(nodes, group.degree, sparse_rows(neighbours, weights, domain.size), exits)
+                yield self._into_regions(nodes, group.degree, neighbours[picks], weights[picks])
+
+    def _into_regions(self, nodes: Array, degree: int, neighbours: Array, weights: Array) -> Rows:
+        """The paper's boundary: stencils take the value f at the points of a region."""
+        domain = self.domain
+        row, column = np.nonzero(domain.absorbed[neighbours])
+        inside = neighbours[row, column]
+        itself = sparse_rows(inside[:, None], np.ones(len(inside)), domain.size)
+        exits = Exits(nodes[row], weights[row, column], domain.absorber[inside], itself)
+        weights[row, column] = 0
+        return Rows(nodes, degree, sparse_rows(neighbours, weights, domain.size), [exits])

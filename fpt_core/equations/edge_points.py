@@ -1,5 +1,6 @@
 """Points on the boundary: where targets cut the GMLS patches, and along smooth rims."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -24,17 +25,23 @@ class EdgePoints(NamedTuple):
     values: Sparse  # (edge points, nodes): interpolation
 
 
-def edge_points(geometry: Geometry, domain: Domain) -> tuple[EdgePoints, Array]:
-    """Also returns the nodes at which the boundary is not a single smooth curve."""
+def edge_points(geometry: Geometry, domain: Domain, beside: Array) -> tuple[EdgePoints, Array]:
+    """From the nodes `beside` a cut; and the nodes where the boundary is not one smooth curve."""
     parts, rough = [_on_rims(geometry, domain)], geometry.on_rim & ~domain.absorbed
     rough[parts[0].owners] = False
+    atlas, beside = geometry.atlas, beside & ~domain.absorbed
+    rough |= beside & ~atlas.resolved
     for number, cut in enumerate(domain.cuts):
         if cut.sharp:
-            nodes = np.flatnonzero(geometry.atlas.mixed(cut.sign) & ~domain.absorbed)
-            for places, patch in geometry.atlas.patches(nodes):
-                found, failed = _projected(patch, domain, number)
+            close = [np.empty(0, int)]
+            for nodes, rows, group in atlas.stencils(beside & atlas.resolved):
+                around = cut.level[group.neighbours[rows]]
+                change = np.abs(around - around[:, :1]).max(axis=1)
+                close.append(nodes[np.abs(around[:, 0]) < REACH * change])
+            project = partial(_projected, domain, number)
+            for found, failed in atlas.on_patches(np.concatenate(close), project):
                 parts.append(found)
-                rough[nodes[places]] |= failed | ~geometry.atlas.resolved[nodes[places]]
+                rough[failed] = True
         elif cut.rim is not None or geometry.atlas.adaptive or cut.reactivity < np.inf:
             rough |= cut.inside & ~marked(parts[0].owners, geometry.size)
     *columns, values = zip(*parts, strict=True)
@@ -43,19 +50,18 @@ def edge_points(geometry: Geometry, domain: Domain) -> tuple[EdgePoints, Array]:
     return found, rough | (np.bincount(owners, minlength=geometry.size) > 1)
 
 
-def _projected(patch: gmls.Patch, domain: Domain, number: int) -> tuple[EdgePoints, Array]:
+def _projected(domain: Domain, number: int, patch: gmls.Patch) -> tuple[EdgePoints, Array]:
     """Newton's method from each centre to the zero of the fitted level; and where that failed."""
     cut, nodes, degree = domain.cuts[number], patch.neighbours[:, 0], patch.degree
     start = cut.level[nodes]
     level, misfit = patch.fit(patch.differences(cut.level))
-    close = np.abs(start) < REACH * length(level[:, :2])
     q = np.zeros((len(nodes), 2))
     for _ in range(6):
         value, slope = start + dot(gmls.basis(q, degree), level), gmls.slope(q, level, degree)
         q -= (value / np.maximum(dot(slope, slope), TINY))[:, None] * slope
         q /= np.maximum(length(q), 1)[:, None]
     smooth = misfit < SMOOTH_LEVEL * length(slope)
-    found = close & smooth & (np.abs(value) < 1e-10 * length(slope))
+    found = smooth & (np.abs(value) < 1e-10 * length(slope))
     shape = patch.fit(patch.local[..., 2])[0]
     height, rise = dot(gmls.basis(q, degree), shape), gmls.slope(q, shape, degree)
     positions = (
@@ -71,7 +77,7 @@ def _projected(patch: gmls.Patch, domain: Domain, number: int) -> tuple[EdgePoin
     points = EdgePoints(
         owners, positions[found], conormals[found], reactivity, np.full(len(owners), number), values
     )
-    return points, close & ~found
+    return points, nodes[~found]
 
 
 def _on_rims(geometry: Geometry, domain: Domain) -> EdgePoints:

@@ -1,14 +1,15 @@
 """Arnoldi's process, and GMRES on top of it.
 
 SciPy's and pyamg's GMRES orthogonalise one vector at a time, which here costs as much as the
-multigrid cycle, and the survival curve needs the basis itself.
+multigrid cycle, and the survival curve needs the basis itself. Long vectors avoid BLAS, whose
+threads would go on spinning against the cycle's.
 """
 
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, dot, length
 
 Operator = Callable[[Array], Array]
 
@@ -18,14 +19,14 @@ def arnoldi(
 ) -> Iterator[tuple[Array, Array]]:
     """After m steps, the orthonormal basis (m, n) and the Hessenberg matrix (m + 1, m)."""
     basis, hessenberg = np.empty((most + 1, len(start))), np.zeros((most + 1, most))
-    basis[0] = start / np.linalg.norm(start)
+    basis[0] = start / length(start)
     for m in range(1, most + 1):
         vector = apply(basis[m - 1])
         for _ in range(passes):
-            overlap = basis[:m] @ vector
-            vector -= overlap @ basis[:m]
+            overlap = dot(basis[:m], vector)
+            vector -= np.einsum("m,mi->i", overlap, basis[:m])
             hessenberg[:m, m - 1] += overlap
-        hessenberg[m, m - 1] = norm = np.linalg.norm(vector)
+        hessenberg[m, m - 1] = norm = length(vector)
         yield basis[:m], hessenberg[: m + 1, :m]
         if not norm > 1e-14 * np.abs(hessenberg[:m, m - 1]).max():
             return
@@ -34,11 +35,12 @@ def arnoldi(
 
 def gmres(apply: Operator, right: Array, goal: float, most: int) -> tuple[Array, int]:
     """One cycle from zero, until the residual's norm is at most `goal`; and the steps taken."""
+    size = length(right)
     for basis, hessenberg in arnoldi(apply, right, most):
         if not np.isfinite(hessenberg).all():
             return np.full_like(right, np.nan), len(basis)
-        wanted = np.linalg.norm(right) * np.eye(len(hessenberg))[0]
+        wanted = size * np.eye(len(hessenberg))[0]
         mix = np.linalg.lstsq(hessenberg, wanted, rcond=None)[0]
         if np.linalg.norm(hessenberg @ mix - wanted) <= goal:
             break
-    return mix @ basis, len(basis)
+    return np.einsum("m,mi->i", mix, basis), len(basis)

@@ -8,9 +8,12 @@ from scipy.sparse.linalg import splu
 
 from ..arrays import Array, Sparse
 from ..compiled import twin
+from .products import Team
 
 WEAK = 0.1  # of a row's largest neighbour weight
 STRONG = 0.25
+SECOND = True
+OVERSHOOT = 1.1  # Galerkin coarse levels are a little too stiff
 COARSEST = 500
 GMLS_DIAGONAL = 3.5  # a typical diagonal entry times its node's area
 
@@ -44,25 +47,27 @@ class Multigrid:
         import pyamg
 
         *parts, self.weights = strong_part(matrix.data, matrix.indices, matrix.indptr, areas)
-        self.relax = pyamg.amg_core.gauss_seidel
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            self.levels = pyamg.ruge_stuben_solver(
-                sp.csr_matrix(tuple(parts), matrix.shape), strength=("classical", {"theta": STRONG}),
-                interpolation="direct", max_coarse=COARSEST,
-            ).levels  # fmt: skip
-        self.coarsest = splu(sp.csc_matrix(self.levels[-1].A))
+            *self.levels, last = pyamg.ruge_stuben_solver(
+                sp.csr_matrix(tuple(parts), matrix.shape),
+                strength=("classical", {"theta": STRONG}),
+                CF=("RS", {"second_pass": SECOND}),
+                interpolation="direct",
+                max_coarse=COARSEST,
+            ).levels
+        self.diagonals = [level.A.diagonal() for level in self.levels]
+        self.coarsest = splu(sp.csc_matrix(last.A))
 
-    def __call__(self, right: Array) -> Array:
+    def __call__(self, team: Team, right: Array) -> Array:
         """Roughly A⁻¹ right."""
-        return self._cycle(0, -self.weights * right)
+        return self._cycle(team, 0, -self.weights * right)
 
-    def _cycle(self, depth: int, right: Array) -> Array:
-        if depth == len(self.levels) - 1:
+    def _cycle(self, team: Team, depth: int, right: Array) -> Array:
+        if depth == len(self.levels):
             return self.coarsest.solve(right)
-        level, size = self.levels[depth], len(right)
-        matrix, x = level.A, np.zeros(size)
-        self.relax(matrix.indptr, matrix.indices, matrix.data, x, right, 0, size, 1)
-        x += level.P @ self._cycle(depth + 1, level.R @ (right - matrix @ x))
-        self.relax(matrix.indptr, matrix.indices, matrix.data, x, right, size - 1, -1, -1)
-        return x
+        level, diagonal = self.levels[depth], self.diagonals[depth]
+        x = team.sweep(level.A, diagonal, np.zeros(len(right)), right, 1)
+        residual = team.product(level.R, right - team.product(level.A, x))
+        x += team.product(level.P, OVERSHOOT * self._cycle(team, depth + 1, residual))
+        return team.sweep(level.A, diagonal, x, right, -1)

@@ -33,6 +33,7 @@ class Rows(NamedTuple):
 
     nodes: Array
     degree: int  # 1 for low-order rows
-    matrix: Sparse  # (len(nodes), all nodes)
+    matrix: Sparse  # over all nodes
     exits: list[Exits]
     areas: Array | None = None  # of conservative rows, which they make symmetric
+    picks: Array | None = None  # the nodes' rows in the matrix, if it has others too

@@ -5,12 +5,13 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.linalg import SuperLU, splu
 
-from ..arrays import TINY, Array, Sparse
+from ..arrays import TINY, Array, Sparse, length
 from ..errors import SolverError
 from ..memory import require_memory
 from ..stages import advance, stage
 from .krylov import gmres
 from .multigrid import Multigrid
+from .products import Team
 
 RESTART, CYCLES = 40, 10
 ROUNDING = 8 * np.finfo(float).eps  # of a row's residual over its x, once rows have a unit diagonal
@@ -56,14 +57,14 @@ class Solver:
     def _refined(self, right: Array, tolerance: float) -> Array | None:
         """Correct x until its true residual is small, or is only rounding."""
         x, excess, self.iterations = np.zeros_like(right), right / self.diagonal, 0
-        size = last = np.linalg.norm(excess)
+        size = last = length(excess)
         for _ in range(CYCLES):
             x += self._correction(excess, max(0.9 * tolerance * size, 1e-11 * last))
             residual, rounding = (right - self.matrix @ x) / self.diagonal, ROUNDING * np.abs(x)
             # Row by row, so that one piece's long times do not hide another's residual.
             excess = np.where(np.abs(residual) <= rounding, 0, residual)
-            norm, floor = np.linalg.norm(excess), np.linalg.norm(rounding)
-            self.residual = float(np.linalg.norm(residual) / size)
+            norm, floor = length(excess), length(rounding)
+            self.residual = float(length(residual) / size)
             if not floor <= HOPELESS * size:
                 return None
             if norm <= tolerance * size:
@@ -81,9 +82,10 @@ class Solver:
         def apply(vector: Array) -> Array:
             self.iterations += 1
             advance(1 - 0.93**self.iterations)
-            return self.matrix @ multigrid(diagonal * vector) / diagonal
+            return team.product(self.matrix, multigrid(team, diagonal * vector)) / diagonal
 
-        return multigrid(diagonal * gmres(apply, residual, goal, RESTART)[0])
+        with Team() as team:
+            return multigrid(team, diagonal * gmres(apply, residual, goal, RESTART)[0])
 
     @cached_property
     def _factors(self) -> SuperLU:

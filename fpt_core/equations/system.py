@@ -7,8 +7,11 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from ..arrays import Array, Sparse, marked
+from ..compiled import twin
 from .domain import Domain
 from .rows import Exits, Rows
+
+Parts = tuple[Array, Array, Array]  # of a CSR matrix: data, indices and where each row starts
 
 
 @dataclass(frozen=True)
@@ -28,14 +31,8 @@ class System:
         for rows in parts:
             degrees[rows.nodes] = rows.degree
             areas[rows.nodes] = 0 if rows.areas is None else rows.areas
-        nodes = np.concatenate([rows.nodes for rows in parts])
-        matrix = sp.vstack([rows.matrix for rows in parts], "csr")[np.argsort(nodes, kind="stable")]
-        matrix.eliminate_zeros()
         unknowns, number = np.flatnonzero(degrees), np.cumsum(degrees > 0, dtype=np.int32) - 1
-        if len(unknowns) < domain.size:
-            matrix = sp.csr_matrix(
-                (matrix.data, number[matrix.indices], matrix.indptr), (len(unknowns),) * 2
-            )
+        matrix = _merged(parts, np.maximum(number, 0), len(unknowns))
         exits = Exits.joined([part for rows in parts for part in rows.exits], domain.size)
         return cls(
             unknowns,
@@ -52,8 +49,7 @@ class System:
     def absorbing_part(self) -> "System":
         """Without the nodes from which a particle may never be absorbed."""
         leaving = marked(self.exits.nodes[self.exits.rates != 0], len(self.unknowns))
-        count, piece = connected_components(self.matrix, connection="strong")
-        if marked(piece[leaving], count).all():
+        if _all_reach(self.matrix, leaving):
             return self
         return self.part(~leading_to(self.matrix, ~leading_to(self.matrix, leaving)))
 
@@ -68,6 +64,49 @@ class System:
             exits,
             self.degrees,
         )
+
+
+def _all_reach(matrix: Sparse, leaving: Array) -> bool:
+    """A quick proof that usually holds, from each row's first few entries: its nearest nodes."""
+    starts, index = matrix.indptr, matrix.indptr.dtype
+    lengths = np.minimum(np.diff(starts), 7)
+    ends = np.r_[0, np.cumsum(lengths)].astype(index)
+    entries = np.repeat(starts[:-1] - ends[:-1], lengths) + np.arange(ends[-1], dtype=index)
+    graph = sp.csr_matrix((np.ones(ends[-1]), matrix.indices[entries], ends), matrix.shape)
+    count, piece = connected_components(graph, connection="strong")
+    safe = marked(piece[leaving], count)
+    others = np.flatnonzero(~safe[piece])
+    rows, columns = matrix[others].nonzero()
+    safe[piece[others[rows[safe[piece[columns]]]]]] = True
+    return bool(safe.all())
+
+
+def _merged(parts: list[Rows], number: Array, size: int) -> Sparse:
+    """The rows in the order of their nodes, copied only once: fresh memory is the main cost."""
+    picks = [np.arange(len(rows.nodes)) if rows.picks is None else rows.picks for rows in parts]
+    lengths = np.zeros(size + 1, np.int64)
+    for rows, picked in zip(parts, picks, strict=True):
+        lengths[number[rows.nodes] + 1] = np.diff(rows.matrix.indptr)[picked]
+    starts = np.cumsum(lengths).astype(np.int32 if lengths.sum() < 2**31 else np.int64)
+    target = np.empty(starts[-1]), np.empty(starts[-1], starts.dtype), starts
+    for rows, picked in zip(parts, picks, strict=True):
+        source = rows.matrix.data, rows.matrix.indices, rows.matrix.indptr
+        copy_rows(source, picked.astype(np.int64), target, number[rows.nodes], number)
+    matrix = sp.csr_matrix(target, (size, size))
+    matrix.eliminate_zeros()
+    return matrix
+
+
+@twin
+def copy_rows(source: Parts, rows: Array, target: Parts, places: Array, columns: Array) -> None:
+    """Copy `rows` of one matrix to `places` in another, renumbering the columns."""
+    for first in range(0, len(rows), 4096):
+        part = slice(first, first + 4096)
+        old, new = source[2][rows[part]], target[2][places[part]]
+        lengths = source[2][rows[part] + 1] - old
+        within = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+        old, new = np.repeat(old, lengths) + within, np.repeat(new, lengths) + within
+        target[0][new], target[1][new] = source[0][old], columns[source[1][old]]
 
 
 def leading_to(graph: Sparse, goal: Array) -> Array:

@@ -1,14 +1,15 @@
 """A chart and a stencil for every node that can have one, by widening and lowering the degree."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Sparse
-from ..stages import in_batches
+from ..arrays import Array, Sparse, marked
+from ..stages import Value, each_batch, in_batches
 from . import gmls
-from .neighbours import Neighbourhoods, Search, connected
+from .neighbours import Neighbourhoods, Search, connected, mixed
 
 MISFIT = 0.02  # of the height, over the support radius; more, and the surface is not resolved
 STABLE = 0.25  # see gmls.stability
@@ -131,8 +132,7 @@ class Atlas:
         """The nodes whose stencil holds more than one label."""
         found = np.zeros(len(labels), bool)
         for group in self.groups if labels.min() != labels.max() else ():
-            seen = np.take(labels, group.neighbours)
-            found[group.neighbours[:, 0]] = (seen != seen[:, :1]).any(axis=1)
+            found[group.neighbours[:, 0]] = mixed(group.neighbours, labels.astype(np.int32))
         return found
 
     def stencils(self, mask: Array) -> Iterator[tuple[Array, Array, Stencils]]:
@@ -142,26 +142,26 @@ class Atlas:
             if len(nodes):
                 yield nodes, self.row[nodes], group
 
-    def patches(self, nodes: Array) -> Iterator[tuple[Array, gmls.Patch]]:
-        """Patches on the nodes' stencils, a batch at a time, with their places in `nodes`."""
-        for number, group in enumerate(self.groups):
-            places = np.flatnonzero(self.group[nodes] == number)
-            for start in range(0, len(places), 4096):
-                at = nodes[places[start : start + 4096]]
-                yield places[start : start + 4096], gmls.Patch(
-                    self.points, group.neighbours[self.row[at]], self.frames[at], self.radius[at],
-                    group.degree,
-                )  # fmt: skip
+    def on_patches(self, nodes: Array, work: Callable[[gmls.Patch], Value]) -> Iterator[Value]:
+        """`work` on the fits of these nodes' stencils, a batch at a time."""
 
-    def refit(self, nodes: Array, operator: Array, field: Array) -> list[Array]:
-        """`gmls.fit_rows` on nodes of one group."""
+        def run(members: Array, group: Stencils, part: slice) -> Value:
+            at = members[part]
+            neighbours, frames = group.neighbours[self.row[at]], self.frames[at]
+            return work(gmls.Patch(self.points, neighbours, frames, self.radius[at], group.degree))
+
+        for members, _, group in self.stencils(marked(nodes, len(self.points))):
+            yield from each_batch(partial(run, members, group), len(members), 1024)
+
+    def refit(self, nodes: Array, operator: Callable[[Array], Array], field: Array) -> list[Array]:
+        """`gmls.fit_rows` on nodes of one group, with the coefficients `operator(nodes)`."""
         group = self.groups[self.group[nodes[0]]]
 
         def fit(part: slice) -> tuple[Array, ...]:
             at = nodes[part]
             return gmls.fit_rows(
                 self.points, group.neighbours[self.row[at]], self.frames[at], self.radius[at],
-                gmls.exponents(group.degree), operator[part], field,
+                gmls.exponents(group.degree), operator(at), field,
             )  # fmt: skip
 
         return in_batches(fit, len(nodes))

@@ -57,7 +57,7 @@ class Geometry:
         """(m, 3), from the triangles where there is no chart; and the misfit of the GMLS fits."""
         atlas, gradient, misfit = self.atlas, np.empty((self.size, 3)), np.zeros(self.size)
         for nodes, _, _ in atlas.stencils(atlas.resolved):
-            _, _, derivatives, misfit[nodes] = atlas.refit(nodes, gmls.LAPLACIAN, np.array(values))
+            _, _, derivatives, misfit[nodes] = atlas.refit(nodes, lambda _: gmls.LAPLACIAN, np.array(values))
             dual = monge.dual_basis(atlas.frames[nodes], atlas.height[nodes])
             gradient[nodes] = np.einsum("mi,mic->mc", derivatives[:, :2], dual)
         if not atlas.resolved.all():

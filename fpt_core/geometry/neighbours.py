@@ -63,3 +63,10 @@ def connected(neighbours: Array, starts: Array, adjacent: Array) -> Array:
     rows = np.arange(len(neighbours))[:, None]
     lost = unseen[np.broadcast_to(rows, neighbours.shape), neighbours].toarray()
     return np.where(lost, neighbours[:, :1], neighbours)
+
+
+@twin
+def mixed(neighbours: Array, labels: Array) -> Array:
+    """Which neighbourhoods hold more than one label."""
+    seen = labels[neighbours]
+    return (seen != seen[:, :1]).any(axis=1)

@@ -1,0 +1,49 @@
+"""Sparse products and Gauss–Seidel sweeps, on threads where the compiled kernels are there."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, Sparse
+from ..compiled import kernels
+from ..stages import thread_count
+
+# Rows that are swept in sequence. Fixed, so that results do not depend on the number of threads.
+BLOCK = 4096
+SHARED = 200_000  # entries, below which handing work to a thread costs more than it saves
+
+
+class Team(ThreadPoolExecutor):
+    """The threads of one solve."""
+
+    def __init__(self) -> None:
+        self.compiled, self.count = kernels(), thread_count()
+        super().__init__(self.count)
+
+    def _share(self, kernel: Callable[..., None], matrix: Sparse, *arguments: Any) -> Array:
+        size, result = matrix.shape[0], np.empty(matrix.shape[0])
+        count = min(self.count, 1 + len(matrix.data) // SHARED)
+        step = -(-size // (count * BLOCK)) * BLOCK
+        common = matrix.data, matrix.indices, matrix.indptr, *arguments, result
+        others = [
+            self.submit(kernel, *common, start, min(start + step, size))
+            for start in range(step, size, step)
+        ]
+        kernel(*common, 0, min(step, size))
+        for other in others:
+            other.result()
+        return result
+
+    def product(self, matrix: Sparse, x: Array) -> Array:
+        return self._share(self.compiled.multiply, matrix, x) if self.compiled else matrix @ x
+
+    def sweep(self, matrix: Sparse, diagonal: Array, x: Array, right: Array, step: int) -> Array:
+        """A better x for A x = right, taking the rows forward (`step` 1) or backward (−1)."""
+        if self.compiled:
+            return self._share(self.compiled.sweep, matrix, diagonal, x, right, step)
+        from pyamg.relaxation.relaxation import gauss_seidel
+
+        gauss_seidel(matrix, x, right, sweep="forward" if step > 0 else "backward")
+        return x
