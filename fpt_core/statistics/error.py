@@ -17,6 +17,7 @@ from .solution import Problem, Solution, dependable
 
 SMALL_STEP = 0.05
 SMALL_TILT = 0.3
+FEW_LOW = 0.002  # the share of low-order rows up to which another degree shows the error
 
 
 def may_be_large(
@@ -39,8 +40,8 @@ def may_be_large(
 
 def mean_time_error(problem: Problem, solution: Solution) -> Array:
     degrees = solution.system.degrees
-    if np.sum(degrees == 1) <= 0.002 * np.sum(degrees > 0):
-        better = _at_another_degree(problem, solution.too_rare)
+    if np.sum(degrees == 1) <= FEW_LOW * np.sum(degrees > 0):
+        better = dependable(at_another_degree(problem), solution.too_rare).mean
     else:
         coarse = (
             solution
@@ -53,13 +54,11 @@ def mean_time_error(problem: Problem, solution: Solution) -> Array:
     return np.abs(solution.mean - better)
 
 
-def _at_another_degree(problem: Problem, too_rare: Array) -> Array:
+def at_another_degree(problem: Problem) -> Problem:
     geometry, atlas = problem.geometry, problem.geometry.atlas
     degree = atlas.degree + 2 if atlas.degree <= 6 else 6
     charts = Atlas(atlas.search, degree, atlas.adaptive, geometry.mesh.cover)
-    return dependable(
-        replace(problem, geometry=Geometry(geometry.nodes, charts, geometry.mesh)), too_rare
-    ).mean
+    return replace(problem, geometry=Geometry(geometry.nodes, charts, geometry.mesh))
 
 
 def _subdivided(problem: Problem, too_rare: Array) -> Array:
