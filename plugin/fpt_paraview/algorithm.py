@@ -1,14 +1,19 @@
 """What all the VTK algorithms share: properties from a table, progress, abort and messages."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any, ClassVar
 
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
 from vtkmodules.vtkCommonCore import vtkCommand, vtkOutputWindow
 
 import fpt_core as fpt
+from fpt_core.distributed.ranks import Ranks
 
 from .declaration import FromBounds, Property, spaced
+from .job import ranks_sharing, requested_piece
+
+_UNEXPECTED = "Stopped by an unexpected error; see the traceback."
 
 
 class _Aborted(Exception):
@@ -20,11 +25,13 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     After an update, `failure` is the reason why there is no result, or "", and `warnings` lists
     the doubts about the result. Both also go to VTK's output window, unless `quiet` is set.
+    Under MPI all ranks fail or succeed together, and rank 0 speaks for them.
     """
 
     properties: ClassVar[tuple[Property, ...]] = ()
     inputs: ClassVar[int] = 0
     output_type: ClassVar[str] = "vtkPolyData"
+    _said: ClassVar[set[str]] = set()
 
     def __init_subclass__(cls) -> None:
         for prop in cls.properties:
@@ -34,6 +41,7 @@ class Algorithm(VTKPythonAlgorithmBase):
     def __init__(self, **values: Any) -> None:
         super().__init__(self.inputs, "vtkDataObject", 1, self.output_type)
         self.quiet = False
+        self._ranks: Ranks | None = None
         self.failure = ""
         self.warnings: list[str] = []
         self._values = {prop.name: prop.default for prop in self.properties}
@@ -58,18 +66,17 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     def RequestData(self, request: Any, in_info: Any, out_info: Any) -> int:
         source = self.GetInputData(in_info, 0, 0) if self.inputs else None
-        self.failure, self.warnings = "Stopped by an unexpected error; see the traceback.", []
+        piece, pieces = requested_piece(out_info) if self.inputs else (0, 1)
+        self.failure, self.warnings = _UNEXPECTED, []
         try:
-            with fpt.progress(self._show_progress):
+            self._ranks = ranks = ranks_sharing(pieces)
+            together = ranks.together(_explained) if ranks else nullcontext()
+            with together, fpt.progress(self._show_progress):
                 warnings = self.execute(source, self.GetOutputData(out_info, 0))
             self.failure, self.warnings = "", list(dict.fromkeys(warnings))
-        except (fpt.InputError, fpt.SolverError) as error:
-            self.failure = " ".join(str(error).split())
-        except MemoryError:
-            self.failure = "The memory ran out. Use fewer points or a lower Degree."
-        except (_Aborted, KeyboardInterrupt):
-            self.failure = "Aborted before there was a result."
-        if not self.quiet:
+        except (fpt.InputError, fpt.SolverError, MemoryError, _Aborted, KeyboardInterrupt) as error:
+            self.failure = _explained(error)
+        if not self.quiet and piece == 0:
             self._show_messages()
         return 1  # with 0, VTK would add lines of its own about executives and requests
 
@@ -79,12 +86,29 @@ class Algorithm(VTKPythonAlgorithmBase):
         if self.GetAbortExecute():
             raise _Aborted
 
+    def _say_once(self, note: str) -> None:
+        """Of how the work is done, which casts no doubt on the result."""
+        if not self.quiet and note not in self._said:
+            self._said.add(note)
+            vtkOutputWindow.GetInstance().DisplayText(f"{spaced(type(self).__name__)}: {note}\n")
+
     def _show_messages(self) -> None:
         window, label = vtkOutputWindow.GetInstance(), spaced(type(self).__name__)
         for warning in self.warnings:
             window.DisplayWarningText(f"{label}: {warning}\n")
         if self.failure:
             window.DisplayErrorText(f"{label}: {self.failure}\n")
+
+
+def _explained(error: BaseException) -> str:
+    match error:
+        case fpt.InputError() | fpt.SolverError():
+            return " ".join(str(error).split())
+        case MemoryError():
+            return "The memory ran out. Use fewer points or a lower Degree."
+        case _Aborted() | KeyboardInterrupt():
+            return "Aborted before there was a result."
+    return _UNEXPECTED
 
 
 def _ready_for_next_run(algorithm: Algorithm, event: str) -> None:

@@ -1,18 +1,24 @@
 """The two plain values that pass between VTK and the numerics."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+
+Pool = Callable[[list[Any]], list[Any]]  # joins the lists of all MPI ranks; just `list` without MPI
 
 
 @dataclass(frozen=True)
 class SurfaceArrays:
-    """A filter's whole input as one surface. The arrays are copies that VTK cannot change."""
+    """A filter's input, or this rank's part of it. The arrays are copies that VTK cannot change."""
 
     points: np.ndarray  # (n, 3)
     triangles: np.ndarray | None  # (t, 3)
     normals: np.ndarray | None  # (n, 3)
     fields: dict[str, np.ndarray]  # (n,) or (n, components), by the property that chose them
+    # Under MPI, for the fields on which a point's copies may differ: how much each one counts.
+    weights: dict[str, np.ndarray] = field(default_factory=dict)
 
 
 @dataclass

@@ -5,20 +5,27 @@ from typing import Any
 
 import numpy as np
 
+from .arrays import Pool
+
 
 class Stage:
-    """A value, and the later stages made from it, which are dropped along with it."""
+    """A value, and the later stages made from it, which are dropped along with it.
 
-    def __init__(self, value: Any = None, key: Any = None) -> None:
+    With a `pool` of ranks, a stage that is stale on one of them is built anew on all.
+    """
+
+    def __init__(self, value: Any = None, key: Any = None, pool: Pool = list) -> None:
         self.value = value
+        self._pool = pool
         self._key = key
         self._later: dict[str, Stage] = {}
 
     def then(self, name: str, build: Callable[[], Any], key: Any = None) -> "Stage":
         """The later stage of this name, built anew unless `key` has the same contents as before."""
-        if name not in self._later or not _same(self._later[name]._key, key):
+        stale = name not in self._later or not _same(self._later[name]._key, key)
+        if any(self._pool([stale])):
             self._later.pop(name, None)  # frees the memory first, and leaves nothing if build fails
-            self._later[name] = Stage(build(), key)
+            self._later[name] = Stage(build(), key, self._pool)
         return self._later[name]
 
 

@@ -6,40 +6,61 @@ from typing import Any, ClassVar
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 
-from fpt_core import InputError
+from fpt_core.distributed.ranks import NeedsOneRank, Ranks
 
-from . import properties, results, to_vtk
+from . import parallel, properties, results, to_vtk
 from .algorithm import Algorithm
-from .arrays import Result, SurfaceArrays
+from .arrays import Pool, Result, SurfaceArrays
 from .cache import Stage
-from .declaration import FromBounds, Settings
+from .declaration import FromBounds, Settings, spaced
 from .from_vtk import read_surface
 
 
 class SurfaceFilter(Algorithm):
-    """Treats its whole input as one surface."""
+    """Treats its whole input as one surface, over all blocks and all MPI ranks."""
 
     inputs = 1
-    compute: ClassVar[Callable[[SurfaceArrays, Settings, Stage], Result]]
+    compute: ClassVar[parallel.Compute]
     write: ClassVar[Callable[[Any, Result], None]]
 
     def __init__(self, **values: Any) -> None:
         super().__init__(**values)
         self._cache = Stage()
+        self._shared_cache: Stage | None = None
 
     def execute(self, source: Any, output: Any) -> list[str]:
         settings = self.settings()
-        arrays = read_surface(source, self.properties, settings, self._cache)
+        pool = self._ranks.joined if self._ranks else None
+        arrays = read_surface(source, self.properties, settings, self._cache, pool)
         result = self.solve(arrays, settings)
         type(self).write(output, result)
         return result.warnings
 
     def solve(self, arrays: SurfaceArrays, settings: Settings) -> Result:
         """The only way from the VTK side to the numerics and back."""
-        if not len(arrays.points):
-            raise InputError("The input has no points. Check the reader or filter before this one.")
-        placed = {name: _placed(value, arrays.points) for name, value in settings.items()}
-        return type(self).compute(arrays, placed, self._cache)
+        ranks, compute = self._ranks, type(self).compute
+        pool = ranks.joined if ranks else list
+        placed = {name: _placed(value, arrays.points, pool) for name, value in settings.items()}
+        if ranks is None:
+            return compute(arrays, placed, self._cache)
+        self._shared_cache = self._shared_cache or Stage(pool=pool)
+        try:
+            return self.compute_shared(ranks, arrays, placed, self._shared_cache)
+        except NeedsOneRank as error:
+            reason, self._shared_cache = str(error), None
+        result = parallel.on_one_rank(ranks, compute, arrays, placed, self._cache, reason)
+        note = f"The whole surface was gathered and solved on rank 0, because {reason}."
+        if report := result.field_arrays.get("FPTReport"):
+            result.field_arrays["FPTReport"] = f"{report}\n{note}"
+        if ranks.rank == 0:
+            self._say_once(note)
+        return result
+
+    @classmethod
+    def compute_shared(
+        cls, ranks: Ranks, arrays: SurfaceArrays, settings: Settings, cache: Stage
+    ) -> Result:
+        raise NeedsOneRank(f"{spaced(cls.__name__)} does not share its work")
 
 
 class PassThroughFilter(SurfaceFilter):
@@ -66,6 +87,7 @@ class FirstPassageTime(PassThroughFilter):
 
     properties = properties.FIRST_PASSAGE_TIME
     compute = results.first_passage_time
+    compute_shared = staticmethod(parallel.shared_first_passage_time)
     outdated = (
         "FPT(Error|StandardDeviation|Report)?|(SplittingProbability|ConditionalFPT)_.*"
         "|LikeliestTarget|AverageTime|EscapeRate"
@@ -96,12 +118,13 @@ class SamplePaths(SurfaceFilter):
     write = to_vtk.fill_paths
 
 
-def _placed(value: Any, points: np.ndarray) -> Any:
+def _placed(value: Any, points: np.ndarray, pool: Pool) -> Any:
     """What ParaView's panel does with a default that follows the input, done without a panel."""
     if not isinstance(value, FromBounds):
         return value
     axes = [axis[np.isfinite(axis)] for axis in points.T]
-    low, high = np.array([(axis.min(), axis.max()) if len(axis) else (0, 0) for axis in axes]).T
+    ends = [pool([axis.min(), axis.max()] if len(axis) else []) or [0] for axis in axes]
+    low, high = np.array([(min(found), max(found)) for found in ends]).T
     if value.place == "radius":
         return float(np.linalg.norm(high - low) / 2)
     return tuple({"min": low, "mid": (low + high) / 2, "max": high}[value.place])

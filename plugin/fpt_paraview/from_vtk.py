@@ -1,5 +1,6 @@
 """VTK data to arrays. All blocks of the input, in order, make one surface."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,9 +12,12 @@ from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 
 from fpt_core import InputError
 
-from .arrays import SurfaceArrays
+from .arrays import Pool, SurfaceArrays
 from .cache import Stage
 from .declaration import ArrayName, Property, Settings
+
+_DUPLICATE = 1  # VTK's ghost flag, for points and for cells
+_PLAIN = 0.5  # the weight of a value given at a point; a count of cells is a whole number
 
 
 def blocks_of(data: Any) -> list[Any]:
@@ -31,25 +35,35 @@ def blocks_of(data: Any) -> list[Any]:
 
 
 def read_surface(
-    data: Any, properties: Iterable[Property], settings: Settings, cache: Stage
+    data: Any, properties: Iterable[Property], settings: Settings, cache: Stage, ranks: Pool | None
 ) -> SurfaceArrays:
-    """The geometry of `data`, and the arrays that the settings choose. It may have no points."""
+    """The geometry of `data`, and the arrays that the settings choose.
+
+    All `ranks` get the same kinds of arrays, even those that have no points.
+    """
     if data.IsA("vtkTable"):
         raise InputError("The input is a table. Apply Table To Points to it first.")
-    blocks = blocks_of(data)
-    if not blocks:
-        return SurfaceArrays(np.empty((0, 3)), None, None, {})
+    blocks, pool = blocks_of(data), ranks or list
+    if not any(pool([len(blocks)])):
+        raise InputError("The input has no points. Check the reader or filter before this one.")
     version = [block.GetMTime() for block in blocks]
-    triangles = None
+    triangles = np.empty((0, 3), int)
     if settings["UseCells"]:
         triangles = cache.then("triangles", lambda: _all_triangles(blocks), version).value
     chosen = [p for p in properties if p.kind == "array" and settings.get(p.name)]
+    numeric = [p.name for p in chosen if ranks and not p.labels]
+    weights = {name: _joined([_weights(b, settings[name]) for b in blocks]) for name in numeric}
     return SurfaceArrays(
-        points=np.concatenate([_points(block) for block in blocks], dtype=float),
-        triangles=triangles,
-        normals=_normals(blocks) if settings["UseNormals"] else None,
-        fields={p.name: _field(blocks, p, settings[p.name]) for p in chosen},
+        points=_joined([_points(block) for block in blocks], (3,)),
+        triangles=triangles if any(pool([len(triangles)])) else None,
+        normals=_normals(blocks, pool) if settings["UseNormals"] else None,
+        fields={p.name: _field(blocks, p, settings[p.name], pool) for p in chosen},
+        weights={name: w for name, w in weights.items() if any(pool([(w != _PLAIN).any()]))},
     )
+
+
+def _joined(parts: list[Any], each: tuple[int, ...] = ()) -> np.ndarray:
+    return np.concatenate([np.empty((0, *each)), *parts], dtype=float)
 
 
 def _run(algorithm: Any, block: Any) -> Any:
@@ -90,29 +104,30 @@ def _triangles(block: Any) -> np.ndarray:
     return corners[np.repeat(counts == 3, counts)].reshape(-1, 3)
 
 
-def _all_triangles(blocks: list[Any]) -> np.ndarray | None:
-    starts = np.cumsum([0] + [block.GetNumberOfPoints() for block in blocks[:-1]])
-    triangles = [_triangles(block) + start for block, start in zip(blocks, starts, strict=True)]
-    return np.concatenate(triangles) if any(map(len, triangles)) else None
+def _all_triangles(blocks: list[Any]) -> np.ndarray:
+    starts = np.cumsum([0] + [block.GetNumberOfPoints() for block in blocks])
+    triangles = [_triangles(block) + start for block, start in zip(blocks, starts, strict=False)]
+    return np.concatenate([np.empty((0, 3), int), *triangles])
 
 
-def _normals(blocks: list[Any]) -> np.ndarray | None:
+def _normals(blocks: list[Any], pool: Pool) -> np.ndarray | None:
     found = [
         data.GetArray("Normals") if data.GetNormals() is None else data.GetNormals()
         for data in (block.GetPointData() for block in blocks)
     ]
-    if any(array is None or array.GetNumberOfComponents() != 3 for array in found):
+    if any(pool([array is None or array.GetNumberOfComponents() != 3 for array in found])):
         return None
-    return np.concatenate([vtk_to_numpy(array) for array in found], dtype=float)
+    return _joined([vtk_to_numpy(array) for array in found], (3,))
 
 
-def _field(blocks: list[Any], prop: Property, array: ArrayName) -> np.ndarray:
+def _field(blocks: list[Any], prop: Property, array: ArrayName, pool: Pool) -> np.ndarray:
     parts = [_point_values(block, array, prop.labels) for block in blocks]
-    found = [part for part in parts if part is not None]
-    if not found or (len(found) < len(parts) and not prop.labels):
+    shapes = pool([None if part is None else part.shape[1:] for part in parts])
+    found = [shape for shape in shapes if shape is not None]
+    if not found or (len(found) < len(shapes) and not prop.labels):
         where = "Some blocks of the input have" if found else "The input has"
         raise InputError(f"{where} no numeric array '{array.name}'. Choose another {prop.label}.")
-    counts = {part[0].size for part in found}
+    counts = {math.prod(shape) for shape in found}
     if len(counts) > 1 or not counts <= set(prop.components):
         raise InputError(
             f"The array '{array.name}' has {' or '.join(map(str, counts))} components. "
@@ -120,24 +135,46 @@ def _field(blocks: list[Any], prop: Property, array: ArrayName) -> np.ndarray:
         )
     unmarked = (np.zeros(block.GetNumberOfPoints()) for block in blocks)
     filled = [zeros if part is None else part for part, zeros in zip(parts, unmarked, strict=True)]
-    return np.concatenate(filled, dtype=float)
+    return _joined(filled, found[0])
+
+
+def _is_on_cells(block: Any, array: ArrayName) -> bool:
+    on_points = block.GetPointData().GetArray(array.name)
+    on_cells = block.GetCellData().GetArray(array.name)
+    return on_cells is not None and (on_points is None or array.on_cells)
 
 
 def _point_values(block: Any, array: ArrayName, labels: bool) -> np.ndarray | None:
-    on_points = block.GetPointData().GetArray(array.name)
-    on_cells = block.GetCellData().GetArray(array.name)
-    if on_cells is None or (on_points is not None and not array.on_cells):
+    if not _is_on_cells(block, array):
+        on_points = block.GetPointData().GetArray(array.name)
         return None if on_points is None else _numbers(on_points)
     corners, counts = _corners(_unstructured(block).GetCells())
-    values = np.repeat(_numbers(on_cells), counts, axis=0)
+    values = np.repeat(_numbers(block.GetCellData().GetArray(array.name)), counts, axis=0)
     at_points = np.zeros((block.GetNumberOfPoints(), *values.shape[1:]))
-    if labels:  # a marked cell marks all its corners
-        marked = np.nonzero(np.nan_to_num(values))
-        at_points[(corners[marked[0]], *marked[1:])] = values[marked]
-        return at_points
-    np.add.at(at_points, corners, values)
+    if labels:  # a marked cell marks all its corners; the lowest label wins, as among targets
+        marks = np.where(np.nan_to_num(values) == 0, np.inf, values)
+        np.minimum.at(lowest := at_points + np.inf, corners, marks)
+        return np.where(lowest < np.inf, lowest, 0)
+    real = np.repeat(_is_real(block.GetCellData(), len(counts)), counts)
+    real |= np.bincount(corners[real], minlength=len(at_points))[corners] == 0
+    np.add.at(at_points, corners[real], values[real])
     with np.errstate(invalid="ignore"):  # NaN at points that no cell uses
-        return (at_points.T / np.bincount(corners, minlength=len(at_points))).T
+        return (at_points.T / np.bincount(corners[real], minlength=len(at_points))).T
+
+
+def _weights(block: Any, array: ArrayName) -> np.ndarray:
+    """How much each point's value counts among its copies: by its cells, and not if a ghost."""
+    size = block.GetNumberOfPoints()
+    if not _is_on_cells(block, array):
+        return _PLAIN * _is_real(block.GetPointData(), size)
+    corners, counts = _corners(_unstructured(block).GetCells())
+    return np.bincount(corners, np.repeat(_is_real(block.GetCellData(), len(counts)), counts), size)
+
+
+def _is_real(data: Any, count: int) -> np.ndarray:
+    """False for the points or cells that are copies of another rank's."""
+    ghosts = data.GetArray("vtkGhostType")
+    return np.ones(count, bool) if ghosts is None else vtk_to_numpy(ghosts) & _DUPLICATE == 0
 
 
 def _numbers(array: Any) -> np.ndarray:

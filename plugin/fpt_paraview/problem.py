@@ -1,13 +1,13 @@
 """Arrays and settings to the objects of fpt_core, each rebuilt only when its own inputs change."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import fpt_core as fpt
 
-from .arrays import SurfaceArrays
+from .arrays import Pool, SurfaceArrays
 from .cache import Stage
 from .declaration import Settings, spaced
 from .properties import NOISE_ARRAYS
@@ -39,26 +39,42 @@ def surface_stage(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> St
     return cache.then("surface", lambda: fpt.Surface(*key), key)
 
 
+class Description(NamedTuple):
+    """A Problem but for its surface. `key` changes whenever the targets or the dynamics do."""
+
+    targets: list[Any]
+    dynamics: fpt.Dynamics
+    key: Any
+    speed: float
+    labels: np.ndarray | None
+
+
 def pose(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Problem:
-    values = {**settings, **arrays.fields}
-    reactivity = settings.get("Reactivity", np.inf)
-    kind, shapes, labels = _targets(arrays.points, values)
-    motion = _diffusion(values) | _drift(values)
-    speed = 1.0
-    if "Diffusivity" in settings and "drift" not in motion and reactivity == np.inf:
-        speed = motion.pop("diffusivity")  # it multiplies the whole generator
-    targets = [kind(*shape, reactivity=reactivity) for shape in shapes]
-    dynamics = fpt.Dynamics(**motion)
+    targets, dynamics, key, speed, labels = describe(arrays.points, {**settings, **arrays.fields})
     surface = surface_stage(arrays, settings, cache)
     stage = surface.then(
         "passage",
         lambda: fpt.FirstPassage(surface.value, targets, dynamics, separate_pieces=labels is None),
-        (kind, shapes, reactivity, motion),
+        key,
     )
     return Problem(stage, speed, labels)
 
 
-def _targets(points: np.ndarray, values: Settings) -> tuple[Any, list[Any], np.ndarray | None]:
+def describe(points: np.ndarray, values: Settings, pool: Pool = list) -> Description:
+    reactivity = values.get("Reactivity", np.inf)
+    kind, shapes, labels = _targets(points, values, pool)
+    motion = _diffusion(values) | _drift(values)
+    speed = 1.0
+    if "Diffusivity" in values and "drift" not in motion and reactivity == np.inf:
+        speed = motion.pop("diffusivity")  # it multiplies the whole generator
+    targets = [kind(*shape, reactivity=reactivity) for shape in shapes]
+    key = kind, shapes, reactivity, motion
+    return Description(targets, fpt.Dynamics(**motion), key, speed, labels)
+
+
+def _targets(
+    points: np.ndarray, values: Settings, pool: Pool
+) -> tuple[Any, list[Any], np.ndarray | None]:
     """The class of the targets, the arguments of each, and their labels if they have any."""
     match values["Boundary"]:
         case "Plane" if values["PlaneThickness"] > 0:
@@ -72,7 +88,7 @@ def _targets(points: np.ndarray, values: Settings) -> tuple[Any, list[Any], np.n
             return fpt.LevelSet, [(heights,)], None
         case "Array":
             marks = np.nan_to_num(_required(values, "BoundaryArray"))
-            labels = np.unique(marks[marks != 0])
+            labels = np.unique(pool(list(np.unique(marks[marks != 0])[: MOST_TARGETS + 1])))
             if 1 < len(labels) <= MOST_TARGETS:
                 return fpt.Region, [(marks == label,) for label in labels], labels
             return fpt.Region, [(marks != 0,)], None

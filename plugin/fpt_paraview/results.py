@@ -6,7 +6,7 @@ import numpy as np
 
 import fpt_core as fpt
 
-from .arrays import Result, SurfaceArrays
+from .arrays import Pool, Result, SurfaceArrays
 from .cache import Stage
 from .declaration import Settings
 from .problem import MOST_TARGETS, Problem, pose, surface_stage
@@ -15,10 +15,16 @@ _EVEN_TIMES = 201  # rows of a survival table whose end the user chose
 
 
 def first_passage_time(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Result:
-    problem = pose(arrays, settings, cache)
-    g = arrays.fields.get("SourceTermArray", settings.get("SourceTerm"))
-    f = arrays.fields.get("BoundaryValueArray", settings.get("BoundaryValue"))
-    is_time = np.all(g == 1) and not np.any(f)
+    return passage_result(pose(arrays, settings, cache), arrays.fields, settings)
+
+
+def passage_result(
+    problem: Problem, fields: dict[str, np.ndarray], settings: Settings, pool: Pool = list
+) -> Result:
+    g = fields.get("SourceTermArray", settings.get("SourceTerm"))
+    f = fields.get("BoundaryValueArray", settings.get("BoundaryValue"))
+    f = f if any(pool([np.any(f)])) else None
+    is_time = all(pool([np.all(g == 1)])) and f is None
     values = _times(problem, "mean_time") if is_time else _statistic(problem, g, f)
     result = Result({"FPT": values})
     result.point_arrays["Status"] = problem.passage.status
@@ -109,7 +115,7 @@ def _times(problem: Problem, method: str, *arguments: Any) -> np.ndarray:
 def _statistic(problem: Problem, g: Any, f: Any) -> np.ndarray:
     """In two parts, because only what is gathered on the way depends on the clock."""
     on_the_way = _times(problem, "statistic", g, 0)
-    if not np.any(f):
+    if f is None:
         return on_the_way
     return on_the_way + problem.stage.then("f", lambda: problem.passage.statistic(0, f), f).value
 

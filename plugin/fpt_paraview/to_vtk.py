@@ -41,8 +41,8 @@ def remove_arrays(output: Any, names: str) -> None:
 
 def add_result(output: Any, result: Result) -> None:
     """Deal the point arrays out to the blocks, and attach the field arrays."""
-    start = 0
-    for block in blocks_of(output):
+    start, bare = 0, [output] * output.IsA("vtkDataSet")
+    for block in blocks_of(output) or bare:  # parallel writers ask rank 0, even if it is empty
         rows = slice(start, start := start + block.GetNumberOfPoints())
         _add_point_arrays(block, {name: all_[rows] for name, all_ in result.point_arrays.items()})
         if first := next(iter(result.point_arrays), None):

@@ -1,0 +1,92 @@
+"""The few ways in which ranks talk, none of which can wait for a rank that has failed."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from ..errors import SolverError
+
+NAP = 2e-4  # seconds; a blocking MPI call would spin, on a core that rank 0 could use
+
+
+class FailedElsewhere(SolverError):
+    """Another rank stopped, with this message."""
+
+
+class NeedsOneRank(Exception):
+    """Raised on all ranks at once, with the reason why the job cannot be shared."""
+
+
+class Ranks:
+    """An mpi4py communicator. Each exchange starts with a roll call, which failures answer too."""
+
+    def __init__(self, comm: Any):
+        from mpi4py.util import pkl5
+
+        self.comm, self.rank, self.size = comm, comm.rank, comm.size
+        self._pairs = pkl5.Intracomm(comm)  # has no limit of 2 GB to a message
+
+    @contextmanager
+    def together(self, describe: Callable[[BaseException], str]) -> Iterator[None]:
+        """An exception on any rank inside this block ends it on all of them."""
+        try:
+            yield
+        except FailedElsewhere:
+            raise
+        except BaseException as error:
+            self._roll_call(describe(error), None)
+            raise
+        self.check()
+
+    def _roll_call(self, failure: str, value: Any) -> list[tuple[str, Any]]:
+        arrival = self.comm.Ibarrier()
+        while not arrival.Test():
+            time.sleep(NAP)
+        return self.comm.allgather((failure, value))
+
+    def each(self, value: Any) -> list[Any]:
+        """A small value from every rank."""
+        failures, values = zip(*self._roll_call("", value), strict=True)
+        if failure := next(filter(None, failures), ""):
+            raise FailedElsewhere(failure)
+        return list(values)
+
+    def check(self) -> None:
+        """Call this before communicating by other means."""
+        self.each(None)
+
+    def joined(self, items: list[Any]) -> list[Any]:
+        return [item for part in self.each(items) for item in part]
+
+    def any(self, flag: Any) -> bool:
+        return any(self.each(bool(flag)))
+
+    def sum(self, value: Any) -> Any:
+        return np.sum(self.each(value), axis=0)
+
+    def max(self, values: Any) -> float:
+        return float(np.max(self.each(np.max(values, initial=-np.inf))))
+
+    def require(self, holds: Any, otherwise: str) -> None:
+        if self.any(not holds):
+            raise NeedsOneRank(otherwise)
+
+    def exchange(self, outgoing: Sequence[Any]) -> list[Any]:
+        """Send item i to rank i, and return what each rank sent here."""
+        incoming = list(outgoing)
+        self.check()
+        for step in range(1, self.size):
+            to, source = (self.rank + step) % self.size, (self.rank - step) % self.size
+            incoming[source] = self._pairs.sendrecv(outgoing[to], to, source=source)
+        return incoming
+
+    def gather(self, value: Any) -> list[Any]:
+        """Every rank's value on rank 0; a list of None elsewhere."""
+        return self.exchange([value] + [None] * (self.size - 1))
+
+    def scatter(self, values: Sequence[Any] | None) -> Any:
+        """This rank's item of rank 0's `values`."""
+        return self.exchange(values or [None] * self.size)[0]

@@ -1,0 +1,94 @@
+"""A filter's input when it is split among MPI ranks: solved in shares, or else on rank 0."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fpt_core import InputError
+from fpt_core.distributed import seams
+from fpt_core.distributed.passage import SharedPassage
+from fpt_core.distributed.piece import Piece
+from fpt_core.distributed.ranks import Ranks
+from fpt_core.distributed.solver import petsc
+from fpt_core.surface import require_room
+
+from .arrays import Result, SurfaceArrays
+from .cache import Stage
+from .declaration import Settings, spaced
+from .problem import Problem, describe
+from .properties import EXTRA_OUTPUTS
+from .results import passage_result
+
+Compute = Callable[[SurfaceArrays, Settings, Stage], Result]
+
+
+def shared_first_passage_time(
+    ranks: Ranks, arrays: SurfaceArrays, settings: Settings, cache: Stage
+) -> Result:
+    """Raises NeedsOneRank if it cannot be shared."""
+    extra = [spaced(name) for name in EXTRA_OUTPUTS if settings[name]]
+    ranks.require(not extra, f"of {' and '.join(extra)}")
+    ranks.require(petsc(), "petsc4py is missing (on Debian: apt install python3-petsc4py-real)")
+    key = arrays.points, arrays.triangles, arrays.normals, settings["Degree"], settings["Adaptive"]
+    surface = cache.then("piece", lambda: Piece(ranks, *key), key)
+    piece = surface.value
+    fields, weights = (
+        {name: piece.delivery.forward(values) for name, values in each.items()}
+        for each in (arrays.fields, arrays.weights)
+    )
+    fields = _reconciled(fields, weights, lambda: piece.geometry.nodes)
+    posed = describe(piece.points, {**settings, **fields}, ranks.joined)
+    stage = surface.then(
+        "passage", lambda: SharedPassage(piece, posed.targets, posed.dynamics), posed.key
+    )
+    return passage_result(Problem(stage, posed.speed, posed.labels), fields, settings, ranks.joined)
+
+
+def on_one_rank(
+    ranks: Ranks, compute: Compute, arrays: SurfaceArrays, settings: Settings, cache: Stage,
+    reason: str,
+) -> Result:  # fmt: skip
+    """Gather, solve, and give each rank its own rows. Tables and paths stay on rank 0."""
+    counts, shares = ranks.each(len(arrays.points)), None
+    if ranks.rank == 0:
+        try:
+            require_room(sum(counts), settings["Degree"])
+        except InputError as error:
+            raise InputError(f"Rank 0 has to solve this alone, because {reason}. {error}") from None
+    parts = ranks.gather(arrays)
+    if ranks.rank == 0:
+        starts = np.cumsum([0, *counts])
+        result = compute(_joined(parts, starts, settings["Degree"], cache), settings, cache)
+        shares = [_share(result, starts, rank) for rank in range(ranks.size)]
+    return ranks.scatter(shares)
+
+
+def _joined(parts: list[Any], starts: np.ndarray, degree: int, cache: Stage) -> SurfaceArrays:
+    first, points = parts[0], np.concatenate([part.points for part in parts])
+    triangles = normals = None
+    if first.triangles is not None:
+        triangles = np.concatenate([part.triangles + starts[i] for i, part in enumerate(parts)])
+    if first.normals is not None:
+        normals = np.concatenate([part.normals for part in parts])
+    fields = _reconciled(
+        {name: np.concatenate([part.fields[name] for part in parts]) for name in first.fields},
+        {name: np.concatenate([part.weights[name] for part in parts]) for name in first.weights},
+        lambda: cache.then("copies", lambda: seams.copies(points, degree), (points, degree)).value,
+    )
+    return SurfaceArrays(points, triangles, normals, fields)
+
+
+def _reconciled(
+    fields: dict[str, np.ndarray], weights: dict[str, np.ndarray], nodes: Callable[[], Any]
+) -> dict[str, np.ndarray]:
+    return fields | {
+        name: seams.reconciled(nodes(), fields[name], w) for name, w in weights.items()
+    }
+
+
+def _share(result: Result, starts: np.ndarray, rank: int) -> Result:
+    rows = slice(starts[rank], starts[rank + 1])
+    own = {name: values[rows] for name, values in result.point_arrays.items()}
+    return Result(own, result.field_arrays) if rank else replace(result, point_arrays=own)
