@@ -55,7 +55,8 @@ def coefficients(geometry: Geometry, dynamics: Dynamics) -> Coefficients:
     scale, anisotropy = _diffusion(geometry, dynamics)
     drift = potential = None
     if dynamics.drift is not None and (given := nodes.gather(dynamics.drift, "drift", (3,))).any():
-        drift = (given - dot(given, geometry.axes)[:, None] * geometry.axes) / scale[:, None]
+        normal = dot(given, geometry.axes)
+        drift = (given - normal[:, None] * geometry.axes) / scale[:, None]
     if dynamics.potential is not None:
         given = nodes.gather(dynamics.potential, "potential")
         potential = given if np.ptp(given) else None

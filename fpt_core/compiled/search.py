@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
+from ..geometry.neighbours import TIED
 from .jit import kernel
 
 LEAF = 16
@@ -84,7 +85,7 @@ def nearest(points: Array, boxes: Array, centres: Array, k: int) -> tuple[Array,
             guess *= 2
         _keep_nearest(squares, found, count, k, spare)
         for a in range(k):
-            index[row, a] = found[a]
+            index[row, a] = found[0] if squares[a] > (1 - TIED) ** 2 * squares[k - 1] else found[a]
         distance[0, row], distance[1, row] = np.sqrt(squares[1]), np.sqrt(squares[k - 1])
         guess = 1.25 * squares[k - 1] if squares[k - 1] > 1e-290 else 0.0
     return index, distance[0], distance[1]

@@ -24,7 +24,7 @@ def fans(
                 points[j, 2] - points[i, 2],
             )
             square = x * x + y * y + z * z
-            scale = 1 / (square + lift[i] - lift[j])
+            scale = 1 / (square + lift[i] - lift[j] + 1e-300)
             if len(normals):
                 cosine = apart = 0.0
                 for c in range(3):

@@ -90,7 +90,9 @@ class Atlas:
                 sound &= (neighbours != neighbours[:, :1]).sum(axis=1) >= 1.5 * len(exponents)
             smooth = (misfit < MISFIT) | (not self.adaptive)
             resolved, stable = sound & smooth, sound & smooth & (stability > STABLE)
-            better = stable | (resolved & ~self.resolved[nodes[part]]) | first
+            # A fit that is not stable is better conditioned when wider, as on a rim.
+            better = stable | resolved & (~self.resolved[nodes[part]] | (degree == self.degree))
+            better |= first
             chosen = slice(None) if better.all() else better
             at = part if first else nodes[part][chosen]
             self.frames[at], self.height[at] = frames[chosen], height[chosen]

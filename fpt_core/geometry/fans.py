@@ -6,7 +6,7 @@ Boissonnat and Ghosh, "Manifold reconstruction using tangential Delaunay complex
 
 import numpy as np
 
-from ..arrays import Array, dot
+from ..arrays import TINY, Array, dot
 from ..compiled import twin
 
 OPPOSED = -0.5  # the cosine between the normals of two sheets that face each other
@@ -27,7 +27,7 @@ def fans(
     offsets = points[others] - points[centres, None]
     squares = dot(offsets, offsets)
     planar = offsets @ frames[:, :2].transpose(0, 2, 1)
-    inverted = planar.view(complex)[..., 0] / (squares + lift[centres, None] - lift[others])
+    inverted = planar.view(complex)[..., 0] / (squares + lift[centres, None] - lift[others] + TINY)
     if len(normals):
         own, theirs = normals[centres, None], normals[others]
         apart = dot(own - theirs, offsets) ** 2 > 4 * OFF_PLANE**2 * squares

@@ -33,7 +33,7 @@ def interpolation(geometry: Geometry, positions: Array, nearest: Array, sides: A
         q = patch.to_chart(positions[:, None])[:, 0, :2]
         q /= np.maximum(2 * length(q), 1)[:, None]  # never extrapolate far past an edge
         fitted = patch.interpolation(q)
-        sound = np.abs(fitted).sum(axis=1) < 5
+        sound = np.abs(fitted).sum(axis=1) < 5 * degree**2
         sound &= length(dot(fitted[:, None], patch.local[..., :2].transpose(0, 2, 1)) - q) < 1e-6
         weights.append(
             (

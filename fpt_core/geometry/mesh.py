@@ -97,12 +97,19 @@ class Mesh:
         return np.arccos(cosines) * self.weights[which, None]
 
     def axes(self, nodes: Array) -> Array:
-        """Normals of either sign at the marked nodes: the mean axis of their triangles."""
-        which = self.touching(nodes)
-        sides = self.sides(which)
-        across = unit(np.cross(sides[:, 0], sides[:, 1]))
-        votes = self.angles(which)[..., None, None] * outer(across)[:, None]
-        return np.linalg.eigh(sum_at(self.triangles[which], votes, len(nodes))[nodes])[1][..., 2]
+        """Normals of either sign at the marked nodes: the mean of their triangles' normals."""
+        which, size = self.touching(nodes), len(nodes)
+        corners, sides, angles = self.triangles[which], self.sides(which), self.angles(which)
+        faces = unit(np.cross(sides[:, 0], sides[:, 1]))[:, None]
+        spread = sum_at(corners, angles[..., None, None] * outer(faces), size)[nodes]
+        strengths, directions = np.linalg.eigh(spread)
+        # Faces have no sign of their own. They take it from their principal axis, or on a crease,
+        # which has none, from the direction in which the area grows.
+        upward = sum_at(corners, np.cross(faces, sides) * self.weights[which, None, None], size)
+        creased = strengths[:, 1] > 0.3 * strengths[:, 2]
+        upward[nodes] = np.where(creased[:, None], upward[nodes], directions[..., 2])
+        mean = sum_at(corners, (angles * np.sign(dot(faces, upward[corners])))[..., None] * faces, size)
+        return np.where(mean[nodes].any(axis=1)[:, None], unit(mean[nodes]), directions[..., 2])
 
     def gradient(self, values: Array, nodes: Array) -> Array:
         """The mean gradient (m, 3, c) of c linear fields over the marked nodes' triangles."""

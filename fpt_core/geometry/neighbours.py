@@ -10,9 +10,13 @@ from ..arrays import Array, Sparse, sparse_rows
 from ..compiled import kernels, twin
 from ..stages import in_batches
 
+TIED = 1e-6
+
 
 class Neighbourhoods(NamedTuple):
-    nodes: Array  # (m, k), the centre first and then by distance
+    """The farthest node and those tied with it are blanked, so that rounding chooses nothing."""
+
+    nodes: Array  # (m, k), the centre first and then by distance; a blank repeats the centre
     gap: Array  # the distance to the nearest
     radius: Array  # the distance to the farthest
 
@@ -42,6 +46,7 @@ class Search:
             if compiled:
                 return compiled.nearest(points, index, chosen[part], k)
             distance, nodes = index.query(points[chosen[part]], k)
+            nodes = np.where(distance > (1 - TIED) * distance[:, -1:], nodes[:, :1], nodes)
             return nodes.astype(np.int32), distance[:, 1], distance[:, -1]
 
         return Neighbourhoods(*in_batches(find, len(chosen)))

@@ -42,7 +42,8 @@ def oriented_normals(geometry: Geometry, given: Array | None) -> Array:
     vote = sum_at(piece, geometry.laplacian[1] * dot(axes, mesh.points - centres[piece]), count)
     if given is not None:
         is_open = sum_at(piece, geometry.on_rim, count) > 0
-        vote = np.where(is_open, sum_at(piece, np.nan_to_num(dot(axes, given)), count), vote)
+        agreeing = sum_at(piece, np.sign(np.nan_to_num(dot(axes, given))), count)
+        vote = np.where(is_open & (np.abs(agreeing) > np.bincount(piece) / 2), agreeing, vote)
     return np.where(vote[piece, None] < 0, -axes, axes)
 
 

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, dot, marked, sum_at, unit
+from ..arrays import Array, dot, length, marked, unit
 from ..stages import each_batch, in_batches
 from .disputes import without_bridges
 from .fans import fans
 from .gmls import principal_frames
-from .mesh import Mesh, distinct, following, proper
+from .mesh import Mesh, distinct, proper
 from .monge import frames_about
 from .neighbours import Search
 
@@ -19,8 +19,8 @@ FAN_SIZES = (
     192,
     576,
 )  # neighbours tried; a random gap as wide as the first has odds of e⁻²⁰
-PLANE_SIZES = (12, 24, 48, 96, 192)
-ROUNDS = 3  # of taking normals from the triangles, and triangles from the normals
+PLANE_SIZES = (13, 24, 48, 96, 192)
+ROUNDS = 4  # of taking normals from the triangles, and triangles from the normals
 UNSIGNED = np.empty((0, 3))
 
 
@@ -45,7 +45,7 @@ def _elect(search: Search, normals: Array | None) -> Mesh:
     election = Election(search)
     if normals is None:
         return election.refined()
-    usable = np.isfinite(normals).all(axis=1) & normals.any(axis=1)
+    usable: Array = np.isfinite(normals).all(axis=1) & normals.any(axis=1)
     signed = unit(np.where(usable[:, None], normals, election.axes))
     guided = election.count(election.cast(np.arange(len(signed)), signed, signed))
     if agreement(guided) > 0.99:
@@ -64,16 +64,23 @@ class Election:
         self.search, self.points = search, search.points
         self.near = search.around(FAN_SIZES[0])
         self.axes, self.widest = self._first_planes()
-        self.lift = 1e-4 * self.near.gap**2 * np.random.default_rng(0).random(len(self.points))
+        self.lift = self._tie_breakers()
+
+    def _tie_breakers(self) -> Array:
+        """Large enough to outweigh single precision on a lattice, and negligible elsewhere."""
+        nearest = length(self.points[self.near.nodes[:, 1:4]] - self.points[:, None])
+        on_lattice = np.diff(nearest).min(axis=1) < 1e-3 * self.near.gap
+        chance = np.random.default_rng(0).random(len(self.points))
+        return np.where(on_lattice, 1e-4, 1e-8) * self.near.gap**2 * chance
 
     def _first_planes(self) -> tuple[Array, Array]:
         """PCA normals, and the widest triangle allowed, from enough points to leave a scan line."""
         axes, widest = np.empty_like(self.points), self.near.radius.copy()
         nodes = np.arange(len(axes))
         for k in PLANE_SIZES:
-            near = self.near if k == PLANE_SIZES[0] else self.search.around(k, nodes)
-            widest[nodes] = near.radius
-            frames, _, breadth = _planes(self.points, near.nodes[:, :k])
+            near = self.search.around(k, nodes)
+            widest[nodes] = np.maximum(near.radius, widest[nodes])
+            frames, _, breadth = _planes(self.points, near.nodes)
             axes[nodes] = frames[:, 2]
             nodes = nodes[breadth < 0.4]
         widest[nodes] = 0  # these are on a curve
@@ -81,7 +88,8 @@ class Election:
 
     def cast(self, voters: Array, axes: Array, signed: Array = UNSIGNED) -> Votes:
         """Look farther for those whose Voronoi cell reaches beyond the neighbours tried."""
-        size, parts = len(self.points), []
+        size = len(self.points)
+        parts: list[Votes] = []
         for k in FAN_SIZES:
             near = self.search.around(k, voters) if parts else [a[voters] for a in self.near]
             votes = self._fans(near[0], frames_about(axes[voters]), signed)
@@ -124,42 +132,26 @@ class Election:
         axes, size = self.axes.copy(), len(self.points)
         votes = self.cast(np.arange(size), axes)
         mesh = self.count(votes)
-        for propose in (_towards_ridge, _along_triangles) * ROUNDS:
-            nodes, proposed = propose(mesh)
+        for _ in range(ROUNDS):
+            disputed = marked(mesh.triangles[mesh.weights < 1], size)
+            nodes, proposed = np.flatnonzero(disputed), mesh.axes(disputed)
             turned = np.abs(dot(proposed, axes[nodes])) < np.cos(0.05)
             if not turned.any():
-                continue
+                break
             nodes, trial = nodes[turned], axes.copy()
             trial[nodes] = proposed[turned]
             again = self.cast(nodes, trial)
-            taken = marked(nodes, size) & ~self._unenclosed(again)
-            if propose is _along_triangles:
-                taken[nodes] |= mesh.unenclosed[nodes]
-            if taken.any():
-                axes[taken] = trial[taken]
-                kept = votes.where(~taken[votes.triangles[:, 0]])
-                votes = joined([kept, again.where(taken[again.triangles[:, 0]])])
-                mesh = self.count(votes)
+            # A fan that is closed must stay so.
+            taken = marked(nodes, size) & (mesh.unenclosed | ~self._unenclosed(again))
+            axes[taken] = trial[taken]
+            kept = votes.where(~taken[votes.triangles[:, 0]])
+            votes = joined([kept, again.where(taken[again.triangles[:, 0]])])
+            mesh = self.count(votes)
         return mesh
-
-
-def _along_triangles(mesh: Mesh) -> tuple[Array, Array]:
-    disputed = marked(mesh.triangles[mesh.weights < 1], len(mesh.points))
-    return np.flatnonzero(disputed), mesh.axes(disputed)
-
-
-def _towards_ridge(mesh: Mesh) -> tuple[Array, Array]:
-    """On a sharp ridge, either face's plane leaves the fan open. The plane between closes it."""
-    which, size = mesh.touching(mesh.unenclosed), len(mesh.points)
-    corners, sides = mesh.triangles[which], unit(mesh.sides(which))
-    pull = sum_at(corners, following(sides, 2) - following(sides), size)
-    angle = sum_at(corners, mesh.angles(which), size)  # about π on a true rim
-    nodes = np.flatnonzero(mesh.unenclosed & (angle > 1.3 * np.pi) & pull.any(axis=1))
-    return nodes, unit(pull[nodes])
 
 
 def _planes(points: Array, neighbours: Array) -> list[Array]:
     return in_batches(
-        lambda part: principal_frames(points, np.ascontiguousarray(neighbours[part])),
+        lambda part: principal_frames(points, neighbours[part]),
         len(neighbours),
     )

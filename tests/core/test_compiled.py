@@ -1,0 +1,63 @@
+"""The numba kernels and their NumPy twins give the same answers."""
+
+import numpy as np
+import pytest
+from scipy.spatial import cKDTree
+
+import fpt_core as fpt
+from fpt_core.compiled import kernels
+from fpt_core.geometry.neighbours import TIED, Search, spatial_order
+
+from .known import UP, error, hull, noisy, random_sphere, solve, sphere
+
+INNER, OUTER = sphere(1500), 1.03 * sphere(1500)[:, ::-1]
+CASES = {
+    "degree 2": (sphere(1500), {"degree": 2}),
+    "degree 6": (sphere(1500), {"degree": 6}),
+    "random": (random_sphere(3000), {}),
+    "rough": (noisy(sphere(1500), 0.1), {}),
+    "sheets with normals": (np.r_[INNER, OUTER], {"normals": np.r_[-INNER, OUTER]}),
+    "sheets with faces": (
+        np.r_[INNER, OUTER],
+        {"triangles": np.r_[hull(INNER), hull(OUTER) + 1500]},
+    ),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_both_paths_agree(case, monkeypatch):
+    points, surface = CASES[case]
+    dynamics = fpt.Dynamics(np.diag([1, 2, 1.5]), potential=points[:, 0])
+    assert kernels()
+    compiled = solve(points, dynamics=dynamics, **surface).mean_time()
+    monkeypatch.setenv("FPT_NO_NUMBA", "1")
+    assert not kernels()
+    assert error(solve(points, dynamics=dynamics, **surface).mean_time(), compiled) < 1e-7
+
+
+def test_paths_agree(monkeypatch):
+    passage = solve(sphere(500))
+    compiled = passage.sample_paths(UP, 3).times
+    monkeypatch.setenv("FPT_NO_NUMBA", "1")
+    assert passage.sample_paths(UP, 3).times == pytest.approx(compiled, rel=1e-6)
+
+
+@pytest.mark.parametrize("k", [2, 30, 200])
+def test_the_search_is_exact_among_clusters_ties_and_outliers(k):
+    lattice = np.mgrid[:20, :20, :1].reshape(3, -1).T
+    points = np.r_[1e-4 * random_sphere(900), lattice, np.zeros((300, 3)), [[1e3, 0, 0]]]
+    points = points[spatial_order(points)]
+    found = Search(points).around(k)
+    distances = np.linalg.norm(points[found.nodes] - points[:, None], axis=2)
+    exact = cKDTree(points).query(points, k)[0]
+    assert np.allclose(found.radius, exact[:, -1], rtol=1e-9, atol=1e-100)
+    exact[exact > (1 - TIED) * exact[:, -1:]] = 0
+    assert np.allclose(distances, exact, rtol=1e-9, atol=1e-100)
+
+
+def test_the_answer_does_not_depend_on_the_threads(monkeypatch):
+    points, results = sphere(20000), []
+    for threads in ("1", "3"):
+        monkeypatch.setenv("OMP_NUM_THREADS", threads)
+        results.append(solve(points).mean_time())
+    assert np.array_equal(*results)
