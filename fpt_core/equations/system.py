@@ -51,7 +51,7 @@ class System:
         leaving = marked(self.exits.nodes[self.exits.rates != 0], len(self.unknowns))
         if _all_reach(self.matrix, leaving):
             return self
-        return self.part(~leading_to(self.matrix, ~leading_to(self.matrix, leaving)))
+        return self.part(~_leading_to(self.matrix, ~_leading_to(self.matrix, leaving)))
 
     def part(self, keep: Array) -> "System":
         exits = Exits(*(column[np.flatnonzero(keep[self.exits.nodes])] for column in self.exits))
@@ -109,7 +109,7 @@ def copy_rows(source: Parts, rows: Array, target: Parts, places: Array, columns:
         target[0][new], target[1][new] = source[0][old], columns[source[1][old]]
 
 
-def leading_to(graph: Sparse, goal: Array) -> Array:
+def _leading_to(graph: Sparse, goal: Array) -> Array:
     """The nodes with a path to a marked one."""
     size = len(goal)
     backward = sp.vstack([graph.T.tocsr(), sp.csr_matrix(1.0 * goal[None])], "csr")
