@@ -14,8 +14,8 @@ def left_out(counts: Array) -> list[str]:
     if not reasons:
         return []
     return [
-        f"Of the {counts.sum():,} points, {' and '.join(reasons)}. They have no value, and the rest "
-        "were solved without them. Colour by Status to see them."
+        f"Of the {counts.sum():,} points, {' and '.join(reasons)}. They have no value, and the "
+        "rest were solved without them. Colour by Status to see them."
     ]
 
 
@@ -26,16 +26,17 @@ def sheets(share: float, had_normals: bool) -> list[str]:
     better = "the mesh's triangles" if had_normals else "the mesh's triangles or its normals"
     return [
         f"In places that matter ({share:.0%} of the surface or of the flow over it), nearby sheets "
-        "cannot be told apart. Particles may take short cuts between them, making times too short. "
-        f"Give {better}, or sample more finely."
+        "cannot be told apart. Particles may take short cuts between them, making times too "
+        f"short. Give {better}, or sample more finely."
     ]
 
 
 def smoothed(distance: float) -> list[str]:
     return [
-        f"The cloud is noisy or several points thick, so it was pressed into one smooth sheet, "
-        f"moving points by about {distance:.2g}. Finer detail is lost, and sheets closer than a few "
-        "times that cannot be told apart. If that matters, build a mesh and give its triangles."
+        "The cloud is noisy or several points thick, so it was pressed into one smooth sheet, "
+        f"moving points by about {distance:.2g}. Finer detail is lost, and sheets closer than a "
+        "few times that cannot be told apart. If that matters, build a mesh and give its "
+        "triangles."
     ]
 
 
@@ -53,7 +54,8 @@ def unreachable(count: int) -> list[str]:
         return []
     return [
         f"{count:,} points lie on pieces of the surface that are not connected to a target, so "
-        "their mean time is infinite. Colour by Status to see them, and close any gap that is not real."
+        "their mean time is infinite. Colour by Status to see them, and close any gap that is not "
+        "real."
     ]
 
 
@@ -61,15 +63,17 @@ def too_rare(count: int) -> list[str]:
     if not count:
         return []
     return [
-        f"From {count:,} points, escape is too rare to compute: a barrier of over about 25 kT, or a "
-        "drift away from the target, holds particles there. They have no value. Colour by Status."
+        f"From {count:,} points, escape is too rare to compute: a barrier of over about 25 kT, or "
+        "a drift away from the target, holds particles there. They have no value. Colour by "
+        "Status."
     ]
 
 
 def small_target(name: str) -> list[str]:
     return [
         f"The {name} target is smaller than the spacing of the points, so the time depends on that "
-        "spacing and not on the target's true size. Enlarge the target or sample more finely there."
+        "spacing and not on the target's true size. Enlarge the target or sample more finely "
+        "there."
     ]
 
 
@@ -77,9 +81,10 @@ def large_error(share: float) -> list[str]:
     if share <= LARGE_ERROR:
         return []
     return [
-        f"The estimated error is up to {share:.0%} of the longest time. The points are too sparse for "
-        "the target, a narrow neck, or a fast change in drift or diffusivity. To see where, tick Compute "
-        "Error and colour by FPTError (error_estimate() in Python); then sample more finely there."
+        f"The estimated error is up to {share:.0%} of the longest time. The points are too sparse "
+        "for the target, a narrow neck, or a fast change in drift or diffusivity. To see where, "
+        "tick Compute Error and colour by FPTError (error_estimate() in Python); then sample more "
+        "finely there."
     ]
 
 

@@ -87,8 +87,8 @@ def _diffusion(geometry: Geometry, dynamics: Dynamics) -> tuple[Array, Array | N
     project = np.eye(3) - outer(geometry.axes)
     tangential = project @ tensor @ project
     scale = np.einsum("mii->m", tangential) / 2
-    _refuse(geometry, scale <= 1e-14 * np.abs(tensor).max(axis=(1, 2)), "is zero or negative along the surface",
-            "Give it a positive tangential part everywhere.")  # fmt: skip
+    still = scale <= 1e-14 * np.abs(tensor).max(axis=(1, 2))
+    _refuse(geometry, still, "is zero or negative along the surface", "Give it a tangential part.")
     anisotropy = tangential / scale[:, None, None] - project
     excess = magnitude(anisotropy)
     _refuse(

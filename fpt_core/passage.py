@@ -223,7 +223,7 @@ class FirstPassage:
 
 
 def generator(surface: Surface, dynamics: Dynamics | None = None) -> Sparse:
-    """L (n, n), with reflecting open edges. A duplicate repeats its twin's row; a stray has none."""
+    """L (n, n), with reflecting open edges. A duplicate repeats its twin's row."""
     geometry, nodes = surface._geometry, surface._nodes
     terms = coefficients(geometry, dynamics or Dynamics())
     matrix = assemble(geometry, Domain([], geometry.size), terms).matrix

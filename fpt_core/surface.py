@@ -170,11 +170,12 @@ def _as_triangles(triangles: ArrayLike | None, count: int) -> Array | None:
         return None
     if faces.ndim != 2 or faces.shape[1] != 3:
         raise InputError(
-            f"The triangles must have shape (t, 3), not {faces.shape}. Split other cells into triangles."
+            f"The triangles must have shape (t, 3), not {faces.shape}. Split other cells."
         )
     if not ((faces >= 0) & (faces < count) & (faces == np.floor(faces))).all():
         raise InputError(
-            f"The triangles must hold point numbers from 0 to {count - 1}. Subtract 1 if they count from 1."
+            f"The triangles must hold point numbers from 0 to {count - 1}. Subtract 1 if they "
+            "count from 1."
         )
     return faces.astype(np.intp)
 

@@ -26,7 +26,7 @@ class Target(ABC):
         reactivity = as_numbers(self.reactivity, "reactivity")
         if reactivity.shape or not reactivity > 0:
             raise InputError(
-                f"The reactivity must be a positive number, or inf to absorb fully, not {self.reactivity}."
+                f"The reactivity must be above 0, or inf to absorb fully, not {self.reactivity}."
             )
         return Cut(type(self).__name__, self._missing, level, float(reactivity), **kind)  # type: ignore[arg-type]
 
@@ -86,7 +86,7 @@ class LevelSet(Target):
     """Absorbs where `values`, one per point, are at most zero. The edge lies between points."""
 
     values: ArrayLike
-    _missing = "The level set misses the surface: it is positive everywhere. Make it negative in the target."
+    _missing = "The level set misses the surface. Make its values negative in the target."
 
     def _cut(self, geometry: Geometry) -> Cut:
         return self._named(
@@ -107,7 +107,8 @@ class Region(Target):
         mask, count = as_numbers(self.mask, "region's mask"), len(geometry.nodes.of_input)
         if mask.shape != (count,):
             raise InputError(
-                f"The region's mask has shape {mask.shape}. Give one true or false for each of the {count} points."
+                f"The region's mask has shape {mask.shape}. Give one true or false for each of "
+                f"the {count} points."
             )
         geometry.nodes.gather(mask, "region's mask")
         level = 1.0 - geometry.nodes.any(mask != 0)

@@ -43,10 +43,10 @@ def principal_frames(points: Array, neighbours: Array) -> tuple[Array, Array, Ar
         centre = neighbours[row, 0]
         mx = my = mz = xx = xy = xz = yy = yz = zz = 0.0
         for a in range(k):
-            j = np.uint32(neighbours[row, a])
-            x = points[j, 0] - points[centre, 0]
-            y = points[j, 1] - points[centre, 1]
-            z = points[j, 2] - points[centre, 2]
+            node = np.uint32(neighbours[row, a])
+            x = points[node, 0] - points[centre, 0]
+            y = points[node, 1] - points[centre, 1]
+            z = points[node, 2] - points[centre, 2]
             mx, my, mz = mx + x, my + y, mz + z
             xx, xy, xz = xx + x * x, xy + x * y, xz + x * z
             yy, yz, zz = yy + y * y, yz + y * z, zz + z * z
@@ -128,10 +128,10 @@ def fit_rows(
             row = first + n
             centre, f, scale = neighbours[row, 0], frames[row], 1 / radius[row]
             for a in range(1, k):
-                j = np.uint32(neighbours[row, a])
-                x = (points[j, 0] - points[centre, 0]) * scale
-                y = (points[j, 1] - points[centre, 1]) * scale
-                z = (points[j, 2] - points[centre, 2]) * scale
+                node = np.uint32(neighbours[row, a])
+                x = (points[node, 0] - points[centre, 0]) * scale
+                y = (points[node, 1] - points[centre, 1]) * scale
+                z = (points[node, 2] - points[centre, 2]) * scale
                 u[a, n] = f[0, 0] * x + f[0, 1] * y + f[0, 2] * z
                 v[a, n] = f[1, 0] * x + f[1, 1] * y + f[1, 2] * z
                 h[a, n] = f[2, 0] * x + f[2, 1] * y + f[2, 2] * z

@@ -138,7 +138,7 @@ def _radius_at_faces(ranks: Ranks, points: Array, all_boxes: list[Box], k: int) 
 def _reach(geometry: Geometry, outer: Array) -> Array:
     """The radius of each node's stencil, or its longest edge to an `outer` node if that is more."""
     reach = geometry.atlas.radius.copy()
-    if (graph := geometry.atlas.graph) is not None:
-        i, j = graph[outer].nonzero()
+    if (mesh := geometry.atlas.mesh) is not None:
+        i, j = mesh.cover[outer].nonzero()
         np.maximum.at(reach, j, length(geometry.points[outer[i]] - geometry.points[j]))
     return reach

@@ -101,7 +101,7 @@ class HighOrder:
         usable = chosen & atlas.stable if atlas.adaptive else chosen
         for nodes, picks, group in atlas.stencils(usable):
             neighbours, weights = group.neighbours, group.laplacian
-            if self.drift is not None or self.terms.anisotropy is not None:
+            if self.drift is not None or self.terms.anisotropy is not None or not len(weights):
                 weights, stability, _, _ = atlas.refit(nodes, self.operator, gmls.NOTHING)
                 neighbours = neighbours[picks]
                 # An anisotropic row has large weights of both signs however sound it is.

@@ -5,7 +5,7 @@ boundary condition at the edge points nearby. That needs no extra unknowns.
 """
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..dynamics import Coefficients
 from ..geometry import gmls
 from ..geometry.atlas import ladder
 from ..geometry.geometry import Geometry
+from ..geometry.neighbours import Neighbourhoods
 from ..stages import each_batch
 from .domain import Domain
 from .edge_points import EdgePoints
@@ -45,14 +46,13 @@ class BoundaryRows:
             if not len(nodes) or not len(self.edge.owners):
                 return
             near = atlas.search.around(k, nodes)
-            results = list(each_batch(
-                lambda part, near=near, degree=degree: self._fit(near.nodes[part], near.radius[part], degree),  # type: ignore[misc]
-                len(nodes), 1024,
-            ))  # fmt: skip
+            results = list(each_batch(partial(self._fit, near, degree), len(nodes), 1024))
             yield from (rows for rows, _ in results)
             nodes = np.concatenate([again for _, again in results])
 
-    def _fit(self, neighbours: Array, radius: Array, degree: int) -> tuple[Rows, Array]:
+    def _fit(self, near: Neighbourhoods, degree: int, part: slice) -> tuple[Rows, Array]:
+        """The good rows, and the nodes to try again."""
+        neighbours, radius = near.nodes[part], near.radius[part]
         atlas, domain, edge = self.geometry.atlas, self.domain, self.edge
         nodes, centres, neighbours = neighbours[:, 0], neighbours[:, :1], atlas.on_sheet(neighbours)
         blocked = self.rough[neighbours].any(axis=1)

@@ -49,21 +49,21 @@ class Solver:
         if x is None:
             raise SolverError(
                 "The equations cannot be solved accurately: escape is too rare for double "
-                "precision, as behind a barrier of over about 25 kT, or the diffusion is degenerate. "
-                "Lower the barrier or the drift away from the target, or check the coefficients."
+                "precision, as behind a barrier of over about 25 kT. Lower the barrier or the "
+                "drift away from the target, or check the coefficients."
             )
         return x
 
     def _refined(self, right: Array, tolerance: float) -> Array | None:
         """Correct x until its true residual is small, or is only rounding."""
         x, excess, self.iterations = np.zeros_like(right), right / self.diagonal, 0
-        size = last = length(excess)
+        size = last = float(length(excess))
         for _ in range(CYCLES):
             x += self._correction(excess, max(0.9 * tolerance * size, 1e-11 * last))
             residual, rounding = (right - self.matrix @ x) / self.diagonal, ROUNDING * np.abs(x)
             # Row by row, so that one piece's long times do not hide another's residual.
             excess = np.where(np.abs(residual) <= rounding, 0, residual)
-            norm, floor = length(excess), length(rounding)
+            norm, floor = float(length(excess)), length(rounding)
             self.residual = float(length(residual) / size)
             if not floor <= HOPELESS * size:
                 return None
@@ -101,5 +101,6 @@ class Solver:
             )
         except RuntimeError:
             raise SolverError(
-                "The equations are singular. Check that the diffusivity is positive in the directions that lead to the target."
+                "The equations are singular. Check that the diffusivity is positive in the "
+                "directions that lead to the target."
             ) from None

@@ -2,19 +2,20 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Sparse, marked
+from ..arrays import Array, marked
 from ..stages import Value, each_batch, in_batches
 from . import gmls
+from .mesh import Mesh
 from .neighbours import Neighbourhoods, Search, connected, mixed
 
 MISFIT = 0.02  # of the height, over the support radius; more, and the surface is not resolved
 STABLE = 0.25  # see gmls.stability
-LOPSIDED, ONE_SIDED = 0.3, 0.45  # see gmls.principal_frames
-WIDENINGS = (1.0, 1.5, 2.25, 3.4, 5.0)
+LOPSIDED = 0.3  # see gmls.principal_frames
+WIDENINGS = (1.0, 1.5, 2.25, 3.4, 5.0, 7.5)
 COMPANY = 0.75  # the share of a node's neighbours that must be resolved too
 
 
@@ -39,7 +40,7 @@ class Stencils(NamedTuple):
 
 
 class Atlas:
-    """Per node: `frames`, `radius`, `height` derivatives and `misfit` of its chart, and its stencil.
+    """Per node: its stencil, and the `frames`, `radius`, `height` and `misfit` of its chart.
 
     A `resolved` node's chart describes the surface; a `stable` one's Laplacian row can be used.
     """
@@ -49,11 +50,11 @@ class Atlas:
         search: Search,
         degree: int,
         adaptive: bool,
-        graph: Sparse | None,
+        mesh: Mesh | None,
         first: Neighbourhoods | None = None,
     ):
         size = len(search.points)
-        self.search, self.points, self.graph = search, search.points, graph
+        self.search, self.points, self.mesh = search, search.points, mesh
         self.degree, self.adaptive = degree, adaptive
         self.frames, self.height = np.zeros((size, 3, 3)), np.zeros((size, 5))
         self.radius, self.misfit = np.zeros(size), np.zeros(size)
@@ -65,14 +66,15 @@ class Atlas:
         for step, k in ladder(degree, adaptive):
             nodes = self._try(nodes, step, first or search.around(k, nodes))
             first = None
-            if not len(nodes) or graph is None:
+            if not len(nodes) or mesh is None:
                 break
         if adaptive:
             self._drop_isolated()
 
     def on_sheet(self, neighbours: Array) -> Array:
-        graph = self.graph
-        return neighbours if graph is None else connected(neighbours, graph.indptr, graph.indices)
+        if self.mesh is None:
+            return neighbours
+        return connected(neighbours, self.mesh.cover.indptr, self.mesh.cover.indices)
 
     def _try(self, nodes: Array, degree: int, near: Neighbourhoods) -> Array:
         """Fit the nodes, keep each fit that is the best so far, and return those to try again."""
@@ -85,7 +87,10 @@ class Atlas:
                 self.points, neighbours, frames, radius, exponents, gmls.LAPLACIAN, gmls.NOTHING
             )
             sound = np.isfinite(stability) & (breadth > 0.2)
-            if self.graph is not None:
+            at_rim: Any = False
+            if self.mesh is not None:
+                if not first:  # these will get boundary rows, and no width would steady them
+                    at_rim = self.mesh.on_rim[neighbours[:, : stencil_size(2)]].any(axis=1)
                 near.nodes[part] = neighbours
                 sound &= (neighbours != neighbours[:, :1]).sum(axis=1) >= 1.5 * len(exponents)
             smooth = (misfit < MISFIT) | (not self.adaptive)
@@ -98,8 +103,7 @@ class Atlas:
             self.frames[at], self.height[at] = frames[chosen], height[chosen]
             self.radius[at], self.misfit[at] = radius[chosen], misfit[chosen]
             self.resolved[at], self.stable[at] = resolved[chosen], stable[chosen]
-            on_rim = resolved & (lopsided > ONE_SIDED) & (not first)  # no width steadies these
-            return weights, better, ~stable & (smooth | ~sound) & ~on_rim, lopsided
+            return weights, better, ~stable & (smooth | ~sound) & ~(resolved & at_rim), lopsided
 
         weights, better, again, lopsided = in_batches(fit, len(nodes))
         if first:
@@ -120,6 +124,10 @@ class Atlas:
                 return
             self.resolved = self.resolved & (self.mean_around(self.resolved) >= COMPANY)
             self.stable &= self.resolved
+
+    def shed_weights(self) -> None:
+        """Free the Laplacian's weights, half of the atlas. An assembly then fits them again."""
+        self.groups = [group._replace(laplacian=gmls.NOTHING) for group in self.groups]
 
     @property
     def degrees(self) -> Array:

@@ -81,7 +81,7 @@ def _turn(side: Array, step: int | Array) -> Array:
 
 
 def _flip(mesh: Elements, opposite: Array, s: Array, t: Array) -> None:
-    """Triangles (c, a, b) and (d, a, b), with c at corner s and d at t, become (a, c, d), (b, c, d)."""
+    """(c, a, b) and (d, a, b), with c at corner s and d at t, become (a, c, d) and (b, c, d)."""
     corners, cot = mesh.corners.ravel(), mesh.cotangents.ravel()
     sa, sb = _turn(s, 1), _turn(s, 2)
     step = np.where(corners[_turn(t, 1)] == corners[sa], 1, 2)
@@ -123,7 +123,7 @@ def conductances(mesh: Elements, size: int) -> Sparse:
 
 
 def cell_areas(mesh: Elements, size: int) -> Array:
-    """Each triangle shared out by Voronoi cell, or as ½, ¼, ¼ if it is obtuse (Meyer et al., 2003)."""
+    """Shared out by Voronoi cell, or as ½, ¼, ¼ in an obtuse triangle (Meyer et al., 2003)."""
     cot = mesh.cotangents
     facing = cot * (following(cot) + following(cot, 2))
     shares = np.where((cot < 0).any(axis=1, keepdims=True), np.where(cot < 0, 0.5, 0.25),

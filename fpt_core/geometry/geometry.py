@@ -15,7 +15,7 @@ from .triangulation import triangulate
 
 
 class Geometry:
-    """A closed, evenly sampled and smooth cloud needs no triangles, and gets them only on demand."""
+    """A closed, even and smooth cloud needs no triangles, and gets them only on demand."""
 
     def __init__(
         self, nodes: Nodes, atlas: Atlas, mesh: Mesh | None, doubtful: Array | None = None
@@ -57,7 +57,9 @@ class Geometry:
         """(m, 3), from the triangles where there is no chart; and the misfit of the GMLS fits."""
         atlas, gradient, misfit = self.atlas, np.empty((self.size, 3)), np.zeros(self.size)
         for nodes, _, _ in atlas.stencils(atlas.resolved):
-            _, _, derivatives, misfit[nodes] = atlas.refit(nodes, lambda _: gmls.LAPLACIAN, np.array(values))
+            _, _, derivatives, misfit[nodes] = atlas.refit(
+                nodes, lambda _: gmls.LAPLACIAN, np.array(values)
+            )
             dual = monge.dual_basis(atlas.frames[nodes], atlas.height[nodes])
             gradient[nodes] = np.einsum("mi,mic->mc", derivatives[:, :2], dual)
         if not atlas.resolved.all():

@@ -108,8 +108,12 @@ class Mesh:
         upward = sum_at(corners, np.cross(faces, sides) * self.weights[which, None, None], size)
         creased = strengths[:, 1] > 0.3 * strengths[:, 2]
         upward[nodes] = np.where(creased[:, None], upward[nodes], directions[..., 2])
-        mean = sum_at(corners, (angles * np.sign(dot(faces, upward[corners])))[..., None] * faces, size)
-        return np.where(mean[nodes].any(axis=1)[:, None], unit(mean[nodes]), directions[..., 2])
+        mean = sum_at(
+            corners, (angles * np.sign(dot(faces, upward[corners])))[..., None] * faces, size
+        )
+        return np.where(
+            mean[nodes].any(axis=1, keepdims=True), unit(mean[nodes]), directions[..., 2]
+        )
 
     def gradient(self, values: Array, nodes: Array) -> Array:
         """The mean gradient (m, 3, c) of c linear fields over the marked nodes' triangles."""
@@ -126,7 +130,7 @@ class Mesh:
 
     @cached_property
     def edges(self) -> tuple[Array, Array]:
-        """Side 3t + c faces corner c of triangle t. The sides sorted by edge, and where each edge starts."""
+        """The sides sorted by edge, and where each edge starts. Side 3t + c faces t's corner c."""
         a, b = (following(self.triangles, step).ravel().astype(np.int64) for step in (1, 2))
         keys = np.minimum(a, b) * len(self.points) + np.maximum(a, b)
         order = np.argsort(keys)

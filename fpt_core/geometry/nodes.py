@@ -26,7 +26,7 @@ class Nodes:
 
     @classmethod
     def of(cls, points: Array) -> "Nodes":
-        finite = np.isfinite(points).all(axis=1)
+        finite = np.asarray(np.isfinite(points).all(axis=1))
         source = np.flatnonzero(finite)
         _require_enough(len(source))
         source = source[spatial_order(points[source])]

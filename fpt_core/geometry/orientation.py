@@ -10,7 +10,7 @@ from .mesh import Mesh, following
 
 
 def consistent_signs(size: int, i: Array, j: Array, alike: Array) -> tuple[Array, Array]:
-    """Signs that follow the most confident pairs, `alike` being in [−1, 1], and connected pieces."""
+    """Signs that follow the surest pairs, `alike` being in [−1, 1]; and the connected pieces."""
     costs = sp.csr_matrix((2 - np.abs(alike), (i, j)), (size, size))
     a, b = minimum_spanning_tree(costs).nonzero()
     flip = (

@@ -18,9 +18,9 @@ from .neighbours import Search
 from .nodes import FEWEST, Nodes, weld
 from .triangulation import agreement, triangulate
 
-# Levels of `agreement` among a cloud's fans. Sharp and folded shapes reach 0.89, noise of a fifth
-# of the spacing gives 0.85, and a filled volume 0.45.
-CLEAR, SHEET = 0.86, 0.55
+# Levels of `agreement` among a cloud's fans. Folded shapes and noise of a quarter of the spacing
+# both give about 0.9, and a filled volume 0.45.
+CLEAR, SHEET = 0.91, 0.55
 TWINS = 0.01  # of the stencil's radius, for a cloud that holds many points twice
 
 
@@ -36,14 +36,13 @@ def from_mesh(
         mesh = Mesh(nodes.points, triangles, np.ones(len(triangles)))
         if not used.any() or not _has_area(mesh):
             raise InputError(
-                "The triangles have no area, so they are not a surface. Check the cells, or give the points alone."
+                "The triangles have no area, so they are not a surface. Check the cells, or give "
+                "the points alone."
             )
         if not used.all():
             nodes, mesh = _merged(nodes, mesh, np.where(used, np.arange(len(used)), -1))
     with stage("charts"):
-        atlas = Atlas(
-            Search(nodes.points), degree, adaptive, mesh.cover, near if used.all() else None
-        )
+        atlas = Atlas(Search(nodes.points), degree, adaptive, mesh, near if used.all() else None)
     geometry = Geometry(nodes, atlas, mesh)
     return geometry, _roughness_warnings(geometry)
 
@@ -56,7 +55,7 @@ def from_cloud(
         nodes, near = weld(Nodes.of(points), stencil_size(degree))
         if np.mean(near.gap < TWINS * near.radius) > 0.03:  # ten times what chance gives
             nodes, near = weld(nodes, stencil_size(degree), TWINS)
-    search, warnings = Search(nodes.points), []
+    search = Search(nodes.points)
     with stage("charts"):
         unused = np.zeros(len(nodes.points), bool) if margin is None else margin[nodes.source]
         if _is_plain(nodes, near.nodes, normals, unused):
@@ -65,18 +64,13 @@ def from_cloud(
                 atlas.resolved |= unused  # or triangles would be made for their sake
                 return Geometry(nodes, atlas, None), []
     with stage("triangles"):
-        welded, mesh = (
-            nodes,
-            triangulate(search, None if normals is None else normals[nodes.source]),
-        )
-        _require_sheet(mesh)
-        if agreement(mesh) < CLEAR:
-            nodes, mesh, warnings = _denoised(nodes, mesh, adaptive)
+        mesh = triangulate(search, None if normals is None else normals[nodes.source])
+        welded, (nodes, mesh, warnings) = nodes, _as_sheet(nodes, mesh, search, adaptive)
         nodes, mesh = _without_strays(nodes, mesh)
         in_doubt, mesh = doubtful(mesh), settled(mesh)
     with stage("charts"):
         atlas = Atlas(
-            Search(nodes.points), degree, adaptive, mesh.cover, near if nodes is welded else None
+            Search(nodes.points), degree, adaptive, mesh, near if nodes is welded else None
         )
     geometry = Geometry(nodes, atlas, mesh, in_doubt & ~atlas.resolved)
     return geometry, warnings or _roughness_warnings(geometry)
@@ -98,21 +92,18 @@ def _is_plain(nodes: Nodes, neighbours: Array, normals: Array | None, unused: Ar
     return all((dot(normals, normals[column]) > 0).all() for column in neighbours[:, 1:5].T)
 
 
-def _require_sheet(mesh: Mesh) -> None:
-    if mesh.unenclosed.mean() > 0.9 or not len(mesh.triangles):
+def _as_sheet(
+    nodes: Nodes, mesh: Mesh, search: Search, adaptive: bool
+) -> tuple[Nodes, Mesh, list[str]]:
+    """Press a noisy or thick cloud flat, and refuse one that is no surface."""
+    if not len(mesh.triangles) or np.mean(np.asarray(mesh.unenclosed)) > 0.9:
         raise InputError(
             "The points lie along lines or curves, so they are not a surface. If they are contours "
             "or scan lines, sample more of them or build a mesh first."
         )
-
-
-def _denoised(nodes: Nodes, mesh: Mesh, adaptive: bool) -> tuple[Nodes, Mesh, list[str]]:
-    tree = cKDTree(nodes.points)
-    hopeless = (
-        agreement(mesh) < SHEET
-        or roughness.scatter(tree, roughness.MANY).flatness > roughness.SOLID
-    )
-    thick = adaptive and (hopeless or roughness.is_noisy(tree))
+    agreed = agreement(mesh)
+    hopeless = agreed < SHEET or roughness.is_solid(search.tree)
+    thick = adaptive and (hopeless or agreed < CLEAR and roughness.is_noisy(search.tree))
     flat = roughness.flattened(nodes.points) if thick else None
     if flat is None:
         if hopeless:
@@ -121,10 +112,8 @@ def _denoised(nodes: Nodes, mesh: Mesh, adaptive: bool) -> tuple[Nodes, Mesh, li
                 "first, for example with Contour or Extract Surface."
             )
         return nodes, mesh, []
-    warnings = advice.smoothed(
-        float(np.sqrt(np.mean(dot(flat - nodes.points, flat - nodes.points))))
-    )
-    nodes, _ = weld(nodes.moved(flat), FEWEST, 0.02)
+    warnings = advice.smoothed(float(np.sqrt(np.mean(length(flat - nodes.points) ** 2))))
+    nodes, _ = weld(nodes.moved(flat), FEWEST, 2 * TWINS)
     return nodes, triangulate(Search(nodes.points), None), warnings
 
 
@@ -157,7 +146,7 @@ def _merged(nodes: Nodes, mesh: Mesh, into: Array) -> tuple[Nodes, Mesh]:
 def _roughness_warnings(geometry: Geometry) -> list[str]:
     if geometry.atlas.resolved.mean() > 0.5:
         return []
-    tree = cKDTree(geometry.points)
+    tree = geometry.atlas.search.tree
     return (
         advice.rough(roughness.scatter(tree, roughness.FEW).flatness)
         if roughness.is_noisy(tree)

@@ -11,7 +11,7 @@ from .gmls import basis, solve_normal
 
 FEW, MANY = 12, 48  # points in a small and a large fit
 PROBES = 500
-FLAT, SOLID = 0.2, 0.85  # scatter over half the fit's width, in a sheet and in a filled volume
+FLAT, SOLID = 0.2, 0.82  # scatter over half the fit's width, in a sheet and in a filled volume
 
 
 class Scatter(NamedTuple):
@@ -35,10 +35,13 @@ def _quadrics(around: Array, weights: Array) -> tuple[Array, Array, Array, Array
     return axes[..., 0], shape[:, 0, 0], np.sqrt(dot(weights, misfit**2)), width
 
 
+def _probes(tree: cKDTree) -> Array:
+    return tree.data[:: -(-tree.n // PROBES)]
+
+
 def scatter(tree: cKDTree, k: int) -> Scatter:
-    points, k = tree.data, min(k, tree.n)
-    probes = points[:: -(-tree.n // PROBES)]
-    around = points[tree.query(probes, k)[1]] - probes[:, None]
+    probes, k = _probes(tree), min(k, tree.n)
+    around = tree.data[tree.query(probes, k)[1]] - probes[:, None]
     _, _, misfit, width = _quadrics(around, np.ones(around.shape[:2]))
     misfit *= np.sqrt(k / (k - 6))
     return Scatter(float(np.median(misfit)), float(np.median(misfit / width)))
@@ -46,6 +49,14 @@ def scatter(tree: cKDTree, k: int) -> Scatter:
 
 def is_noisy(tree: cKDTree) -> bool:
     return scatter(tree, MANY).distance < 1.6 * scatter(tree, FEW).distance
+
+
+def is_solid(tree: cKDTree) -> bool:
+    """Nowhere flat, and unlike a thin tube, with eight times the points in twice the radius."""
+    if tree.n < 8 * MANY or scatter(tree, MANY).flatness < SOLID:
+        return False
+    near, far = tree.query(_probes(tree), [MANY // 2, 4 * MANY])[0].T
+    return bool(np.quantile(far / near, 0.25) < 2.3)
 
 
 def flattened(points: Array) -> Array | None:

@@ -45,7 +45,7 @@ def _elect(search: Search, normals: Array | None) -> Mesh:
     election = Election(search)
     if normals is None:
         return election.refined()
-    usable: Array = np.isfinite(normals).all(axis=1) & normals.any(axis=1)
+    usable = np.isfinite(length(normals)) & (length(normals) > 0)
     signed = unit(np.where(usable[:, None], normals, election.axes))
     guided = election.count(election.cast(np.arange(len(signed)), signed, signed))
     if agreement(guided) > 0.99:

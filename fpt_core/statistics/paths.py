@@ -151,21 +151,22 @@ def _ground(
     levels = np.array([sign * cut.level for sign, cut in zip(signs, cuts, strict=True)])
     if (levels[:, origin] @ shares <= 0).any():
         raise InputError(IN_TARGET)
-    rim = np.zeros(nodes.shape)
+    rim: Array = np.zeros(nodes.shape)
     for cut in cuts:
         if cut.rim is not None:
             rim[following(cut.rim[nodes]) & following(cut.rim[nodes], 2)] = cut.reactivity
-    rim = rim.ravel() * 1.0
+    rim = rim.ravel()
     rim[np.diff(edge)[:, 0] > 1] = 0
     steps = _step_lengths(problem, origin[0]) ** 2 / (2 * terms.scale)
     steps = steps if time_step is None else np.full(len(steps), float(time_step))
-    arrays = (nodes, corners, inward, mesh.weights, sides, edge, terms.scale[nodes], skew, drift, force,
-              steps[nodes], levels[:, nodes], np.array([cut.reactivity for cut in cuts]), rim)  # fmt: skip
-    return Ground(*map(np.ascontiguousarray, arrays))
+    reactivity = np.array([cut.reactivity for cut in cuts])
+    layout = nodes, corners, inward, mesh.weights, sides, edge
+    motion = terms.scale[nodes], skew, drift, force, steps[nodes]
+    return Ground(*map(np.ascontiguousarray, (*layout, *motion, levels[:, nodes], reactivity, rim)))
 
 
 def _step_lengths(problem: Problem, origin: int) -> Array:
-    """Short near targets and wherever anything changes quickly, and growing with distance from there."""
+    """Short near targets and wherever anything changes quickly, and longer away from there."""
     geometry, terms, mesh = problem.geometry, problem.terms, problem.geometry.mesh
     (i, j), size, spacing = mesh.cover.nonzero(), geometry.size, geometry.spacing
     distance = length(mesh.points[i] - mesh.points[j])

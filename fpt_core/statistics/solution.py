@@ -104,7 +104,7 @@ def _require_contact(system: System, domain: Domain) -> None:
 
 
 def dependable(problem: Problem, too_rare: Array | None = None) -> Solution:
-    """High order if its mean time is sound; else low order, which at the last cannot be negative."""
+    """High order if its mean time is sound; else low order, and at the last a Markov chain."""
     mixed = problem.discretised(too_rare=too_rare)
     if not problem.geometry.atlas.adaptive:
         return mixed

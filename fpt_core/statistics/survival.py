@@ -58,7 +58,7 @@ def surviving(
 def curve(
     problem: Problem, solution: Solution, start: Sparse, times: ArrayLike | None
 ) -> SurvivalCurve:
-    """Without `times`, from well before the mean until both the survivors and their share of it are few."""
+    """Without `times`, from well before the mean until the survivors no longer add to it."""
     chosen = times
     if chosen is None:
         first, last = 2e-3 * (start @ solution.mean)[0], 20 * solution.mean.max()
@@ -146,9 +146,10 @@ def slowest_rate(solution: Solution) -> float:
         return float(
             np.abs(np.linalg.eigvals(system.scale[:, None] * system.matrix.toarray())).min()
         )
+    operator = LinearOperator((size, size), inverse, dtype=float)
+    start = solution.mean[system.unknowns]
     try:
-        largest = eigs(LinearOperator((size, size), inverse, dtype=float), 1, v0=solution.mean[system.unknowns],
-                       ncv=12, tol=1e-7, maxiter=50, return_eigenvectors=False)  # fmt: skip
+        largest = eigs(operator, 1, v0=start, ncv=12, tol=1e-7, maxiter=50)[0]
     except ArpackError:
         raise SolverError(
             "No single slowest rate stands out, as under a strong drift. Use the survival curve."

@@ -34,6 +34,14 @@ def test_a_coarse_thin_neck(given):
     assert error(times, finite_elements(spine.points, spine.triangles, base)) < 0.015
 
 
+@pytest.mark.parametrize("around", [4, 8])
+def test_a_bare_tube_a_few_points_round(around):
+    turn, z = np.meshgrid(2 * np.pi * np.arange(around) / around, np.linspace(0, 1, 150))
+    x = np.c_[0.007 * np.cos(turn).ravel(), 0.007 * np.sin(turn).ravel(), z.ravel()]
+    # So narrow an end is taken as closed, and its cap adds a percent or so.
+    assert error(solve(x, fpt.Plane(0 * UP, UP)).mean_time(), x[:, 2] - x[:, 2] ** 2 / 2) < 0.02
+
+
 @pytest.mark.parametrize("meshed", [False, True])
 def test_creases_and_unwelded_faces(meshed):
     x, triangles = cube(25)

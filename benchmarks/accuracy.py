@@ -1,0 +1,103 @@
+"""The error on each kind of data, at default settings. Prints the tables of docs/accuracy.md.
+
+Usage: python -m benchmarks.accuracy [MESH ...]
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import trimesh
+
+import fpt_core as fpt
+from tests.core import known
+
+from .common import lowest_tenth, mesh_files, read_mesh, table
+from .peers import low_order_time
+
+COUNT = 10_000
+
+
+def warned(passage: fpt.FirstPassage) -> str:
+    return "yes" if passage.report.warnings else ""
+
+
+def spheres() -> Iterator[list]:
+    even, dense, sparse = (
+        known.sphere(COUNT),
+        known.random_sphere(18_000),
+        known.random_sphere(1800, 1),
+    )
+    lattice = np.mgrid[-32:33, -32:33, -32:33].reshape(3, -1).T - 0.13
+    off = np.abs(np.linalg.norm(lattice, axis=1) - 28)
+    clouds = {
+        "Even": even,
+        "Even, single precision": even.astype(np.float32),
+        "Random": known.random_sphere(COUNT),
+        "Scan lines, 5 times denser along": known.rings(40, 5)[:, [2, 0, 1]],
+        "Random, with a tenfold jump in density": np.r_[
+            dense[dense[:, 0] > 0], sparse[sparse[:, 0] < 0]
+        ],
+        **{f"Noise of {s} spacings": known.noisy(even, s) for s in (0.01, 0.1, 0.15, 0.3, 1)},
+        **{f"Voxel centres, {w} thick": lattice[off < w / 2] / 28 for w in (1, 3)},
+    }
+    z = even[:, 2]
+    jobs = [(name, x, known.PLANE, None, known.to_plane(x)) for name, x in clouds.items()]
+    cap = fpt.LevelSet(z - known.CUT)
+    jobs.append(
+        (
+            "Even, target given as marked points",
+            even,
+            fpt.Region(z < known.CUT),
+            None,
+            known.above_plane(z),
+        )
+    )
+    for name, force in (("A barrier of 11 kT", 12), ("A drift of 12 D per spacing", -340)):
+        exact = known.above_plane(z, force=lambda _, force=force: force)
+        jobs.append((name, even, cap, fpt.Dynamics(potential=-force * z), exact))
+    exact = known.above_plane(z, source=lambda z: 1000**z)
+    jobs.append(("A diffusivity that varies 500-fold", even, cap, fpt.Dynamics(1000**-z), exact))
+    for name, points, target, dynamics, exact in jobs:
+        passage = known.solve(points, target, dynamics)
+        error, estimate = (
+            known.error(passage.mean_time(), exact),
+            passage.error_estimate().max() / exact.max(),
+        )
+        yield [
+            name,
+            f"{error:.0e}",
+            f"{estimate:.0e}",
+            f"{passage.report.high_order_share:.0%}",
+            warned(passage),
+        ]
+
+
+def measured(path: Path) -> list:
+    points, triangles = read_mesh(path)
+    end = lowest_tenth(points)
+    fine, marks = (
+        trimesh.remesh.subdivide(points, triangles),
+        trimesh.remesh.subdivide(np.repeat(1.0 * end[:, None], 3, axis=1), triangles),
+    )
+    reference = known.finite_elements(*fine, marks[0][:, 0] == 1)[: len(points)]
+
+    def distance(times: np.ndarray) -> str:
+        return f"{np.linalg.norm(times - reference) / np.linalg.norm(reference):.2%}"
+
+    row = [path.stem, f"{len(points):,}"]
+    for given in (
+        {"triangles": triangles},
+        {"normals": trimesh.Trimesh(points, triangles, process=False).vertex_normals},
+        {},
+    ):
+        passage = known.solve(points, fpt.Region(end), **given)
+        row.append(distance(passage.mean_time()) + ", warned" * bool(warned(passage)))
+    return [*row, distance(low_order_time(points, end))]
+
+
+if __name__ == "__main__":
+    files = mesh_files(__doc__)
+    table("Spheres", ["Bare cloud", "Error", "Estimate", "High order", "Warned"], spheres())
+    header = ["Mesh", "Points", "With triangles", "With normals", "Bare", "robust_laplacian, bare"]
+    table("Measured meshes", header, map(measured, files))
