@@ -185,7 +185,7 @@ def _step_lengths(problem: Problem, origin: int) -> Array:
     )
     steps = np.full(size, 0.02 * length(np.ptp(mesh.points, axis=0)))
     np.minimum.at(steps, i, FINE / np.maximum(rate, TINY))
-    floor = 0.3 * spacing / (1 + length(drift) * spacing)
+    floor = 0.6 * spacing / (1 + length(drift) * spacing)
     steps, touching = np.maximum(steps, floor), np.zeros(size, bool)
     for cut in problem.domain.cuts:
         near = marked(i[cut.sign[i] != cut.sign[j]], size) | (False if cut.rim is None else cut.rim)
