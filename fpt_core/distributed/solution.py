@@ -1,10 +1,11 @@
 """statistics/solution.py for a piece: the same decisions, taken over all ranks."""
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array, marked
 from ..equations.assembly import assemble
-from ..equations.system import System, leading_to
+from ..equations.system import System
 from ..errors import InputError
 from ..stages import stage
 from ..statistics.solution import DISAGREEMENT, ROUGH_ENERGY, UNDERSHOOT, Problem, tolerance_for
@@ -22,6 +23,7 @@ class Solution:
         system = assemble(
             problem.geometry, domain, problem.terms, high_order, monotone, foreign=~piece.own
         )
+        problem.geometry.atlas.shed_weights()  # memory is what ranks are usually short of
         with stage("solver set-up"):
             for number, cut in enumerate(domain.cuts):
                 if not ranks.any(cut.inside[piece.own].any() or number in system.exits.targets):
@@ -74,17 +76,17 @@ def dependable(piece: Piece, problem: Problem) -> Solution:
 
 def _absorbing_part(piece: Piece, system: System) -> System:
     """Without the nodes from which a particle may never be absorbed."""
+    count, group = connected_components(system.matrix, connection="strong")
+
+    def leading_to(goal: Array) -> Array:
+        """Each round crosses one group of mutually reachable nodes, and one seam."""
+        found = np.zeros_like(goal)
+        while piece.ranks.any((goal != found).any()):
+            at_nodes = marked(system.unknowns[marked(group[goal], count)[group]], len(piece.own))
+            found = piece.from_owners(at_nodes, False)[system.unknowns]
+            goal = found | (system.matrix @ found.astype(float) != 0)
+        return found
+
     leaving = marked(system.exits.nodes[system.exits.rates != 0], len(system.unknowns))
-    lost = ~_leading_to(piece, system, leaving) & piece.own[system.unknowns]
-    lost = _leading_to(piece, system, lost)
+    lost = leading_to(~leading_to(leaving) & piece.own[system.unknowns])
     return system.part(~lost) if lost.any() else system
-
-
-def _leading_to(piece: Piece, system: System, goal: Array) -> Array:
-    """Search each piece in turn with what the others have found, until none finds more."""
-    own, found = piece.own[system.unknowns], np.zeros(len(goal), bool)
-    while piece.ranks.any(news := (goal & ~found).any()):
-        found = leading_to(system.matrix, goal) if news and not goal[own].all() else goal
-        at_nodes = marked(system.unknowns[found], len(piece.own))
-        goal = found | piece.from_owners(at_nodes, False)[system.unknowns]
-    return found

@@ -1,5 +1,7 @@
 """Solving the rows of all ranks together: PETSc's GMRES, with algebraic multigrid."""
 
+import contextlib
+import ctypes
 import functools
 from typing import Any
 
@@ -15,8 +17,8 @@ from .ranks import Ranks
 
 PREFIX = "fpt_"  # of the options, which PETSC_OPTIONS overrides
 BOOMERAMG = {
-    "coarsen_type": "HMIS",
-    "interp_type": "ext+i",
+    "coarsen_type": "PMIS",
+    "interp_type": "ext+i-mm",
     "P_max": 4,
     "relax_type_down": "l1-Gauss-Seidel",
     "relax_type_up": "backward-l1-Gauss-Seidel",
@@ -29,8 +31,10 @@ def petsc() -> Any:
     """petsc4py's PETSc, or None if it is not installed, or is the build for complex numbers."""
     try:
         import petsc4py
+        from mpi4py import MPI
 
-        petsc4py.init(["fpt", "-no_signal_handler"])
+        # Each rank starts and ends PETSc alone: pvbatch ends rank 0's Python while the rest wait.
+        petsc4py.init(["fpt", "-no_signal_handler"], comm=MPI.COMM_SELF)
         from petsc4py import PETSc
     except ImportError:
         return None
@@ -64,16 +68,11 @@ class Solver:
     def __init__(self, ranks: Ranks, system: System, own: Array, numbers: Array):
         self.ranks, self.iterations, self.residual = ranks, 0, 0.0
         api, matrix, numbers = petsc(), system.matrix, numbers.astype(petsc().IntType)
-        *parts, weights = strong_part(matrix.data, matrix.indices, matrix.indptr, system.areas)
-        strong = sp.csr_matrix(tuple(parts), matrix.shape)[own]
-        rows = strong.indptr.astype(api.IntType), numbers[strong.indices], strong.data
-        self.weights, self.diagonal = -weights[own], np.abs(matrix.diagonal()[own] * weights[own])
-        size = ((len(own), int(ranks.sum(len(own)))),) * 2
-        api.garbage_cleanup(ranks.comm)  # frees the solvers that all ranks have dropped
-        approximate = api.Mat().createAIJ(size, csr=rows, comm=ranks.comm)
+        approximate, weights = _strong_matrix(ranks, system, own, numbers)
+        self.weights, self.diagonal = -weights, np.abs(matrix.diagonal()[own] * weights)
         self.x, self.b = approximate.createVecs()
         operator = Operator(matrix, own, self.weights, numbers, self.x)
-        self.operator = api.Mat().createPython(size, operator, comm=ranks.comm)
+        self.operator = api.Mat().createPython(approximate.sizes, operator, comm=ranks.comm)
         self.operator.setUp()
         self.krylov = _gmres(ranks, self.operator, approximate)
         kind = self.krylov.getPC().getType()
@@ -86,7 +85,7 @@ class Solver:
         size = last = self._norm(right)
         with stage("solving"):
             for _ in range(CYCLES if size else 0):
-                x += self._correction(excess, max(0.5 * tolerance * size / last, 1e-11))
+                x += self._correction(excess, max(0.9 * tolerance * size / last, 1e-11))
                 residual, rounding = right - self._times(x), ROUNDING * np.abs(x) * self.diagonal
                 excess = np.where(np.abs(residual) <= rounding, 0, residual)
                 norm, floor = self._norm(excess), self._norm(rounding)
@@ -119,14 +118,35 @@ class Solver:
         return self.x.array_r.copy()
 
 
+def _strong_matrix(ranks: Ranks, system: System, own: Array, numbers: Array) -> tuple[Any, Array]:
+    api, matrix = petsc(), system.matrix
+    *parts, weights = strong_part(matrix.data, matrix.indices, matrix.indptr, system.areas)
+    strong = sp.csr_matrix(tuple(parts), matrix.shape)[own]
+    del parts
+    rows = strong.indptr.astype(api.IntType), numbers[strong.indices], strong.data
+    size = ((len(own), int(ranks.sum(len(own)))),) * 2
+    api.garbage_cleanup(ranks.comm)  # frees the solvers that all ranks have dropped
+    return api.Mat().createAIJ(size, csr=rows, comm=ranks.comm), weights[own]
+
+
+def _return_free_memory() -> None:
+    """glibc keeps what NumPy has freed, in gaps that are too small for multigrid's levels."""
+    with contextlib.suppress(AttributeError, OSError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 def _gmres(ranks: Ranks, operator: Any, approximate: Any) -> Any:
     krylov = petsc().KSP().create(ranks.comm)
     krylov.setOptionsPrefix(PREFIX)
-    krylov.setOperators(operator, approximate)
     krylov.setType("gmres")
     krylov.setGMRESRestart(RESTART)
     krylov.setPCSide(petsc().PC.Side.RIGHT)
     krylov.getPC().setType("hypre" if petsc().Sys.hasExternalPackage("hypre") else "gamg")
     krylov.setFromOptions()
+    if krylov.getPC().getType() == "hypre":
+        original, approximate = approximate, approximate.convert("hypre", petsc().Mat())
+        original.destroy()  # or it would stay beside hypre's copy
+    krylov.setOperators(operator, approximate)
+    _return_free_memory()
     krylov.setUp()
     return krylov

@@ -1,0 +1,124 @@
+"""A script for pvbatch: runs every case, and saves what each rank ends up with.
+
+Usage: cases.py [NAME ...], in the folder for the results.
+"""
+
+import os
+import sys
+
+from paraview import simple
+
+HERE = os.path.dirname(os.path.abspath(__file__))
+IMPORT = f"import sys; sys.path.append({HERE!r}); import on_each_rank; on_each_rank."
+IN_PIECES = "self.GetOutputInformation(0).Set(self.CAN_HANDLE_PIECE_REQUEST(), 1)"
+PLANE = {"PlaneOrigin": [0.02, 0, 0.237], "PlaneNormal": [0.36, 0.48, 0.8]}
+
+
+def in_pieces(**options):
+    script = f"{IMPORT}fill(self.GetOutput(), **{options!r})"
+    return simple.ProgrammableSource(Script=script, ScriptRequestInformation=IN_PIECES)
+
+
+def on_each_rank(source, call):
+    simple.ProgrammableFilter(
+        Input=source, OutputDataSetType="vtkPolyData", Script=IMPORT + call
+    ).UpdatePipeline()
+
+
+def times(source, **properties):
+    return simple.FirstPassageTime(Input=source, **PLANE | properties)
+
+
+def changed(proxy, **properties):
+    simple.SetProperties(proxy, **properties)
+    return proxy
+
+
+def points(name):
+    return ["POINTS", name]
+
+
+def with_ghosts(source):
+    return simple.GhostCellsGenerator(
+        Input=simple.RedistributeDataSet(Input=source), BuildIfRequired=0
+    )
+
+
+cloud, mesh = in_pieces(), in_pieces(mesh=True, layout="first empty")
+whole = simple.SampleSurface(Shape="Sphere", NumberOfPoints=6000)
+sphere = simple.Sphere(Radius=1, ThetaResolution=120, PhiResolution=120)
+strips, torus = in_pieces(mesh=True), in_pieces(shape="cut_torus")
+fine = in_pieces(mesh=True, count=24000)  # on which a region's error needs no estimate
+kept = times(cloud)
+CELL_SLOW = {"DiffusivityArray": ["CELLS", "CellSlow"]}
+
+# A name that starts with one of on_each_rank.disturb's also asks for that disturbance.
+CASES = {
+    "cloud": lambda: kept,
+    "no new surface: moved plane": lambda: changed(kept, PlaneOrigin=[0, 0, -0.1]),
+    "no new surface: diffusivity": lambda: changed(kept, Diffusivity=0.25),
+    "abort in rows": lambda: changed(kept, PlaneOrigin=[0, 0, 0.1]),
+    "abort in solving": lambda: changed(kept, PlaneOrigin=[0, 0, 0.2]),
+    "missed": lambda: changed(kept, PlaneOrigin=[0, 0, 5]),
+    "after failures": lambda: changed(kept, PlaneOrigin=[0, 0, 0.3]),
+    "all on rank 0": lambda: times(whole),
+    "empty rank": lambda: times(mesh),
+    "paraview sphere": lambda: times(sphere),
+    "blocks": lambda: times(simple.GroupDatasets(Input=[strips])),
+    "ghosts": lambda: times(with_ghosts(strips), **CELL_SLOW),
+    "cell values": lambda: times(strips, **CELL_SLOW),
+    "cell target": lambda: times(fine, Boundary="Array", BoundaryArray=["CELLS", "CellMarks"]),
+    "labels": lambda: times(fine, Boundary="Array", BoundaryArray=points("Marks")),
+    "label on one rank": lambda: times(fine, Boundary="Array", BoundaryArray="OnLastRank"),
+    "g and f": lambda: times(
+        cloud, Diffusivity=2, SourceTermArray=points("Slow"), BoundaryValueArray=points("X")
+    ),
+    "drift": lambda: times(
+        cloud, Drift="Array", DriftArray=points("Swirl"), DiffusivityArray=points("Slow")
+    ),
+    "potential": lambda: times(
+        cloud, Drift="Potential", PotentialArray=points("X"), PartlyAbsorbing=1, Degree=6
+    ),
+    "a rank inside the target": lambda: times(
+        cloud, Boundary="Sphere", SphereCenter=[0.577] * 3, SphereRadius=1.87
+    ),
+    "open edges": lambda: times(in_pieces(shape="cut_torus", count=9000), Boundary="Open Edges"),
+    "reflecting edges": lambda: times(torus, PlaneOrigin=[-0.1, 0, 0], PlaneNormal=[1, 0, 0]),
+    "random cloud": lambda: times(in_pieces(fault="random", count=20000)),
+    "untidy": lambda: times(
+        in_pieces(fault="untidy"), PlaneOrigin=[0, 0, 0.6], PlaneNormal=[0, 0, 1]
+    ),
+    "rough mesh": lambda: times(in_pieces(mesh=True, count=30000, jitter=1, noise=0.25)),
+    "thin halo": lambda: times(cloud),
+    "no PETSc": lambda: times(mesh, **CELL_SLOW),
+    "no PETSc: again": lambda: times(cloud),
+    "few points": lambda: times(in_pieces(count=600)),
+    "noisy cloud": lambda: times(in_pieces(noise=0.5)),
+    "small target": lambda: times(
+        strips, Boundary="Sphere", SphereCenter=[0, 0, 1], SphereRadius=0.03
+    ),
+    "tensor": lambda: times(cloud, DiffusivityArray=points("Tensor")),
+    "splitting": lambda: times(
+        strips, Boundary="Array", BoundaryArray=points("Marks"), ComputeSplitting=1
+    ),
+    "geometry": lambda: simple.SurfaceGeometry(Input=mesh, DifferentiateArray=points("X")),
+    "survival": lambda: simple.SurvivalCurve(Input=strips, EndTime=2, **PLANE),
+    "paths": lambda: simple.SamplePaths(
+        Input=strips, StartPoint=[0.36, 0.48, 0.8], PathsShown=200, **PLANE
+    ),
+    "source": lambda: whole,
+    "reader": lambda: simple.PointFileReader(FileName="points.xyz"),
+    "bad values": lambda: times(strips, DiffusivityArray=points("Broken")),
+    "no such array": lambda: times(mesh, DiffusivityArray=points("Absent")),
+    "no open edges": lambda: times(cloud, Boundary="Open Edges"),
+}
+
+with open("points.xyz", "w") as file:
+    file.writelines(["x y z\n", *(f"{i} {i * i} 1\n" for i in range(20))])
+for name in sys.argv[1:] or CASES:
+    how = name.partition(":")[0]
+    if how.startswith(("abort", "thin", "no PETSc", "no new")):
+        on_each_rank(sphere, f"disturb({how!r})")
+    for stream in (sys.stdout, sys.stderr):
+        print(f"case {name}", file=stream, flush=True)
+    on_each_rank(CASES[name](), f"save(self.GetInputDataObject(0, 0), {name!r})")
