@@ -13,6 +13,7 @@ from ..dynamics import Coefficients
 from ..geometry import gmls, monge
 from ..geometry.atlas import STABLE, stencil_size
 from ..geometry.geometry import Geometry
+from ..geometry.mesh import Mesh
 from ..stages import stage
 from .boundary_rows import BoundaryRows
 from .domain import Domain
@@ -34,10 +35,7 @@ def assemble(
     foreign: Array | None = None,
 ) -> System:
     """`foreign` marks the nodes whose rows another rank makes. Here they get the row −u."""
-    left, parts = ~domain.absorbed, []
-    if foreign is not None:
-        nodes, left = np.flatnonzero(left & foreign), left & ~foreign
-        parts += [Rows(nodes, 1, sparse_rows(nodes[:, None], -np.ones(len(nodes)), len(left)), [])]
+    left, parts = _set_aside(domain, foreign)
     if high_order:
         parts += HighOrder(geometry, domain, terms, left).rows()
     for rows in parts:
@@ -48,6 +46,24 @@ def assemble(
             parts.append(low_order_rows(mesh, domain, terms, left, monotone))
     with stage("rows"):
         return System.of(parts, domain, terms.scale)
+
+
+def low_order_system(
+    mesh: Mesh, domain: Domain, terms: Coefficients, monotone: bool, foreign: Array | None = None
+) -> System:
+    """`assemble` for bare triangles."""
+    left, parts = _set_aside(domain, foreign)
+    parts += [low_order_rows(mesh, domain, terms, left, monotone)] if left.any() else []
+    return System.of(parts, domain, terms.scale)
+
+
+def _set_aside(domain: Domain, foreign: Array | None) -> tuple[Array, list[Rows]]:
+    """The nodes that need a row, and the stand-ins for the foreign ones."""
+    if foreign is None:
+        return ~domain.absorbed, []
+    nodes = np.flatnonzero(~domain.absorbed & foreign)
+    stand_ins = sparse_rows(nodes[:, None], -np.ones(len(nodes)), domain.size)
+    return ~domain.absorbed & ~foreign, [Rows(nodes, 1, stand_ins, [])]
 
 
 class HighOrder:

@@ -25,7 +25,7 @@ def solution_warnings(
     problem: Problem, solution: Solution, error: Callable[[], Array]
 ) -> list[str]:
     """`error` is called only if the error may be large, since it costs another solve."""
-    nodes, mean, anisotropy = problem.geometry.nodes, solution.mean, problem.terms.anisotropy
+    nodes, mean = problem.geometry.nodes, solution.mean
     longest = np.abs(mean).max()
 
     def points(mask: Array) -> int:
@@ -34,12 +34,17 @@ def solution_warnings(
     warnings = advice.unreachable(points(solution.unreachable))
     warnings += advice.too_rare(points(solution.too_rare))
     warnings += advice.negative(points(mean < -UNDERSHOOT * longest))
-    if anisotropy is not None:
-        limited = (solution.system.degrees == 1) & (magnitude(anisotropy) > STRONGEST + 1e-4)
-        warnings += advice.rank_one(limited.mean())
+    warnings += advice.rank_one(limited(problem, solution.system.degrees).mean())
     if may_be_large(problem, mean, longest):
         warnings += advice.large_error(error().max() / longest)
     return warnings
+
+
+def limited(problem: Problem, degrees: Array) -> Array:
+    """The nodes whose rows hold less anisotropy than was given."""
+    if (anisotropy := problem.terms.anisotropy) is None:
+        return np.zeros(len(degrees), bool)
+    return (degrees == 1) & (magnitude(anisotropy) > STRONGEST + 1e-4)
 
 
 def final_value_warnings(problem: Problem, f: Array, span: float) -> list[str]:

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, length
+from ..arrays import Array, Sparse, length
 from ..dynamics import Coefficients
+from ..equations.assembly import low_order_system
 from ..equations.domain import Domain
-from ..equations.low_order import low_order_rows
-from ..equations.system import System
 from ..geometry.atlas import Atlas
 from ..geometry.geometry import Geometry
+from ..geometry.mesh import Mesh
 from ..geometry.subdivision import subdivided
 from .solution import Problem, Solution, dependable
 
@@ -44,9 +44,7 @@ def mean_time_error(problem: Problem, solution: Solution) -> Array:
         coarse = solution
         if degrees.max() > 1:
             coarse = problem.discretised(high_order=False, too_rare=solution.too_rare)
-        fine = _on_finer_triangles(problem, solution.too_rare)
-        # Halving the edges removes half of the error at a corner, and three quarters elsewhere.
-        better = fine + 0.6 * (fine - coarse.mean)
+        better = extrapolated(coarse.mean, _finer_mean(problem, solution.too_rare))
     return np.abs(solution.mean - better)
 
 
@@ -57,8 +55,13 @@ def at_another_degree(problem: Problem) -> Problem:
     return replace(problem, geometry=Geometry(geometry.nodes, charts, geometry.mesh))
 
 
-def _on_finer_triangles(problem: Problem, too_rare: Array) -> Array:
-    """The low-order mean time at the old nodes."""
+def extrapolated(coarse: Array, fine: Array) -> Array:
+    """Halving the edges removes half of the error at a corner, and three quarters elsewhere."""
+    return fine + 0.6 * (fine - coarse)
+
+
+def on_finer_triangles(problem: Problem) -> tuple[Mesh, Sparse, Domain, Coefficients]:
+    """The mesh, the interpolation onto it, and the problem there."""
     mesh, mean = subdivided(problem.geometry.mesh, problem.geometry.axes)
 
     def carried(values: Any) -> Any:
@@ -70,10 +73,15 @@ def _on_finer_triangles(problem: Problem, too_rare: Array) -> Array:
     for cut in problem.domain.cuts:
         rim = None if cut.rim is None else carried(cut.rim) == 1
         cuts.append(replace(cut, level=carried(cut.level), slopes=carried(cut.slopes), rim=rim))
-    domain, terms = Domain(cuts, len(mesh.points)), Coefficients(*map(carried, problem.terms))
+    return mesh, mean, Domain(cuts, len(mesh.points)), Coefficients(*map(carried, problem.terms))
+
+
+def _finer_mean(problem: Problem, too_rare: Array) -> Array:
+    """The low-order mean time at the old nodes."""
+    mesh, mean, domain, terms = on_finer_triangles(problem)
     for monotone in (False, True):
-        rows = low_order_rows(mesh, domain, terms, ~domain.absorbed, monotone)
-        solution = Solution(System.of([rows], domain, terms.scale), domain, carried(too_rare) > 0)
+        system = low_order_system(mesh, domain, terms, monotone)
+        solution = Solution(system, domain, mean @ too_rare > 0)
         if solution.is_sound():
             break
     return solution.mean[: problem.domain.size]
