@@ -1,4 +1,4 @@
-"""The part of FirstPassage that is shared among ranks: the mean time, and general g and f."""
+"""The part of FirstPassage that is shared among ranks: the mean time, its error, and g and f."""
 
 from collections.abc import Sequence
 
@@ -13,12 +13,13 @@ from ..errors import InputError, Status
 from ..report import Report
 from ..stages import stage, timed
 from ..statistics import checks
-from ..statistics.error import FEW_LOW, at_another_degree, may_be_large
+from ..statistics.error import may_be_large
 from ..statistics.solution import Problem
 from ..targets import Target
+from .error import mean_time_error
 from .piece import Piece
 from .ranks import NeedsOneRank
-from .solution import dependable
+from .solution import UNSOUND, dependable, energy_share
 
 REFUSED = "the input has a fault, which is counted and located on the whole surface"
 
@@ -32,16 +33,19 @@ class SharedPassage:
     def __init__(self, piece: Piece, targets: Sequence[Target], dynamics: Dynamics):
         self._piece, self._seconds = piece, dict(piece.seconds)
         self._about_f: list[str] = []
+        self._estimate: Array | None = None  # never set later, when a rank might be aborted alone
         with timed(self._seconds):
             with stage("boundary"):
                 self._problem = problem = _posed(piece, targets, dynamics)
-            self._solution = solution = dependable(piece, problem)
+            self._solution = solution = dependable(piece.halo, problem)
         at_nodes = np.where(problem.domain.absorbed, Status.IN_TARGET, Status.SOLVED)
         self.status = piece.status(np.where(solution.unreachable, Status.UNREACHABLE, at_nodes))
         self.degree_used = piece.output(solution.degrees.astype(int), 0)
-        self._share = piece.total(solution.degrees > 1) / piece.total(solution.degrees > 0)
+        self._share = piece.halo.total(solution.degrees > 1) / piece.halo.total(
+            solution.degrees > 0
+        )
         self._warnings = self._doubts()
-        own, halo = np.transpose(piece.ranks.each((piece.own.sum(), (~piece.own).sum())))
+        own, halo = np.transpose(piece.ranks.each((piece.halo.own.sum(), (~piece.halo.own).sum())))
         self._layout = (
             f"{len(own)} ranks (at most {own.max():,} own and {halo.max():,} halo points)"
         )
@@ -50,6 +54,10 @@ class SharedPassage:
         self._about_f, mean = [], self._solution.mean
         times = np.maximum(mean, 0) if self._piece.adaptive else mean
         return self._piece.output(np.where(self._solution.unreachable, np.inf, times))
+
+    def error_estimate(self) -> Array:
+        error = self._error() if self._estimate is None else self._estimate
+        return self._piece.output(np.where(self._solution.unreachable, np.nan, error))
 
     def statistic(self, g: ArrayLike = 1.0, f: ArrayLike = 0.0) -> Array:
         piece, ranks, solution = self._piece, self._piece.ranks, self._solution
@@ -60,7 +68,7 @@ class SharedPassage:
         with timed(self._seconds):
             u = solution.solve(source, solution.system.exits.values @ final)
         if u is None:
-            raise NeedsOneRank("the shared solve failed")
+            raise NeedsOneRank(UNSOUND)
         u[solution.unreachable] = np.nan
         return piece.output(np.where(self._problem.domain.absorbed, final, u))
 
@@ -73,34 +81,31 @@ class SharedPassage:
         )  # fmt: skip
 
     def _doubts(self) -> list[str]:
-        piece, doubtful = self._piece, self._piece.geometry.doubtful
+        piece, problem, solution = self._piece, self._problem, self._solution
+        halo, geometry = piece.halo, piece.geometry
         counts = piece.ranks.sum(np.bincount(self.status, minlength=len(Status)))
-        doubtful = np.zeros_like(piece.own) if doubtful is None else doubtful
-        share = max(
-            piece.total(doubtful) / piece.total(piece.own),
-            piece.energy_share(self._solution.mean, doubtful),
-        )
+        doubtful = np.zeros_like(halo.own) if geometry.doubtful is None else geometry.doubtful
+        size, flux = halo.total(halo.own), energy_share(halo, geometry, solution.mean, doubtful)
         return [
             *piece.warnings,
             *advice.left_out(counts),
-            *advice.sheets(share, piece.has_normals),
-            *checks.target_warnings(self._problem.domain, piece.total),
+            *advice.sheets(max(halo.total(doubtful) / size, flux), piece.has_normals),
+            *checks.target_warnings(problem.domain, halo.total),
             *advice.unreachable(counts[Status.UNREACHABLE]),
+            *advice.rank_one(halo.total(checks.limited(problem, solution.degrees)) / size),
             *self._large_error(),
         ]
 
     def _large_error(self) -> list[str]:
-        piece, problem, solution = self._piece, self._problem, self._solution
-        if not piece.ranks.any(may_be_large(problem, solution.mean, solution.longest, piece.own)):
+        halo, problem, solution = self._piece.halo, self._problem, self._solution
+        if not halo.ranks.any(may_be_large(problem, solution.mean, solution.longest, halo.own)):
             return []
-        piece.ranks.require(
-            1 - self._share <= FEW_LOW, "the error has to be estimated on a finer mesh"
-        )
+        self._estimate = self._error()
+        return advice.large_error(halo.ranks.max(self._estimate[halo.own]) / solution.longest)
+
+    def _error(self) -> Array:
         with timed(self._seconds), stage("error estimate"):
-            better = dependable(piece, at_another_degree(problem)).mean
-        return advice.large_error(
-            piece.ranks.max(np.abs(solution.mean - better)) / solution.longest
-        )
+            return mean_time_error(self._piece.halo, self._problem, self._solution)
 
 
 def _posed(piece: Piece, targets: Sequence[Target], dynamics: Dynamics) -> Problem:
@@ -111,7 +116,7 @@ def _posed(piece: Piece, targets: Sequence[Target], dynamics: Dynamics) -> Probl
     except InputError:
         refused = True
     ranks.require(not refused, REFUSED)
-    ranks.require(piece.total(~domain.absorbed), REFUSED)
-    alike = piece.from_owners(domain.absorbed, False) == domain.absorbed
-    ranks.require(alike[piece.inner].all(), "the ranks disagree on where the target lies")
+    ranks.require(piece.halo.total(~domain.absorbed), REFUSED)
+    alike = piece.halo.from_owners(domain.absorbed, False) == domain.absorbed
+    ranks.require(alike[piece.halo.trusted].all(), "the ranks disagree on where the target lies")
     return Problem(geometry, domain, terms)

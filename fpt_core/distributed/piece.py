@@ -11,6 +11,7 @@ from ..geometry.geometry import Geometry
 from ..geometry.nodes import DUPLICATE
 from ..stages import stage, timed
 from ..surface import require_room
+from .halo import Halo
 from .partition import Box, Delivery, boxes
 from .ranks import NeedsOneRank, Ranks
 
@@ -46,8 +47,8 @@ class Piece:
                     given = None if normals is None else self.delivery.forward(normals)
                 depth = all_boxes[ranks.rank].depth(self.points) + width
                 self._build(given, depth < width / 2)
-                self._assign(depth, width)
-                needed = self._width_needed(depth[self.geometry.nodes.source], width)
+                source = self.geometry.nodes.source
+                needed = _width_needed(self.geometry, depth[source], width)
                 if not ranks.any(needed > width):
                     break
                 width = needed
@@ -55,7 +56,10 @@ class Piece:
             else:
                 raise NeedsOneRank(TOO_FAR)
             with stage("partition"):
-                self._find_owners()
+                homes, names = self.delivery.homes()[source], self.delivery.numbers()[source]
+                ranks.require(np.any(homes == ranks.rank), NO_SURFACE)
+                self.halo = Halo(ranks, homes, names, inner := depth[source] >= width / 2)
+        ranks.require(self.halo.trusted[inner].all(), "the ranks disagree on which points to use")
 
     def _build(self, normals: Array | None, margin: Array) -> None:
         points, triangles, self.delivery.triangles = self.points, self.delivery.triangles, None
@@ -75,46 +79,6 @@ class Piece:
         self.ranks.require(unmoved, "a noisy cloud has to be flattened as a whole")
         self.warnings = list(dict.fromkeys(self.ranks.joined(warnings)))
 
-    def _assign(self, depth: Array, width: float) -> None:
-        source = self.geometry.nodes.source
-        self._homes = self.delivery.homes()[source]
-        self.own, self.inner = self._homes == self.ranks.rank, depth[source] >= width / 2
-        self.ranks.require(self.own.any(), NO_SURFACE)
-
-    def _width_needed(self, depth: Array, width: float) -> float:
-        """Owned nodes must reach only inner ones, and those must not reach the halo's rim."""
-        reach = _reach(self.geometry, np.flatnonzero(~self.inner))
-        cramped = self.inner & (reach > np.where(self.own, depth - width / 2, depth))
-        return max(1.5 * width, 3 * reach[cramped].max()) if cramped.any() else width
-
-    def _find_owners(self) -> None:
-        nodes, numbers = self.geometry.nodes, self.delivery.numbers()
-        self._asked = [
-            np.flatnonzero(~self.own & (self._homes == r)) for r in range(self.ranks.size)
-        ]
-        questions = self.ranks.exchange([numbers[nodes.source[asked]] for asked in self._asked])
-        self._answered = [nodes.of_input[np.searchsorted(numbers, asked)] for asked in questions]
-        agreed = self.from_owners(self.own, False)
-        self.ranks.require(agreed[self.inner].all(), "the ranks disagree on which points to use")
-
-    def from_owners(self, values: Array, missing: float) -> Array:
-        """Values at the nodes, with each of the halo's replaced by its owner's."""
-        answers = [np.where(at < 0, missing, values[at]) for at in self._answered]
-        result = values.copy()
-        result[np.concatenate(self._asked)] = np.concatenate(self.ranks.exchange(answers))
-        return result
-
-    def total(self, values: Array) -> float:
-        """The sum over the whole surface."""
-        return self.ranks.sum(values[self.own].sum())
-
-    def energy_share(self, values: Array, nodes: Array) -> float:
-        """Geometry.energy_share, over the whole surface."""
-        if not self.total(nodes):
-            return 0.0
-        energy = self.geometry.steps(values) ** 2
-        return self.total(energy * nodes) / max(self.total(energy), 1e-300)
-
     def output(self, values: Array, missing: float = np.nan) -> Array:
         """Values at the nodes, as one row for each point that was given on this rank."""
         return self.delivery.back(self.geometry.nodes.scatter(values, missing), missing)
@@ -133,6 +97,14 @@ def _radius_at_faces(ranks: Ranks, points: Array, all_boxes: list[Box], k: int) 
     distances = cKDTree(slab).query(probes[:: 1 + len(probes) // PROBES], k)[0]
     copies = np.sum(distances <= DUPLICATE * distances[:, -1:], axis=1)
     return float(np.quantile(distances[:, -1] * np.sqrt(np.median(copies)), 0.98))
+
+
+def _width_needed(geometry: Geometry, depth: Array, width: float) -> float:
+    """The box's nodes must reach only inner ones, and those must not reach the halo's rim."""
+    inner = depth >= width / 2
+    reach = _reach(geometry, np.flatnonzero(~inner))
+    cramped = inner & (reach > np.where(depth >= width, depth - width / 2, depth))
+    return max(1.5 * width, 3 * reach[cramped].max()) if cramped.any() else width
 
 
 def _reach(geometry: Geometry, outer: Array) -> Array:

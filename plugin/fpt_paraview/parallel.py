@@ -28,7 +28,7 @@ def shared_first_passage_time(
     ranks: Ranks, arrays: SurfaceArrays, settings: Settings, cache: Stage
 ) -> Result:
     """Raises NeedsOneRank if it cannot be shared."""
-    extra = [spaced(name) for name in EXTRA_OUTPUTS if settings[name]]
+    extra = [spaced(name) for name in EXTRA_OUTPUTS if settings[name] and name != "ComputeError"]
     ranks.require(not extra, f"of {' and '.join(extra)}")
     ranks.require(petsc(), "petsc4py is missing (on Debian: apt install python3-petsc4py-real)")
     key = arrays.points, arrays.triangles, arrays.normals, settings["Degree"], settings["Adaptive"]

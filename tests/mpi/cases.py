@@ -46,10 +46,10 @@ def with_ghosts(source):
 
 cloud, mesh = in_pieces(), in_pieces(mesh=True, layout="first empty")
 whole = simple.SampleSurface(Shape="Sphere", NumberOfPoints=6000)
-sphere = simple.Sphere(Radius=1, ThetaResolution=120, PhiResolution=120)
+sphere = simple.Sphere(Radius=1, ThetaResolution=120, PhiResolution=60)
 strips, torus = in_pieces(mesh=True), in_pieces(shape="cut_torus")
-fine = in_pieces(mesh=True, count=24000)  # on which a region's error needs no estimate
 kept = times(cloud)
+SMALL_BALL = {"Boundary": "Sphere", "SphereCenter": [0, 0, 1], "SphereRadius": 0.03}
 CELL_SLOW = {"DiffusivityArray": ["CELLS", "CellSlow"]}
 
 # A name that starts with one of on_each_rank.disturb's also asks for that disturbance.
@@ -67,9 +67,9 @@ CASES = {
     "blocks": lambda: times(simple.GroupDatasets(Input=[strips])),
     "ghosts": lambda: times(with_ghosts(strips), **CELL_SLOW),
     "cell values": lambda: times(strips, **CELL_SLOW),
-    "cell target": lambda: times(fine, Boundary="Array", BoundaryArray=["CELLS", "CellMarks"]),
-    "labels": lambda: times(fine, Boundary="Array", BoundaryArray=points("Marks")),
-    "label on one rank": lambda: times(fine, Boundary="Array", BoundaryArray="OnLastRank"),
+    "cell target": lambda: times(strips, Boundary="Array", BoundaryArray=["CELLS", "CellMarks"]),
+    "labels": lambda: times(strips, Boundary="Array", BoundaryArray=points("Marks")),
+    "label on one rank": lambda: times(strips, Boundary="Array", BoundaryArray="OnLastRank"),
     "g and f": lambda: times(
         cloud, Diffusivity=2, SourceTermArray=points("Slow"), BoundaryValueArray=points("X")
     ),
@@ -88,16 +88,18 @@ CASES = {
     "untidy": lambda: times(
         in_pieces(fault="untidy"), PlaneOrigin=[0, 0, 0.6], PlaneNormal=[0, 0, 1]
     ),
-    "rough mesh": lambda: times(in_pieces(mesh=True, count=30000, jitter=1, noise=0.25)),
+    "rough mesh": lambda: times(in_pieces(mesh=True, count=8000, jitter=1, noise=0.25)),
+    "rough cloud": lambda: times(in_pieces(jitter=1, noise=0.1), **SMALL_BALL),
+    "barrier": lambda: times(
+        strips, Drift="Potential", PotentialArray=points("Wall"), ComputeError=1
+    ),
     "thin halo": lambda: times(cloud),
     "no PETSc": lambda: times(mesh, **CELL_SLOW),
     "no PETSc: again": lambda: times(cloud),
     "few points": lambda: times(in_pieces(count=600)),
     "noisy cloud": lambda: times(in_pieces(noise=0.5)),
-    "small target": lambda: times(
-        strips, Boundary="Sphere", SphereCenter=[0, 0, 1], SphereRadius=0.03
-    ),
-    "tensor": lambda: times(cloud, DiffusivityArray=points("Tensor")),
+    "small target": lambda: times(strips, ComputeError=1, **SMALL_BALL),
+    "tensor": lambda: times(cloud, DiffusivityArray=points("Tensor"), ComputeError=1),
     "splitting": lambda: times(
         strips, Boundary="Array", BoundaryArray=points("Marks"), ComputeSplitting=1
     ),

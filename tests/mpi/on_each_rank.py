@@ -46,6 +46,7 @@ def fill(output, layout="dealt", **options):
     arrays = {"X": x, "Slow": 1 + z / 3, "Swirl": np.c_[-y, x, z / 2]}
     arrays["Marks"] = (z > 0.7) * (1.0 + (x > 0.1))
     arrays["Tensor"] = np.outer(np.ones(len(x)), [1, 2, 1, 0, 0, 0])
+    arrays["Wall"] = 12 * np.exp(-200 * (points @ [0.36, 0.48, 0.8] + 0.3) ** 2)
     arrays["Broken"] = np.where(z > 0.9, -1, 1.0)
     if RANK == RANKS - 1:
         arrays["OnLastRank"] = 1.0 * (z > 0.9)

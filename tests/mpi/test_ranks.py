@@ -12,16 +12,15 @@ SHARED = [
     "all on rank 0", "empty rank", "paraview sphere", "blocks", "ghosts", "cell values",
     "cell target", "labels", "label on one rank", "g and f", "drift", "potential", "tensor",
     "open edges", "reflecting edges", "random cloud", "untidy", "thin halo",
-    "a rank inside the target", "rough mesh",
+    "a rank inside the target", "small target", "barrier", "rough mesh", "rough cloud",
 ]  # fmt: skip
 ON_TWO_RANKS = ["cloud", "all on rank 0", "empty rank", "ghosts", "rough mesh"]
 # Ties between neighbours, and flips of rough triangles, depend on the order of the points.
-ROUGH = ["rough mesh", "paraview sphere"]
+ROUGH = ["rough mesh", "rough cloud", "paraview sphere"]
 GATHERED = {
     "no PETSc": "petsc4py is missing",
     "few points": "too few points",
     "noisy cloud": "flattened",
-    "small target": "finer mesh",
     "splitting": "Compute Splitting",
     "geometry": "does not share",
 }
@@ -93,6 +92,16 @@ def test_shared_solve_matches_one_rank(request, serial, run, case):
     assert_same(serial, parallel, case, "FPT", 5e-3 if case in ROUGH else 1e-6)
     assert_same(serial, parallel, case, "Status")
     assert parallel.said[case] == serial.said[case]
+
+
+@pytest.mark.parametrize("case", ["tensor", "small target", "barrier"])
+def test_shared_error_estimate_matches_one_rank(serial, parallel, case):
+    assert_same(serial, parallel, case, "FPTError", 0.02)
+
+
+def test_a_large_error_is_warned_of(parallel):
+    (warning,) = parallel.said["barrier"]
+    assert "The estimated error is up to" in warning
 
 
 def test_shared_solve_matches_the_exact_solution(parallel):
