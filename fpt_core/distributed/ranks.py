@@ -20,6 +20,14 @@ class NeedsOneRank(Exception):
     """Raised on all ranks at once, with the reason why the job cannot be shared."""
 
 
+def has_mpi4py() -> bool:
+    try:
+        import mpi4py.util.pkl5  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
 class Ranks:
     """An mpi4py communicator. Each exchange starts with a roll call, which failures answer too."""
 

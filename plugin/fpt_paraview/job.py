@@ -6,7 +6,7 @@ from typing import Any
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from fpt_core import InputError
-from fpt_core.distributed.ranks import Ranks
+from fpt_core.distributed.ranks import Ranks, has_mpi4py
 
 
 def requested_piece(out_info: Any) -> tuple[int, int]:
@@ -33,13 +33,12 @@ def ranks_sharing(pieces: int) -> Ranks | None:
 
 @functools.cache
 def _ranks_of(controller: Any) -> Ranks:
-    try:
-        from mpi4py.util import pkl5  # noqa: F401
-        from vtkmodules.vtkParallelMPI4Py import vtkMPI4PyCommunicator
-    except ImportError:
+    if not has_mpi4py():
         raise InputError(
             "Under MPI, ParaView's Python needs mpi4py 3.1 or later. Install it (on Debian: apt "
             "install python3-mpi4py), or run without mpiexec."
-        ) from None
+        )
+    from vtkmodules.vtkParallelMPI4Py import vtkMPI4PyCommunicator
+
     # A copy, so that these messages never meet ParaView's own.
     return Ranks(vtkMPI4PyCommunicator.ConvertToPython(controller.GetCommunicator()).Dup())
