@@ -111,7 +111,7 @@ class FirstPassage:
         """E[∫ g dt + f(X_τ)], for constants or one value per point; NaN where τ is infinite."""
         source, final = self._nodes.gather(g, "integrand g"), self._nodes.gather(f, "final value f")
         self._about_f = checks.final_value_warnings(self._problem, final, np.ptp(final))
-        u = self._solution.solve(source, self._solution.system.exits.values @ final)
+        u = self._solution.solve(source, self._solution.system.exits.values(final))
         return self._output(np.where(self._problem.domain.absorbed, final, u), np.nan)
 
     def error_estimate(self) -> Array:

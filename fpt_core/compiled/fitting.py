@@ -193,3 +193,26 @@ def fit_rows(
             for a in range(1, k):
                 weights[row, a] = w[a, n]
     return weights, stability, derivatives, misfit
+
+
+@kernel
+def solve_normal(design: Array, weighted: Array, right: Array, ridge: float) -> Array:
+    """Some BLAS builds start threads for each tiny system, and they then fight with ours."""
+    count, k, size = design.shape
+    result, normal = np.empty((count, size, 1)), np.empty((size, size, 1))
+    for row in range(count):
+        rows, columns = design[row].T.copy(), weighted[row].T.copy()
+        for i in range(size):
+            for j in range(i + 1):
+                total = 0.0
+                for a in range(k):
+                    total += rows[i, a] * columns[j, a]
+                least = ridge * total + 1e-100
+                for c in range(j):
+                    total -= normal[i, c, 0] * normal[j, c, 0]
+                normal[i, j, 0] = (
+                    total * normal[j, j, 0] if j < i else 1 / np.sqrt(abs(total) + least)
+                )
+            result[row, i, 0] = right[row, i]
+        _solve(normal, result[row], 1)
+    return result.reshape(count, size)

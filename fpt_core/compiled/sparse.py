@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from ..equations.multigrid import GMLS_DIAGONAL, WEAK
+from ..equations.multigrid import GMLS_DIAGONAL, STRONG, WEAK
 from ..equations.products import BLOCK
 from ..equations.system import Parts
 from .jit import kernel
@@ -35,6 +35,44 @@ def strong_part(
             values[entry] *= weights[row]
         ends[row + 1] = made
     return values[:made], columns[:made], ends, weights
+
+
+@kernel
+def strong_links(data: Array, indices: Array, starts: Array) -> Parts:
+    values, columns = np.empty(len(data) + 1), np.empty(len(data) + 1, np.int32)
+    ends, made = np.zeros(len(starts), np.int32), 0
+    for row in range(len(starts) - 1):
+        least = 0.0
+        for entry in range(u64(starts[row]), u64(starts[row + 1])):
+            least = min(least, STRONG * data[entry])
+        for entry in range(u64(starts[row]), u64(starts[row + 1])):
+            values[u64(made)], columns[u64(made)] = -data[entry], indices[entry]
+            made += data[entry] < least
+        ends[row + 1] = made
+    return values[:made], columns[:made], ends
+
+
+@kernel
+def direct_interpolation(
+    data: Array, indices: Array, starts: Array, number: Array, kept: Array
+) -> Parts:
+    room = len(data) + len(number) + 1
+    values, columns = np.empty(room), np.empty(room, np.int32)
+    ends, made = np.zeros(len(starts), np.int32), 0
+    for row in range(len(number)):
+        if number[row] >= 0:
+            values[made], columns[made], made = 1.0, number[row], made + 1
+        else:
+            for entry in range(u64(starts[row]), u64(starts[row + 1])):
+                values[made], columns[made] = data[entry], number[u32(indices[entry])]
+                made += columns[made] >= 0
+            total = 1e-300
+            for entry in range(ends[row], made):
+                total += values[entry]
+            for entry in range(ends[row], made):
+                values[entry] *= kept[row] / total
+        ends[row + 1] = made
+    return values[:made], columns[:made], ends
 
 
 @kernel

@@ -66,7 +66,7 @@ class SharedPassage:
         span = ranks.max(final) + ranks.max(-final)
         self._about_f = ranks.joined(checks.final_value_warnings(self._problem, final, span))[:1]
         with timed(self._seconds):
-            u = solution.solve(source, solution.system.exits.values @ final)
+            u = solution.solve(source, solution.system.exits.values(final))
         if u is None:
             raise NeedsOneRank(UNSOUND)
         u[solution.unreachable] = np.nan

@@ -43,7 +43,9 @@ def assemble(
     if left.any():
         mesh = geometry.mesh
         with stage("low-order rows"):
-            parts.append(low_order_rows(mesh, domain, terms, left, monotone))
+            plain = left.mean() > 0.5 and terms.anisotropy is None and not domain.absorbed.any()
+            kept = geometry.laplacian if plain else None
+            parts.append(low_order_rows(mesh, domain, terms, left, monotone, kept))
     with stage("rows"):
         return System.of(parts, domain, terms.scale)
 
@@ -135,7 +137,8 @@ class HighOrder:
         domain = self.domain
         row, column = np.nonzero(domain.absorbed[neighbours])
         inside = neighbours[row, column]
-        itself = sparse_rows(inside[:, None], np.ones(len(inside)), domain.size)
-        exits = Exits(nodes[row], weights[row, column], domain.absorber[inside], itself)
+        exits = Exits.at_nodes(
+            nodes[row], weights[row, column], domain.absorber[inside], inside, domain.size
+        )
         weights[row, column] = 0
         return Rows(nodes, degree, sparse_rows(neighbours, weights, domain.size), [exits])

@@ -46,7 +46,7 @@ class BoundaryRows:
             if not len(nodes) or not len(self.edge.owners):
                 return
             near = atlas.search.around(k, nodes)
-            results = list(each_batch(partial(self._fit, near, degree), len(nodes), 1024))
+            results = list(each_batch(partial(self._fit, near, degree), len(nodes), gmls.BATCH))
             yield from (rows for rows, _ in results)
             nodes = np.concatenate([again for _, again in results])
 
@@ -67,7 +67,7 @@ class BoundaryRows:
             [patch.weighted, conditions * (importance * present)[..., None]], axis=1
         )
         wanted = gmls.applied_to_basis(self.operator(nodes), radius, design.shape[2])
-        weights = (weighted @ gmls.solve_normal(design, weighted, wanted[..., None]))[..., 0]
+        weights = gmls.functional(design, weighted, wanted)
         exact, k = gmls.is_exact(weights, design, wanted), neighbours.shape[1]
         weights[:, k:] *= absorbing
         stability = gmls.stability(gmls.with_centre(weights))
@@ -75,7 +75,7 @@ class BoundaryRows:
         good = usable & exact & (stability > (STABLE if self.terms.anisotropy is None else -1))
         row, column = np.nonzero(good[:, None] & present & (absorbing > 0))
         used = samples[row, column]
-        exits = Exits(nodes[row], weights[row, k + column], edge.targets[used], edge.values[used])
+        exits = Exits(nodes[row], weights[row, k + column], edge.targets[used], used, edge.values)
         matrix = sparse_rows(neighbours[good], weights[good, :k], domain.size)
         return Rows(nodes[good], degree, matrix, [exits]), nodes[~good & ~blocked]
 

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.special import exprel
 
-from ..arrays import Array, dot, length, marked, sparse_rows, sum_at, unit
+from ..arrays import Array, Sparse, dot, length, marked, sparse_rows, sum_at, unit
 from ..dynamics import Coefficients
 from ..geometry import cotangents
 from ..geometry.mesh import Mesh
@@ -19,12 +19,19 @@ RINGS = 3  # of triangles around the rows, within which edges may flip
 
 
 def low_order_rows(
-    mesh: Mesh, domain: Domain, terms: Coefficients, chosen: Array, monotone: bool
+    mesh: Mesh,
+    domain: Domain,
+    terms: Coefficients,
+    chosen: Array,
+    monotone: bool,
+    laplacian: tuple[Sparse, Array] | None = None,
 ) -> Rows:
     """`monotone` drops the negative conductances that no flip removed, at a cost in accuracy."""
     size, nodes = domain.size, np.flatnonzero(chosen)
     local = mesh.around(chosen, RINGS)
-    conductances, areas = cotangents.laplacian(local, terms.anisotropy, domain.absorbed)
+    conductances, areas = laplacian or cotangents.laplacian(
+        local, terms.anisotropy, domain.absorbed
+    )
     edges = conductances[nodes].tocoo()
     i, j, chords = (
         nodes[edges.row],
@@ -54,7 +61,7 @@ def low_order_rows(
             areas = np.maximum(areas + sum_at(edges.row[e], gained, len(nodes)), 0.2 * areas)
     rates, out = weights / resistance / areas[edges.row], crossed >= 0
     between = sparse_rows(np.c_[i[out], j[out]], np.c_[1 - share[out], share[out]], size)
-    exits = [Exits(i[out], rates[out], crossed[out], between)]
+    exits = [Exits(i[out], rates[out], crossed[out], np.arange(out.sum()), between)]
     leaving = sum_at(edges.row, rates, len(nodes))
     for number, cut in enumerate(domain.cuts):
         if cut.rim is not None and cut.reactivity < np.inf:
@@ -65,8 +72,7 @@ def low_order_rows(
                 / (terms.scale[nodes] * areas)[at]
             )
             leaving[at] += sink
-            itself = sparse_rows(nodes[at, None], np.ones(len(at)), size)
-            exits.append(Exits(nodes[at], sink, np.full(len(at), number), itself))
+            exits.append(Exits.at_nodes(nodes[at], sink, np.full(len(at), number), nodes[at], size))
     entries = (
         np.r_[rates[~out], -leaving],
         (np.r_[edges.row[~out], : len(nodes)], np.r_[j[~out], nodes]),

@@ -1,6 +1,6 @@
-"""A Ruge–Stüben V-cycle from pyamg, built on the strong part of the matrix."""
+"""A Ruge–Stüben V-cycle, coarsened by pyamg and built on the strong part of the matrix."""
 
-import warnings
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -9,10 +9,10 @@ from scipy.sparse.linalg import splu
 from ..arrays import Array, Sparse
 from ..compiled import twin
 from .products import Team
+from .system import Parts
 
 WEAK = 0.1  # of a row's largest neighbour weight
 STRONG = 0.25
-SECOND = True
 OVERSHOOT = 1.1  # Galerkin coarse levels are a little too stiff
 COARSEST = 500
 GMLS_DIAGONAL = 3.5  # a typical diagonal entry times its node's area
@@ -40,24 +40,28 @@ def strong_part(
     return values, indices[keep], np.r_[np.int32(0), np.cumsum(counts, dtype=np.int32)], weights
 
 
+class Level(NamedTuple):
+    matrix: Sparse
+    diagonal: Array
+    prolongation: Sparse
+    restriction: Sparse
+
+
 class Multigrid:
     """Raises ImportError without pyamg."""
 
     def __init__(self, matrix: Sparse, areas: Array):
-        import pyamg
-
         *parts, self.weights = strong_part(matrix.data, matrix.indices, matrix.indptr, areas)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            *self.levels, last = pyamg.ruge_stuben_solver(
-                sp.csr_matrix(tuple(parts), matrix.shape),
-                strength=("classical", {"theta": STRONG}),
-                CF=("RS", {"second_pass": SECOND}),
-                interpolation="direct",
-                max_coarse=COARSEST,
-            ).levels
-        self.diagonals = [level.A.diagonal() for level in self.levels]
-        self.coarsest = splu(sp.csc_matrix(last.A))
+        matrix = sp.csr_matrix(tuple(parts), matrix.shape)
+        self.levels: list[Level] = []
+        with Team() as team:
+            while True:
+                level = _coarsened(matrix)
+                if matrix.shape[0] <= COARSEST or not level.prolongation.nnz:
+                    break
+                self.levels.append(level)
+                matrix = team.triple_product(level.restriction, matrix, level.prolongation)
+        self.coarsest = splu(matrix.tocsc())
 
     def __call__(self, team: Team, right: Array) -> Array:
         """Roughly A⁻¹ right."""
@@ -66,8 +70,48 @@ class Multigrid:
     def _cycle(self, team: Team, depth: int, right: Array) -> Array:
         if depth == len(self.levels):
             return self.coarsest.solve(right)
-        level, diagonal = self.levels[depth], self.diagonals[depth]
-        x = team.sweep(level.A, diagonal, np.zeros(len(right)), right, 1)
-        residual = team.product(level.R, right - team.product(level.A, x))
-        x += team.product(level.P, OVERSHOOT * self._cycle(team, depth + 1, residual))
-        return team.sweep(level.A, diagonal, x, right, -1)
+        matrix, diagonal, prolongation, restriction = self.levels[depth]
+        x = team.sweep(matrix, diagonal, np.zeros(len(right)), right, 1)
+        residual = team.product(restriction, right - team.product(matrix, x))
+        x += team.product(prolongation, OVERSHOOT * self._cycle(team, depth + 1, residual))
+        return team.sweep(matrix, diagonal, x, right, -1)
+
+
+def _coarsened(matrix: Sparse) -> Level:
+    """pyamg's splitting, and direct interpolation. Its own driver takes thrice as long, copying."""
+    from pyamg import amg_core
+
+    size, diagonal = matrix.shape[0], matrix.diagonal()
+    strong = sp.csr_matrix(strong_links(matrix.data, matrix.indices, matrix.indptr), matrix.shape)
+    graph, reverse = (strong.indptr, strong.indices), strong.tocsc()
+    coarse = np.empty(size, np.int32)
+    amg_core.rs_cf_splitting(
+        size, *graph, reverse.indptr, reverse.indices, np.zeros_like(coarse), coarse
+    )
+    amg_core.rs_cf_splitting_pass2(size, *graph, coarse)
+    # A fine node takes the weighted mean of its coarse neighbours, less what leaks from it.
+    kept = np.clip(1 - matrix @ np.ones(size) / diagonal, 0, 1)
+    number = np.where(coarse == 1, np.cumsum(coarse, dtype=np.int32) - 1, -1).astype(np.int32)
+    parts = direct_interpolation(strong.data, strong.indices, strong.indptr, number, kept)
+    prolongation = sp.csr_matrix(parts, (size, number.max() + 1))
+    return Level(matrix, diagonal, prolongation, prolongation.T.tocsr())
+
+
+@twin
+def strong_links(data: Array, indices: Array, starts: Array) -> Parts:
+    """The sizes of the negative entries that are near their row's largest."""
+    least = STRONG * np.minimum(np.minimum.reduceat(data, starts[:-1]), 0)
+    keep = data < np.repeat(least, np.diff(starts))
+    return -data[keep], indices[keep], np.r_[0, np.cumsum(keep)][starts].astype(np.int32)
+
+
+@twin
+def direct_interpolation(
+    data: Array, indices: Array, starts: Array, number: Array, kept: Array
+) -> Parts:
+    """From the coarse nodes, whose `number` is not −1; a fine node's row sums to `kept`."""
+    size, coarse = len(number), np.flatnonzero(number >= 0)
+    links = sp.csr_matrix((data, indices, starts), (size, size))[:, coarse]
+    scale = (number < 0) * kept / np.maximum(links @ np.ones(len(coarse)), 1e-300)
+    result = sp.diags(scale) @ links + sp.identity(size, format="csr")[:, coarse]
+    return result.data, result.indices, result.indptr

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
 from ..arrays import Array, Sparse
 from ..compiled import kernels
@@ -38,6 +39,11 @@ class Team(ThreadPoolExecutor):
 
     def product(self, matrix: Sparse, x: Array) -> Array:
         return self._share(self.compiled.multiply, matrix, x) if self.compiled else matrix @ x
+
+    def triple_product(self, left: Sparse, middle: Sparse, right: Sparse) -> Sparse:
+        step = -(-left.shape[0] // min(self.count, 1 + middle.nnz // SHARED))
+        parts = (left[start : start + step] for start in range(0, left.shape[0], step))
+        return sp.vstack(list(self.map(lambda rows: rows @ middle @ right, parts)), "csr")
 
     def sweep(self, matrix: Sparse, diagonal: Array, x: Array, right: Array, step: int) -> Array:
         """A better x for A x = right, taking the rows forward (`step` 1) or backward (−1)."""

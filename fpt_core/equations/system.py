@@ -54,7 +54,7 @@ class System:
         return self.part(~_leading_to(self.matrix, ~_leading_to(self.matrix, leaving)))
 
     def part(self, keep: Array) -> "System":
-        exits = Exits(*(column[np.flatnonzero(keep[self.exits.nodes])] for column in self.exits))
+        exits = self.exits.where(keep[self.exits.nodes])
         exits = exits._replace(nodes=(np.cumsum(keep) - 1)[exits.nodes])
         return System(
             self.unknowns[keep],

@@ -161,7 +161,7 @@ class Atlas:
             return work(gmls.Patch(self.points, neighbours, frames, self.radius[at], group.degree))
 
         for members, _, group in self.stencils(marked(nodes, len(self.points))):
-            yield from each_batch(partial(run, members, group), len(members), 1024)
+            yield from each_batch(partial(run, members, group), len(members), gmls.BATCH)
 
     def refit(self, nodes: Array, operator: Callable[[Array], Array], field: Array) -> list[Array]:
         """`gmls.fit_rows` on nodes of one group, with the coefficients `operator(nodes)`."""

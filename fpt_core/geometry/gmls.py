@@ -16,6 +16,7 @@ from . import monge
 POWER = 3  # of the weight (1 − r/ε)ᵖ
 RIDGE = 2e-15  # a degenerate neighbourhood gives a wild row, which is rejected, and not an error
 EXACTNESS = 1e-6
+BATCH = 1024  # patches at a time
 NOTHING = np.empty(0)
 LAPLACIAN = np.empty((0, 5))
 
@@ -59,12 +60,24 @@ def bump(r: Array) -> Array:
     return np.maximum(1 - r, 0) ** POWER
 
 
-def solve_normal(design: Array, weighted: Array, right: Array, ridge: float = RIDGE) -> Array:
-    """(Pᵀ W P)⁻¹ right, from P and W P, both (m, k, size)."""
+@twin
+def solve_normal(design: Array, weighted: Array, right: Array, ridge: float) -> Array:
+    """(Pᵀ W P)⁻¹ right, from P and W P, both (m, k, size), and right (m, size)."""
     normal = weighted.transpose(0, 2, 1) @ design
     diagonal = np.einsum("mii->mi", normal)
     diagonal += ridge * diagonal + 1e-100
-    return np.linalg.solve(normal, right)
+    return np.linalg.solve(normal, right[..., None])[..., 0]
+
+
+def fit(design: Array, weighted: Array, data: Array, ridge: float = RIDGE) -> tuple[Array, Array]:
+    """The coefficients (m, size) that fit data (m, k), and what they leave of it."""
+    coefficients = solve_normal(design, weighted, np.einsum("mks,mk->ms", weighted, data), ridge)
+    return coefficients, data - dot(design, coefficients[:, None])
+
+
+def functional(design: Array, weighted: Array, on_basis: Array) -> Array:
+    """The weights (m, k) on the data that give a functional of their fit."""
+    return dot(weighted, solve_normal(design, weighted, on_basis, RIDGE)[:, None])
 
 
 def applied_to_basis(operator: Array, radius: Array, size: int) -> Array:
@@ -99,15 +112,12 @@ class Patch:
 
     def fit(self, differences: Array) -> tuple[Array, Array]:
         """The coefficients (m, size), and the root mean square misfit."""
-        right = self.weighted.transpose(0, 2, 1) @ differences[..., None]
-        coefficients = solve_normal(self.design, self.weighted, right)
-        misfit = (self.design @ coefficients)[..., 0] - differences
-        return coefficients[..., 0], np.sqrt(np.mean(misfit**2, axis=1))
+        coefficients, misfit = fit(self.design, self.weighted, differences)
+        return coefficients, np.sqrt(np.mean(misfit**2, axis=1))
 
     def weights(self, on_basis: Array) -> Array:
         """Weights (m, k) of the functional that takes `on_basis` on φ and 0 on constants."""
-        dual = solve_normal(self.design, self.weighted, on_basis[..., None])
-        return with_centre((self.weighted @ dual)[..., 0])
+        return with_centre(functional(self.design, self.weighted, on_basis))
 
     def interpolation(self, q: Array) -> Array:
         """Weights (m, k) of the fit's value at q (m, 2)."""

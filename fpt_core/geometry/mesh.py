@@ -7,7 +7,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Array, Sparse, dot, length, links, marked, outer, sum_at, unit
+from ..arrays import Array, Sparse, dot, length, links, marked, outer, sparse_rows, sum_at, unit
+from ..stages import in_batches
 
 SHORTEST_RIM = 6  # nodes; a smaller gap in a cloud is chance, and not an edge
 
@@ -96,24 +97,28 @@ class Mesh:
         cosines = np.clip(-dot(following(sides), following(sides, 2)), -1, 1)
         return np.arccos(cosines) * self.weights[which, None]
 
+    def _sum(self, which: Array, nodes: Array, shares: Array, values: Array) -> Array:
+        """At the marked nodes, the sum of their triangles' values (t, c) times shares (t, 3)."""
+        return (sparse_rows(self.triangles[which], shares, len(nodes)).T @ values)[nodes]
+
     def axes(self, nodes: Array) -> Array:
         """Normals of either sign at the marked nodes: the mean of their triangles' normals."""
         which, size = self.touching(nodes), len(nodes)
         corners, sides, angles = self.triangles[which], self.sides(which), self.angles(which)
-        faces = unit(np.cross(sides[:, 0], sides[:, 1]))[:, None]
-        spread = sum_at(corners, angles[..., None, None] * outer(faces), size)[nodes]
-        strengths, directions = np.linalg.eigh(spread)
+        faces = unit(np.cross(sides[:, 0], sides[:, 1]))
+        spread = self._sum(which, nodes, angles, outer(faces).reshape(-1, 9)).reshape(-1, 3, 3)
+        strengths, directions = in_batches(lambda part: np.linalg.eigh(spread[part]), len(spread))
         # Faces have no sign of their own. They take it from their principal axis, or on a crease,
         # which has none, from the direction in which the area grows.
-        upward = sum_at(corners, np.cross(faces, sides) * self.weights[which, None, None], size)
-        creased = strengths[:, 1] > 0.3 * strengths[:, 2]
-        upward[nodes] = np.where(creased[:, None], upward[nodes], directions[..., 2])
-        mean = sum_at(
-            corners, (angles * np.sign(dot(faces, upward[corners])))[..., None] * faces, size
+        upward, creased = np.zeros((size, 3)), nodes.copy()
+        upward[nodes], creased[nodes] = directions[..., 2], strengths[:, 1] > 0.3 * strengths[:, 2]
+        t, c = np.nonzero(creased[corners])
+        growth = np.cross(faces[t], sides[t, c]) * self.weights[which[t], None]
+        upward[creased] = sum_at(corners[t, c], growth, size)[creased]
+        mean = self._sum(
+            which, nodes, angles * np.sign(dot(faces[:, None], upward[corners])), faces
         )
-        return np.where(
-            mean[nodes].any(axis=1, keepdims=True), unit(mean[nodes]), directions[..., 2]
-        )
+        return np.where(mean.any(axis=1, keepdims=True), unit(mean), directions[..., 2])
 
     def gradient(self, values: Array, nodes: Array) -> Array:
         """The mean gradient (m, 3, c) of c linear fields over the marked nodes' triangles."""
@@ -122,11 +127,12 @@ class Mesh:
         across = np.cross(sides[:, 0], sides[:, 1])
         hats = np.cross(unit(across)[:, None], sides) * weights[:, None, None]
         each = hats.transpose(0, 2, 1) @ (values[corners] - values[corners[:, :1]])
-        total = sum_at(corners, np.repeat(each[:, None], 3, axis=1), len(nodes))
-        area = sum_at(
-            corners, np.repeat((length(across) * weights)[:, None], 3, axis=1), len(nodes)
+        whole = np.ones(corners.shape)
+        total = self._sum(which, nodes, whole, each.reshape(len(which), 3 * values.shape[1]))
+        area = self._sum(which, nodes, whole, length(across) * weights)
+        return (
+            total.reshape(len(area), 3, values.shape[1]) / np.maximum(area, 1e-300)[:, None, None]
         )
-        return total[nodes] / np.maximum(area[nodes], 1e-300)[:, None, None]
 
     @cached_property
     def edges(self) -> tuple[Array, Array]:

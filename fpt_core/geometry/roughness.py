@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from ..arrays import TINY, Array, dot
 from ..stages import in_batches
-from .gmls import basis, solve_normal
+from .gmls import basis, fit
 
 FEW, MANY = 12, 48  # points in a small and a large fit
 PROBES = 500
@@ -29,10 +29,8 @@ def _quadrics(around: Array, weights: Array) -> tuple[Array, Array, Array, Array
     local, width = around @ axes, np.sqrt(np.maximum(variance[:, 1], TINY))
     q = local[..., 1:] / np.sqrt(np.maximum(variance[:, 2:, None], TINY))
     design = np.concatenate([np.ones((*q.shape[:2], 1)), basis(q, 2)], axis=2)
-    weighted = design * weights[..., None]
-    shape = solve_normal(design, weighted, weighted.transpose(0, 2, 1) @ local[..., :1], 1e-6)
-    misfit = (design @ shape)[..., 0] - local[..., 0]
-    return axes[..., 0], shape[:, 0, 0], np.sqrt(dot(weights, misfit**2)), width
+    shape, misfit = fit(design, design * weights[..., None], local[..., 0], ridge=1e-6)
+    return axes[..., 0], shape[:, 0], np.sqrt(dot(weights, misfit**2)), width
 
 
 def _probes(tree: cKDTree) -> Array:

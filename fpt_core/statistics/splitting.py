@@ -20,7 +20,7 @@ def probabilities(geometry: Geometry, solution: Solution, separate_pieces: bool)
     targets = np.r_[exits.targets, domain.absorber[inside]]
     count = len(domain.cuts)
     if separate_pieces:
-        places = np.r_[exits.values @ geometry.points, geometry.points[inside]]
+        places = np.r_[exits.values(geometry.points), geometry.points[inside]]
         cuts, count = targets.copy(), 0
         for number, cut in enumerate(domain.cuts):
             nodes, pieces = _pieces(geometry, cut)
