@@ -2,7 +2,8 @@
 
 # ruff: noqa: F401
 from ..statistics import walking
-from .fitting import fit_rows, principal_frames, solve_normal
+from .fitting import fit_rows, solve_normal
+from .frames import principal_frames
 from .jit import kernel
 from .search import bounding_boxes, connected, mixed, nearest
 from .sparse import copy_rows, direct_interpolation, multiply, strong_links, strong_part, sweep

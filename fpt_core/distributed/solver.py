@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from ..arrays import Array, Sparse
 from ..equations.multigrid import strong_part
-from ..equations.solver import CYCLES, HOPELESS, RESTART, ROUNDING
+from ..equations.solver import RESTART, refined
 from ..equations.system import System
 from ..stages import advance, stage
 from .ranks import Ranks
@@ -79,28 +79,17 @@ class Solver:
         self.name = f"PETSc GMRES with {'hypre BoomerAMG' if kind == 'hypre' else kind.upper()}"
 
     def solve(self, right: Array, tolerance: float) -> Array | None:
-        """Correct x until its true residual is small, or is only rounding. None if it never is."""
-        x, self.iterations = np.zeros_like(right), 0
-        right = excess = self.weights * right
-        size = last = self._norm(right)
+        """None if the true residual never becomes small."""
+        right, diagonal, self.iterations = self.weights * right, self.diagonal, 0
         with stage("solving"):
-            for _ in range(CYCLES if size else 0):
-                x += self._correction(excess, max(0.9 * tolerance * size / last, 1e-11))
-                residual, rounding = right - self._times(x), ROUNDING * np.abs(x) * self.diagonal
-                excess = np.where(np.abs(residual) <= rounding, 0, residual)
-                norm, floor = self._norm(excess), self._norm(rounding)
-                self.residual = self._norm(residual) / size
-                if not floor <= HOPELESS * size:
-                    return None
-                if norm <= tolerance * size:
-                    return x
-                if not norm < 0.2 * last:
-                    return x if norm <= floor else None
-                last = norm
-        return None if size else x
-
-    def _norm(self, values: Array) -> float:
-        return float(np.sqrt(self.ranks.sum(np.sum((values / self.diagonal) ** 2))))
+            x, self.residual = refined(
+                lambda x: (right - self._times(x)) / diagonal,
+                lambda residual, reduction: self._correction(residual * diagonal, reduction),
+                lambda values: float(np.sqrt(self.ranks.sum(np.sum(values**2)))),
+                right / diagonal,
+                tolerance,
+            )
+        return x
 
     def _times(self, x: Array) -> Array:
         self.x.array_w[:] = x

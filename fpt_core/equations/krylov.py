@@ -33,14 +33,14 @@ def arnoldi(
         np.divide(vector, norm, out=basis[m])
 
 
-def gmres(apply: Operator, right: Array, goal: float, most: int) -> tuple[Array, int]:
-    """One cycle from zero, until the residual's norm is at most `goal`; and the steps taken."""
+def gmres(apply: Operator, right: Array, reduction: float, most: int) -> Array:
+    """One cycle from zero, until the residual has fallen by `reduction`."""
     size = length(right)
     for basis, hessenberg in arnoldi(apply, right, most):
         if not np.isfinite(hessenberg).all():
-            return np.full_like(right, np.nan), len(basis)
+            return np.full_like(right, np.nan)
         wanted = size * np.eye(len(hessenberg))[0]
         mix = np.linalg.lstsq(hessenberg, wanted, rcond=None)[0]
-        if np.linalg.norm(hessenberg @ mix - wanted) <= goal:
+        if np.linalg.norm(hessenberg @ mix - wanted) <= reduction * size:
             break
-    return np.einsum("m,mi->i", mix, basis), len(basis)
+    return np.einsum("m,mi->i", mix, basis)

@@ -1,5 +1,6 @@
 """Solving A x = b, many times over, and never returning an unconverged x."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -9,13 +10,46 @@ from ..arrays import TINY, Array, Sparse, length
 from ..errors import SolverError
 from ..memory import require_memory
 from ..stages import advance, stage
-from .krylov import gmres
+from .krylov import Operator, gmres
 from .multigrid import Multigrid
 from .products import Team
 
-RESTART, CYCLES = 40, 10
+RESTART, CYCLES = 40, 14
 ROUNDING = 8 * np.finfo(float).eps  # of a row's residual over its x, once rows have a unit diagonal
 HOPELESS = 0.02  # rounding over ‖b‖
+
+
+def refined(
+    residual_of: Operator,
+    correction: Callable[[Array, float], Array],
+    norm: Callable[[Array], float],
+    right: Array,
+    tolerance: float,
+) -> tuple[Array | None, float]:
+    """Correct x until its true residual is small, or only rounding; None if it never is.
+
+    Rows have a unit diagonal. `correction(r, reduction)` solves roughly for r. The relative
+    residual is returned too.
+    """
+    x, excess = np.zeros_like(right), right
+    size = last = norm(right)
+    if not size:
+        return x, 0.0
+    for _ in range(CYCLES):
+        x += correction(excess, max(0.9 * tolerance * size / last, 1e-11))
+        residual, rounding = residual_of(x), ROUNDING * np.abs(x)
+        # Row by row, so that one piece's long times do not hide another's residual.
+        excess = np.where(np.abs(residual) <= rounding, 0, residual)
+        left, floor = norm(excess), norm(rounding)
+        stalled = not left < 0.2 * last
+        if not floor <= HOPELESS * size:
+            break
+        if left <= tolerance * size or (stalled and left <= floor):
+            return x, norm(residual) / size
+        if stalled:
+            break
+        last = left
+    return None, np.inf
 
 
 class Solver:
@@ -39,7 +73,7 @@ class Solver:
                 self.name = "SuperLU (multigrid failed)"
 
     def solve(self, right: Array, tolerance: float) -> Array:
-        if not right.any():
+        if not right.any():  # and the figures go on describing a real solve
             return np.zeros_like(right)
         with stage("solving"):
             x = self._refined(right, tolerance)
@@ -55,26 +89,17 @@ class Solver:
         return x
 
     def _refined(self, right: Array, tolerance: float) -> Array | None:
-        """Correct x until its true residual is small, or is only rounding."""
-        x, excess, self.iterations = np.zeros_like(right), right / self.diagonal, 0
-        size = last = float(length(excess))
-        for _ in range(CYCLES):
-            x += self._correction(excess, max(0.9 * tolerance * size, 1e-11 * last))
-            residual, rounding = (right - self.matrix @ x) / self.diagonal, ROUNDING * np.abs(x)
-            # Row by row, so that one piece's long times do not hide another's residual.
-            excess = np.where(np.abs(residual) <= rounding, 0, residual)
-            norm, floor = float(length(excess)), length(rounding)
-            self.residual = float(length(residual) / size)
-            if not floor <= HOPELESS * size:
-                return None
-            if norm <= tolerance * size:
-                return x
-            if not norm < 0.2 * last:
-                return x if norm <= floor else None
-            last = norm
-        return None
+        self.iterations = 0
+        x, self.residual = refined(
+            lambda x: (right - self.matrix @ x) / self.diagonal,
+            self._correction,
+            lambda values: float(length(values)),
+            right / self.diagonal,
+            tolerance,
+        )
+        return x
 
-    def _correction(self, residual: Array, goal: float) -> Array:
+    def _correction(self, residual: Array, reduction: float) -> Array:
         multigrid, diagonal = self.multigrid, self.diagonal
         if multigrid is None:
             return self._factors.solve(residual)
@@ -85,7 +110,7 @@ class Solver:
             return team.product(self.matrix, multigrid(team, diagonal * vector)) / diagonal
 
         with Team() as team:
-            return multigrid(team, diagonal * gmres(apply, residual, goal, RESTART)[0])
+            return multigrid(team, diagonal * gmres(apply, residual, reduction, RESTART))
 
     @cached_property
     def _factors(self) -> SuperLU:

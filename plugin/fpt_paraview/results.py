@@ -25,8 +25,7 @@ def passage_result(
     f = fields.get("BoundaryValueArray", settings.get("BoundaryValue"))
     f = f if any(pool([np.any(f)])) else None
     is_time = all(pool([np.all(g == 1)])) and f is None
-    values = _times(problem, "mean_time") if is_time else _statistic(problem, g, f)
-    result = Result({"FPT": values})
+    result = Result({"FPT": _times(problem, "mean_time")}) if is_time else _statistic(problem, g, f)
     result.point_arrays["Status"] = problem.passage.status
     result.point_arrays["DegreeUsed"] = problem.passage.degree_used
     if settings["ComputeError"]:
@@ -112,12 +111,20 @@ def _times(problem: Problem, method: str, *arguments: Any) -> np.ndarray:
     return np.where(np.isfinite(times), times, np.nan)
 
 
-def _statistic(problem: Problem, g: Any, f: Any) -> np.ndarray:
+def _statistic(problem: Problem, g: Any, f: Any) -> Result:
     """In two parts, because only what is gathered on the way depends on the clock."""
     on_the_way = _times(problem, "statistic", g, 0)
     if f is None:
-        return on_the_way
-    return on_the_way + problem.stage.then("f", lambda: problem.passage.statistic(0, f), f).value
+        return Result({"FPT": on_the_way})
+    values, warnings = problem.stage.then("f", lambda: _on_arrival(problem.passage, f), f).value
+    return Result({"FPT": on_the_way + values}, warnings=list(warnings))
+
+
+def _on_arrival(passage: fpt.FirstPassage, f: Any) -> tuple[np.ndarray, list[str]]:
+    """Warnings about f are kept with its values, and cleared from the report, which is reused."""
+    values, warnings = passage.statistic(0, f), passage.report.warnings
+    passage.statistic(0, 0)
+    return values, [warning for warning in warnings if warning not in passage.report.warnings]
 
 
 def _splitting(problem: Problem) -> dict[str, np.ndarray]:

@@ -116,3 +116,13 @@ def test_editing_the_output_does_not_reach_the_next_result(data):
     output.GetPointData().GetArray("FPT").Fill(7)
     algorithm.Modified()
     assert np.array_equal(values(update(algorithm)), first)
+
+
+def test_a_warning_about_f_comes_and_goes_with_f():
+    data = sphere()
+    add(data.GetPointData(), step=points(data)[:, 2] > 0.875)
+    solver = FirstPassageTime(Boundary="Sphere", SphereCenter=(0, 0, 1), SphereRadius=0.5)
+    for array in (None, "step", None, "step"):
+        solver.SetBoundaryValueArray(array)
+        update(solver, data)
+        assert any("jump" in warning for warning in solver.warnings) == bool(array)
