@@ -107,6 +107,25 @@ def negative(count: int) -> list[str]:
     ]
 
 
+def cracks(count: int) -> list[str]:
+    if count < 3:
+        return []
+    return [
+        f"The mesh has cracks: {count:,} points lie on open edges of faces that they are not "
+        "joined to. Particles cannot cross there. If the surface is whole, mend the mesh, or turn "
+        "off Use Cells (give no triangles in Python)."
+    ]
+
+
+def long_steps(steps: float) -> list[str]:
+    if steps >= 100:
+        return []
+    return [
+        f"The time step is so long that a path has only {steps:.0f} steps on average, so the times "
+        "are unreliable. Shorten it, or leave it to be chosen."
+    ]
+
+
 def jump_in_f() -> list[str]:
     return [
         "The values of f jump at the edge of the target, which lies between points, so the result "

@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
+from . import advice
 from .arrays import Array, Sparse, as_vector
 from .dynamics import Dynamics, coefficients
 from .equations.assembly import assemble
@@ -50,6 +51,8 @@ class FirstPassage:
         *,
         separate_pieces: bool = False,
     ):
+        if not isinstance(surface, Surface):
+            raise InputError("The first argument must be a Surface. Wrap the points in one.")
         listed = list(targets) if isinstance(targets, Sequence) else [targets]
         if not listed or not all(isinstance(target, Target) for target in listed):
             raise InputError(
@@ -182,9 +185,9 @@ class FirstPassage:
             sample = paths.simulate(
                 self._problem, as_vector(start, "start"), count, seed, keep, time_step
             )
-        return paths.Paths(
-            *sample, self._surface.warnings + checks.target_warnings(self._problem.domain)
-        )
+        warnings = self._surface.warnings + checks.target_warnings(self._problem.domain)
+        warnings += advice.long_steps(sample[0].mean() / time_step) if time_step else []
+        return paths.Paths(*sample, warnings)
 
     def interpolate(self, values: ArrayLike, positions: ArrayLike) -> Array:
         """A result at positions (p, 3), by GMLS fits that never reach across a target's edge."""

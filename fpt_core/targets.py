@@ -46,10 +46,14 @@ class Plane(Target):
         level = _snapped(
             geometry, (geometry.points - as_vector(self.origin, "plane's origin")) @ unit(normal)
         )
-        if self.reactivity == np.inf:
-            return self._named(level, solid=False)
-        # A partly absorbing line has no inside, so the nodes on it join a side.
         on = level == 0
+        if (
+            self.reactivity == np.inf
+            or not on.any()
+            or on[geometry.mesh.triangles].all(axis=1).any()
+        ):
+            return self._named(level, solid=False)
+        # Unless it holds faces, a partly absorbing plane has no inside: its nodes join a side.
         level[on] = np.copysign(TINY, geometry.atlas.mean_around(level)[on])
         rim = on & geometry.on_rim
         return self._named(

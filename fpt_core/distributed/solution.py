@@ -25,7 +25,7 @@ class Solution:
         self.halo, ranks = halo, halo.ranks
         with stage("solver set-up"):
             for number, cut in enumerate(domain.cuts):
-                if not ranks.any(cut.inside[halo.own].any() or number in system.exits.targets):
+                if not ranks.any(cut.members[halo.own].any() or number in system.exits.targets):
                     raise InputError(cut.missing)
             self.degrees = halo.from_owners(system.degrees, 0)
             # Nothing but their own stand-in rows may refer to these.

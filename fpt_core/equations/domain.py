@@ -25,6 +25,10 @@ class Cut:
         return self.level <= 0 if self.solid else self.level == 0
 
     @property
+    def members(self) -> Array:
+        return self.inside if self.rim is None else self.inside | self.rim
+
+    @property
     def sign(self) -> Array:
         return np.sign(np.maximum(self.level, 0) if self.solid else self.level).astype(np.int8)
 

@@ -29,6 +29,7 @@ def edge_points(geometry: Geometry, domain: Domain, beside: Array) -> tuple[Edge
     """From the nodes `beside` a cut; and the nodes where the boundary is not one smooth curve."""
     parts, rough = [_on_rims(geometry, domain)], geometry.on_rim & ~domain.absorbed
     rough[parts[0].owners] = False
+    rough |= _behind_long_rim_edges(geometry) & ~domain.absorbed
     atlas, beside = geometry.atlas, beside & ~domain.absorbed
     rough |= beside & ~atlas.resolved
     for number, cut in enumerate(domain.cuts):
@@ -48,6 +49,17 @@ def edge_points(geometry: Geometry, domain: Domain, beside: Array) -> tuple[Edge
     owners, positions, conormals, reactivity, targets = map(np.concatenate, columns)
     found = EdgePoints(owners, positions, conormals, reactivity, targets, sp.vstack(values, "csr"))
     return found, rough | (np.bincount(owners, minlength=geometry.size) > 1)
+
+
+def _behind_long_rim_edges(geometry: Geometry) -> Array:
+    """Nodes next to the rim whose stencils cannot see it, as under the hull of a Delaunay mesh."""
+    found = np.zeros(geometry.size, bool)
+    if geometry.on_rim.any():
+        ends = np.flatnonzero(geometry.on_rim)
+        rows, inner = geometry.mesh.cover[ends].nonzero()
+        apart = length(geometry.points[ends[rows]] - geometry.points[inner])
+        found[inner[apart > geometry.atlas.radius[inner]]] = True
+    return found
 
 
 def _projected(domain: Domain, number: int, patch: gmls.Patch) -> tuple[EdgePoints, Array]:

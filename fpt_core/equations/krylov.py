@@ -36,7 +36,7 @@ def arnoldi(
 def gmres(apply: Operator, right: Array, reduction: float, most: int) -> Array:
     """One cycle from zero, until the residual has fallen by `reduction`."""
     size = length(right)
-    for basis, hessenberg in arnoldi(apply, right, most):
+    for basis, hessenberg in arnoldi(apply, right, most):  # noqa: B007 (the last is used)
         if not np.isfinite(hessenberg).all():
             return np.full_like(right, np.nan)
         wanted = size * np.eye(len(hessenberg))[0]

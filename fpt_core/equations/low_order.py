@@ -4,6 +4,8 @@ L u = div(T∇u) + (drift − div T − T∇U)·∇u, as a Markov chain along th
 edge's rate by exponential fitting (Scharfetter and Gummel, 1969), which is exact along the edge.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 import scipy.sparse as sp
 from scipy.special import exprel
@@ -33,51 +35,34 @@ def low_order_rows(
         local, terms.anisotropy, domain.absorbed
     )
     edges = conductances[nodes].tocoo()
-    i, j, chords = (
-        nodes[edges.row],
-        edges.col,
-        mesh.points[edges.col] - mesh.points[nodes[edges.row]],
-    )
-    tilt = _tilts(local, terms, i, j, chords)
+    i, j = nodes[edges.row], edges.col
+    chords, areas = mesh.points[j] - mesh.points[i], areas[nodes]
+    tilt = np.clip(_tilts(local, terms, i, j, chords), -600, 600)
+    weights = np.where(monotone | (np.abs(tilt) > 1), np.maximum(edges.data, 0), edges.data)
     share, crossed = _crossings(domain, i, j)
-    positive = monotone | (np.abs(tilt) > 1) | (share < 1)
-    weights = np.where(positive, np.maximum(edges.data, 0), edges.data)
-    # The edge's resistance up to the target, and behind that the target's own.
-    tilt = np.clip(share * tilt, -600, 600)
-    resistance = share * exprel(-tilt)
-    areas = areas[nodes]
+    resistance = share * exprel(-share * tilt)  # of the edge, as far as the target
     for number, cut in enumerate(domain.cuts):
         e = np.flatnonzero(crossed == number)
         if len(e) and cut.reactivity < np.inf:
-            conormal = _conormals(local, cut, i[e])
+            conormal = _conormals(local, cut, i[e], j[e])
             depth = np.maximum(np.abs(dot(conormal, chords[e])), 1e-9 * length(chords[e]))
-            across = terms.along(i[e], conormal)
+            across = np.maximum(terms.along(i[e], conormal), cotangents.WEAKEST)
             barrier = terms.scale[i[e]] * across / (cut.reactivity * depth)
-            resistance[e] += barrier * np.exp(-tilt[e])
-            # The cell reaches to the edge, not to halfway, in so far as the edge reflects.
-            gained = (
-                weights[e] * depth**2 / across * (share[e] - 0.5) * barrier / (barrier + share[e])
-            )
+            barrier *= np.exp(-share[e] * tilt[e])
+            resistance[e] += barrier
+            # In so far as the edge reflects, particles fill the cell up to it, as the drift says.
+            filled = share[e] * exprel(share[e] * tilt[e]) + exprel(-np.maximum(tilt[e], 0) / 2) / 2
+            gained = weights[e] * depth**2 / across * (filled - 1) * barrier / resistance[e]
             areas = np.maximum(areas + sum_at(edges.row[e], gained, len(nodes)), 0.2 * areas)
     rates, out = weights / resistance / areas[edges.row], crossed >= 0
     between = sparse_rows(np.c_[i[out], j[out]], np.c_[1 - share[out], share[out]], size)
     exits = [Exits(i[out], rates[out], crossed[out], np.arange(out.sum()), between)]
-    leaving = sum_at(edges.row, rates, len(nodes))
-    for number, cut in enumerate(domain.cuts):
-        if cut.rim is not None and cut.reactivity < np.inf:
-            at = np.flatnonzero(cut.rim[nodes])
-            sink = (
-                cut.reactivity
-                * _rim_lengths(mesh, cut.rim)[nodes[at]]
-                / (terms.scale[nodes] * areas)[at]
-            )
-            leaving[at] += sink
-            exits.append(Exits.at_nodes(nodes[at], sink, np.full(len(at), number), nodes[at], size))
-    entries = (
-        np.r_[rates[~out], -leaving],
-        (np.r_[edges.row[~out], : len(nodes)], np.r_[j[~out], nodes]),
-    )
-    return Rows(nodes, 1, sp.csr_matrix(entries, (len(nodes), size)), exits, areas)
+    exits += _through_rims(mesh, domain, nodes, terms.scale[nodes] * areas)
+    leaving = sum_at(i[~out], rates[~out], size)
+    leaving += sum(sum_at(part.nodes, part.rates, size) for part in exits)
+    places = np.r_[edges.row[~out], : len(nodes)], np.r_[j[~out], nodes]
+    matrix = sp.csr_matrix((np.r_[rates[~out], -leaving[nodes]], places), (len(nodes), size))
+    return Rows(nodes, 1, matrix, exits, areas)
 
 
 def _tilts(mesh: Mesh, terms: Coefficients, i: Array, j: Array, chords: Array) -> Array:
@@ -111,13 +96,26 @@ def _crossings(domain: Domain, i: Array, j: Array) -> tuple[Array, Array]:
     return share, crossed
 
 
-def _conormals(mesh: Mesh, cut: Cut, nodes: Array) -> Array:
-    if cut.slopes is not None:
-        return unit(cut.slopes[nodes])
-    beside = marked(nodes, len(mesh.points))
-    return unit(mesh.gradient(cut.level[:, None], beside)[(np.cumsum(beside) - 1)[nodes], :, 0])
+def _conormals(mesh: Mesh, cut: Cut, i: Array, j: Array) -> Array:
+    """Across the cut, where the edges from i to j cross it."""
+    if cut.slopes is None:
+        beside = marked(i, len(mesh.points))
+        slopes = mesh.gradient(cut.level[:, None], beside)[(np.cumsum(beside) - 1)[i], :, 0]
+    else:  # a flipped edge may start far from the cut
+        slopes = np.where(cut.slopes[i].any(axis=1, keepdims=True), cut.slopes[i], cut.slopes[j])
+    return unit(
+        np.where(slopes.any(axis=1, keepdims=True), slopes, mesh.points[j] - mesh.points[i])
+    )
 
 
-def _rim_lengths(mesh: Mesh, rim: Array) -> Array:
-    i, j = mesh.rim.nonzero()
-    return sum_at(i, rim[j] * length(mesh.points[i] - mesh.points[j]) / 2, len(rim))
+def _through_rims(mesh: Mesh, domain: Domain, nodes: Array, capacities: Array) -> Iterator[Exits]:
+    """Partly absorbing open edges, each of which belongs to the first target that has it."""
+    cuts = [(n, c, c.rim) for n, c in enumerate(domain.cuts) if c.rim is not None]
+    i, j = mesh.rim.nonzero() if cuts else (nodes[:0], nodes[:0])
+    for number, cut, rim in cuts:
+        own = rim[i] & rim[j]
+        halves = length(mesh.points[i[own]] - mesh.points[j[own]]) / 2
+        lengths, i, j = sum_at(i[own], halves, domain.size)[nodes], i[~own], j[~own]
+        if cut.reactivity < np.inf:
+            at, rates = nodes[lengths > 0], (cut.reactivity * lengths / capacities)[lengths > 0]
+            yield Exits.at_nodes(at, rates, np.full(len(at), number), at, domain.size)

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from ..arrays import Array, dot, marked, sum_at, unit
-from .mesh import Mesh, following
+from ..arrays import Array, dot, length, marked, sum_at, unit
+from .mesh import Mesh, following, runs, triangle_keys
 
 FIRM = 1.2  # the cover of an edge that is beyond dispute
 
@@ -38,6 +38,36 @@ def without_bridges(mesh: Mesh) -> Mesh:
     paths = (firm[a] @ firm).multiply(firm[b]).tocsr()
     bridges = which[(np.diff(paths.indptr) == 0).reshape(-1, 3).any(axis=1)]
     return mesh.part(~marked(bridges, len(mesh.weights))) if len(bridges) else mesh
+
+
+def with_one_diagonal(mesh: Mesh) -> Mesh:
+    """Where a flat quadrilateral is split both ways, as on a twisted lattice, keep the likelier."""
+    size = len(mesh.points)
+    which = mesh.touching(marked(mesh.triangles[mesh.weights < 1], size))
+    sides = mesh.sides(which)
+    longest = length(sides).argmax(axis=1)
+    apex, a, b = (mesh.triangles[which, (longest + step) % 3] for step in range(3))
+    order, starts = runs(np.minimum(a, b).astype(np.int64) * size + np.maximum(a, b))
+    first, second = (order[starts[:-1][np.diff(starts) == 2] + step] for step in (0, 1))
+    # The rivals of two triangles on one diagonal are those on the other.
+    rivals = [np.c_[apex[first], apex[second], end[first]] for end in (a, b)]
+    keys = triangle_keys(np.vstack([mesh.triangles[which], *rivals]), size)
+    _, names = np.unique(keys, return_inverse=True)
+    votes = sum_at(names[: len(which)], np.rint(3 * mesh.weights[which]), len(keys))
+    own, others = names[np.array([first, second])], names[len(which) :].reshape(2, -1)
+    faces, points = unit(np.cross(sides[:, 0], sides[:, 1])), mesh.points
+    flat = np.abs(dot(faces[first], faces[second])) > np.cos(np.radians(20))
+    ratio = length(points[a] - points[b])[first] / length(
+        points[apex[first]] - points[apex[second]]
+    )
+    earlier = np.minimum(a, b)[first] < np.minimum(apex[first], apex[second])
+    shorter = np.where(np.abs(ratio - 1) < 1e-4, earlier, ratio < 1)
+    against = votes[others].sum(axis=0)
+    wins = flat & (against > 0) & (votes[own].sum(axis=0) + shorter > against)
+    votes[own[:, wins]], votes[others[:, wins]] = 3, 0
+    weights = mesh.weights.copy()
+    weights[which] = votes[names[: len(which)]] / 3
+    return replace(mesh, weights=weights).part(weights > 0)
 
 
 def settled(mesh: Mesh) -> Mesh:

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, Sparse
+from ..arrays import Array, Sparse, length
 from ..stages import stage
 from . import cotangents, gmls, monge
 from .atlas import Atlas
@@ -52,6 +52,17 @@ class Geometry:
         """The side of the square that holds one point's area, judged from its nearest few."""
         k = min(13, self.size)
         return self.atlas.search.around(k).radius * np.sqrt(np.pi / (k - 1))
+
+    @cached_property
+    def longest_edges(self) -> Array:
+        """At each node; about half the stencil's radius if there are no triangles."""
+        if self.atlas.mesh is None:
+            return self.atlas.radius / 2
+        graph = self.atlas.mesh.cover
+        lengths = length(
+            np.repeat(self.points, np.diff(graph.indptr), axis=0) - self.points[graph.indices]
+        )
+        return np.maximum.reduceat(np.append(lengths, 0), graph.indptr[:-1])
 
     def gradient(self, values: Array) -> tuple[Array, Array]:
         """(m, 3), from the triangles where there is no chart; and the misfit of the GMLS fits."""

@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
 
 from ..arrays import Array, Sparse, dot, length, links, marked, outer, sparse_rows, sum_at, unit
 from ..stages import in_batches
 
+CRACK = 0.03  # of an edge's length
 SHORTEST_RIM = 6  # nodes; a smaller gap in a cloud is chance, and not an edge
 
 
@@ -18,17 +20,26 @@ def following(corners: Array, step: int = 1) -> Array:
     return np.roll(corners, -step, axis=1)
 
 
-def distinct(triangles: Array, size: int) -> tuple[Array, Array]:
-    """The first of each set of triangles with the same corners, and how many the set has."""
+def runs(keys: Array) -> tuple[Array, Array]:
+    """The order that sorts keys, none negative, and where each run of equal ones starts or ends."""
+    order = np.argsort(keys)
+    return order, np.flatnonzero(np.diff(keys[order], prepend=-1, append=-1))
+
+
+def triangle_keys(triangles: Array, size: int) -> Array:
+    """Equal for triangles with the same corners."""
     a, b, c = triangles.T.astype(np.int64)
     low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
     pair = low * size + high
     if size**3 >= 2**63:
         pair = np.unique(pair, return_inverse=True)[1]
-    keys = pair * size + (a + b + c - low - high)
-    order = np.argsort(keys)
-    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
-    return order[starts], np.diff(starts, append=len(keys))
+    return pair * size + (a + b + c - low - high)
+
+
+def distinct(triangles: Array, size: int) -> tuple[Array, Array]:
+    """One of each set of triangles with the same corners, and how many the set has."""
+    order, starts = runs(triangle_keys(triangles, size))
+    return order[starts[:-1]], np.diff(starts)
 
 
 def proper(triangles: Array) -> Array:
@@ -69,6 +80,22 @@ class Mesh:
     @cached_property
     def on_rim(self) -> Array:
         return marked(self.rim.indices, len(self.points))
+
+    def cracked(self) -> Array:
+        """The rim nodes that lie on another open edge, as hanging nodes and unwelded seams do."""
+        a, b = sp.triu(self.rim).nonzero()
+        nodes = np.flatnonzero(self.on_rim)
+        if len(a) < 6:
+            return nodes[:0]
+        near = cKDTree((self.points[a] + self.points[b]) / 2).query(self.points[nodes], 6)[1]
+        a, b, node = a[near], b[near], np.broadcast_to(nodes[:, None], near.shape)
+        chords, offsets = self.points[b] - self.points[a], self.points[node] - self.points[a]
+        along = np.clip(dot(offsets, chords) / dot(chords, chords), 0, 1)
+        touching = length(offsets - along[..., None] * chords) < CRACK * length(chords)
+        # Beyond the edge's ends, the rim's own next node does not count.
+        end = np.where(along < 0.5, a, b)
+        own = (node == end) | (along % 1 == 0) & self.rim[node, end].toarray()
+        return nodes[(touching & ~own).any(axis=1)]
 
     def sides(self, which: Array | slice = slice(None)) -> Array:
         """(t, 3, 3): the side that faces each corner."""
@@ -138,9 +165,7 @@ class Mesh:
     def edges(self) -> tuple[Array, Array]:
         """The sides sorted by edge, and where each edge starts. Side 3t + c faces t's corner c."""
         a, b = (following(self.triangles, step).ravel().astype(np.int64) for step in (1, 2))
-        keys = np.minimum(a, b) * len(self.points) + np.maximum(a, b)
-        order = np.argsort(keys)
-        return order, np.flatnonzero(np.diff(keys[order], prepend=-1, append=-1))
+        return runs(np.minimum(a, b) * len(self.points) + np.maximum(a, b))
 
     @cached_property
     def opposite(self) -> Array:

@@ -44,7 +44,7 @@ def from_mesh(
     with stage("charts"):
         atlas = Atlas(Search(nodes.points), degree, adaptive, mesh, near if used.all() else None)
     geometry = Geometry(nodes, atlas, mesh)
-    return geometry, _roughness_warnings(geometry)
+    return geometry, _roughness_warnings(geometry) + advice.cracks(len(mesh.cracked()))
 
 
 def from_cloud(

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, dot, length, marked, unit
 from ..stages import each_batch, in_batches
-from .disputes import without_bridges
+from .disputes import with_one_diagonal, without_bridges
 from .fans import fans
 from .gmls import principal_frames
 from .mesh import Mesh, distinct, proper
@@ -21,6 +21,7 @@ FAN_SIZES = (
 )  # neighbours tried; a random gap as wide as the first has odds of e⁻²⁰
 PLANE_SIZES = (13, 24, 48, 96, 192)
 ROUNDS = 4  # of taking normals from the triangles, and triangles from the normals
+EVEN = 0.1  # the spread of the distances to the nearest point; it is 0.5 for random ones
 UNSIGNED = np.empty((0, 3))
 
 
@@ -73,13 +74,20 @@ class Election:
         chance = np.random.default_rng(0).random(len(self.points))
         return np.where(on_lattice, 1e-4, 1e-8) * self.near.gap**2 * chance
 
+    def _chance_gaps(self) -> Array:
+        """The radius of the widest gap that is no hole. Even sampling leaves none by chance."""
+        gaps = self.near.gap[self.near.nodes]
+        even = gaps.std(axis=1) < EVEN * gaps.mean(axis=1)
+        few = length(self.points[self.near.nodes[:, 1:9]] - self.points[:, None]).max(axis=1)
+        return np.where(even & (few > 0), np.maximum(few, 0.6 * self.near.radius), self.near.radius)
+
     def _first_planes(self) -> tuple[Array, Array]:
         """PCA normals, and the widest triangle allowed, from enough points to leave a scan line."""
-        axes, widest = np.empty_like(self.points), self.near.radius.copy()
+        axes, widest = np.empty_like(self.points), self._chance_gaps()
         nodes = np.arange(len(axes))
         for k in PLANE_SIZES:
             near = self.search.around(k, nodes)
-            widest[nodes] = np.maximum(near.radius, widest[nodes])
+            widest[nodes] = np.maximum(near.radius * (k > PLANE_SIZES[0]), widest[nodes])
             frames, _, breadth = _planes(self.points, near.nodes)
             axes[nodes] = frames[:, 2]
             nodes = nodes[breadth < 0.4]
@@ -118,7 +126,8 @@ class Election:
         keep = modest[first] | (count >= 3)
         unenclosed = marked(votes.triangles[~valid, 0], size)
         triangles = votes.triangles[valid][first[keep]]
-        return Mesh(self.points, triangles, np.minimum(count[keep], 3) / 3, unenclosed)
+        weights = np.minimum(count[keep], 3) / 3
+        return with_one_diagonal(Mesh(self.points, triangles, weights, unenclosed))
 
     def _within(self, votes: Votes, pick: np.ufunc) -> Array:
         a, b, c = self.widest[votes.triangles.T]

@@ -16,7 +16,8 @@ SMALLEST_TARGET = 3  # nodes
 
 def target_warnings(domain: Domain, count: Callable[[Array], float] = np.sum) -> list[str]:
     for cut in domain.cuts:
-        if cut.solid and cut.rim is None and count(cut.inside) < SMALLEST_TARGET:
+        sides = [cut.inside] if cut.solid else [cut.level <= 0, cut.level >= 0]
+        if cut.rim is None and min(map(count, sides)) < SMALLEST_TARGET:
             return advice.small_target(cut.name)
     return []
 

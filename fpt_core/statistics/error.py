@@ -29,6 +29,8 @@ def may_be_large(
         return True
     if terms.anisotropy is not None:
         return True
+    if (geometry.longest_edges**2 / terms.scale)[at].max() > SMALL_STEP * longest / 5:
+        return True  # crossing one edge takes a fair part of the time
     changes = [np.log(terms.scale) if np.ptp(terms.scale) else None, terms.potential]
     tilts = [geometry.steps(values)[at].max() for values in changes if values is not None]
     if terms.drift is not None:

@@ -99,7 +99,7 @@ def tolerance_for(degree: float) -> float:
 
 def _require_contact(system: System, domain: Domain) -> None:
     for number, cut in enumerate(domain.cuts):
-        if not cut.inside.any() and number not in system.exits.targets:
+        if not cut.members.any() and number not in system.exits.targets:
             raise InputError(cut.missing)
 
 

@@ -42,10 +42,10 @@ def conditional_times(solution: Solution, chances: Array) -> Array:
 
 def _pieces(geometry: Geometry, cut: Cut) -> tuple[Array, Array]:
     """A target's nodes and their connected pieces, numbered as their first input points come."""
-    graph, members = geometry.mesh.cover, cut.inside
+    graph, members = geometry.mesh.cover, cut.members
     if not cut.solid:
         i, j = graph.nonzero()
         members = members | marked(i[cut.sign[i] != cut.sign[j]], geometry.size)
-    nodes = np.flatnonzero(members if cut.rim is None else members | cut.rim)
+    nodes = np.flatnonzero(members)
     nodes = nodes[np.argsort(geometry.nodes.source[nodes])]
     return nodes, connected_components(graph[nodes][:, nodes], directed=False)[1]

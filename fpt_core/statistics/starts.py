@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, Sparse
+from ..arrays import Array, Sparse, length
 from ..errors import InputError, SolverError
 from ..geometry.interpolation import interpolation
 from .solution import Problem, Solution
@@ -30,9 +30,15 @@ def at_place(problem: Problem, solution: Solution, place: Array) -> Sparse:
     if solution.unreachable[weights.indices].any():
         raise InputError(CUT_OFF)
     _require_computable(solution.too_rare[weights.indices])
-    if not (weights @ solution.mean)[0] > 1e-9 * solution.mean.max():
+    mean, nodes = (weights @ solution.mean)[0], weights.indices
+    if not mean > 1e-9 * solution.mean.max():
         raise InputError(IN_TARGET)
-    return weights
+    node = nodes[length(problem.geometry.points[nodes] - place).argmin()]
+    if abs(weights).sum() < 2 or mean >= solution.mean[node]:
+        return weights
+    # Between a target and the first nodes, extrapolation would ring. A particle there is either
+    # absorbed at once or gets as far as the nearest node.
+    return Sparse(([mean / solution.mean[node]], ([0], [node])), weights.shape)
 
 
 def uniform(problem: Problem, solution: Solution) -> Sparse:

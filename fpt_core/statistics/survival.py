@@ -51,7 +51,7 @@ def surviving(
             chain = problem.discretised(high_order=False, monotone=True, too_rare=solution.too_rare)
             values, rates = _evolve(chain.system, ascending, starts)
     # Polynomial rows overshoot the sharp start a little.
-    values = np.minimum.accumulate(np.clip(values, 0, 1), axis=0)
+    values = np.maximum.accumulate(np.clip(values, 0, 1)[::-1], axis=0)[::-1]
     return SurvivalCurve(wanted, values[back], np.maximum(rates, 0)[back])
 
 
