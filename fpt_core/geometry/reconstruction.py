@@ -123,7 +123,10 @@ def _without_strays(nodes: Nodes, mesh: Mesh) -> tuple[Nodes, Mesh]:
     piece = connected_components(mesh.cover, connection="strong")[1]
     members = np.bincount(piece)
     unanimous = sum_at(piece[mesh.triangles[:, 0]], mesh.weights == 1, len(members))
-    stray = ((members < FEWEST) | (unanimous < SHEET * members))[piece]
+    total = sum_at(piece[mesh.triangles[:, 0]], mesh.weights, len(members))
+    needed = np.where(members < 4 * FEWEST, 0.95, 0.7)  # a few outliers can agree by chance
+    scattered = (unanimous < needed * total) & (members < members.max())
+    stray = ((members < FEWEST) | scattered)[piece]
     if not stray.any():
         return nodes, mesh
     kept, into = np.flatnonzero(~stray), np.where(stray, -1, np.arange(size))

@@ -122,6 +122,14 @@ def test_untidy_points_get_a_status_and_harm_nothing():
     assert warns(passage, "NaN") and warns(passage, "not connected")
 
 
+def test_a_haze_of_outliers_is_no_surface():
+    x, haze = sphere(6000), np.random.default_rng(0).uniform(-2, 2, (100, 3))
+    haze = haze[np.abs(np.linalg.norm(haze, axis=1) - 1) > 0.2]
+    passage = solve(np.r_[x, haze])
+    assert error(passage.mean_time()[:6000], to_plane(x)) < 2e-5
+    assert (passage.status[6000:] == Status.STRAY).all()
+
+
 def test_untidy_faces():
     x = sphere(4000)
     triangles = hull(x)  # wound at random
