@@ -57,7 +57,8 @@ class Multigrid:
         with Team() as team:
             while True:
                 level = _coarsened(matrix)
-                if matrix.shape[0] <= COARSEST or not level.prolongation.nnz:
+                size, fewer = level.prolongation.shape
+                if size <= COARSEST or not 0 < fewer < 0.9 * size:
                     break
                 self.levels.append(level)
                 matrix = team.triple_product(level.restriction, matrix, level.prolongation)
