@@ -38,14 +38,15 @@ class Coefficients(NamedTuple):
     drift: Array | None
     potential: Array | None
 
-    def tensor(self, nodes: Array) -> Array:
+    def times(self, nodes: Array | slice, vectors: Array) -> Array:
+        """T applied to one vector at each of the nodes."""
         if self.anisotropy is None:
-            return np.broadcast_to(np.eye(3), (len(nodes), 3, 3))
-        return np.eye(3) + self.anisotropy[nodes]
+            return vectors
+        return vectors + dot(self.anisotropy[nodes], vectors[..., None, :])
 
-    def along(self, nodes: Array, directions: Array) -> Array:
+    def along(self, nodes: Array | slice, directions: Array) -> Array:
         """T along unit tangents."""
-        return dot(directions, dot(self.tensor(nodes), directions[:, None]))
+        return dot(directions, self.times(nodes, directions))
 
 
 def coefficients(geometry: Geometry, dynamics: Dynamics) -> Coefficients:

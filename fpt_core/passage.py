@@ -232,9 +232,8 @@ def generator(surface: Surface, dynamics: Dynamics | None = None) -> Sparse:
     matrix = assemble(geometry, Domain([], geometry.size), terms).matrix
     if (terms.scale != 1).any():
         matrix.data *= np.repeat(terms.scale, np.diff(matrix.indptr))
-    matrix.resize(
-        geometry.size + 1, geometry.size
-    )  # an empty last row, for the points without a node
+    # The points without a node take an empty last row.
+    matrix.resize(geometry.size + 1, geometry.size)
     matrix, count = matrix[nodes.of_input], len(nodes.of_input)
     columns = nodes.source.astype(matrix.indices.dtype)[matrix.indices]
     return sp.csr_matrix((matrix.data, columns, matrix.indptr), (count, count))

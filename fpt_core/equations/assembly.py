@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array, dot, length, sparse_rows, unit
+from ..arrays import Array, length, sparse_rows, unit
 from ..dynamics import Coefficients
 from ..geometry import gmls, monge
 from ..geometry.atlas import STABLE, stencil_size
@@ -76,26 +76,19 @@ class HighOrder:
         with stage("rows"):
             if terms.potential is not None:
                 slope, misfit = geometry.gradient(terms.potential)
-                force = (
-                    slope
-                    if terms.anisotropy is None
-                    else slope + dot(terms.anisotropy, slope[:, None])
-                )
+                force = terms.times(slice(None), slope)
                 self.drift = -force if terms.drift is None else terms.drift - force
                 self.eligible &= (misfit < ROUGH_POTENTIAL) | (not self.atlas.adaptive)
             if self.drift is not None and self.atlas.adaptive:
                 spacing = self.atlas.radius * np.sqrt(np.pi / stencil_size(self.atlas.degree))
-                along = (
-                    1
-                    if terms.anisotropy is None
-                    else terms.along(np.arange(geometry.size), unit(self.drift))
-                )
+                along = terms.along(slice(None), unit(self.drift))
                 self.eligible &= length(self.drift) * spacing <= PECLET * along
 
     def operator(self, nodes: Array) -> Array:
         """The five coefficients of L / scale in the nodes' charts."""
         drift = np.zeros((len(nodes), 3)) if self.drift is None else self.drift[nodes]
-        tensor = None if self.terms.anisotropy is None else self.terms.tensor(nodes)
+        anisotropy = self.terms.anisotropy
+        tensor = None if anisotropy is None else np.eye(3) + anisotropy[nodes]
         return monge.generator_coefficients(
             self.atlas.frames[nodes], self.atlas.height[nodes], drift, tensor
         )

@@ -98,9 +98,7 @@ class BoundaryRows:
         local, owners = patch.to_chart(edge.positions[samples]), edge.owners[samples]
         conditions, absorbing = gmls.basis(local[..., :2], patch.degree), np.ones(samples.shape)
         if (edge.reactivity[samples] < np.inf).any():
-            flux = edge.conormals[samples]
-            if terms.anisotropy is not None:
-                flux = flux + dot(terms.anisotropy[owners], flux[..., None, :])
+            flux = terms.times(owners, edge.conormals[samples])
             resistance = self._diffusivity[samples] / radius
             absorbing = 1 - resistance / (resistance + edge.reactivity[samples])
             slopes = gmls.basis_slope(

@@ -1,4 +1,4 @@
-"""Choosing each node's kind of row, and joining the rows into one sparse system."""
+"""Joining rows into one sparse system, and finding the part of it that reaches a target."""
 
 from dataclasses import dataclass
 

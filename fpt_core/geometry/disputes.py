@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Array, dot, length, marked, sum_at, unit
-from .mesh import Mesh, following, runs, triangle_keys
+from .mesh import Mesh, edge_keys, following, pairs, runs, triangle_keys
 
 FIRM = 1.2  # the cover of an edge that is beyond dispute
 
@@ -47,8 +47,7 @@ def with_one_diagonal(mesh: Mesh) -> Mesh:
     sides = mesh.sides(which)
     longest = length(sides).argmax(axis=1)
     apex, a, b = (mesh.triangles[which, (longest + step) % 3] for step in range(3))
-    order, starts = runs(np.minimum(a, b).astype(np.int64) * size + np.maximum(a, b))
-    first, second = (order[starts[:-1][np.diff(starts) == 2] + step] for step in (0, 1))
+    first, second = pairs(*runs(edge_keys(a, b, size)))
     # The rivals of two triangles on one diagonal are those on the other.
     rivals = [np.c_[apex[first], apex[second], end[first]] for end in (a, b)]
     keys = triangle_keys(np.vstack([mesh.triangles[which], *rivals]), size)
@@ -76,9 +75,7 @@ def settled(mesh: Mesh) -> Mesh:
     if not len(which):
         return mesh
     a, b = mesh.triangles[which].ravel(), following(mesh.triangles[which]).ravel()
-    edge = np.unique(
-        np.minimum(a, b).astype(np.int64) * size + np.maximum(a, b), return_inverse=True
-    )[1].reshape(-1, 3)
+    edge = np.unique(edge_keys(a, b, size), return_inverse=True)[1].reshape(-1, 3)
 
     def cover(weights: Array) -> Array:
         return sum_at(edge, np.repeat(weights[:, None], 3, axis=1), edge.max() + 1)[edge]

@@ -21,10 +21,8 @@ class Geometry:
         self, nodes: Nodes, atlas: Atlas, mesh: Mesh | None, doubtful: Array | None = None
     ):
         self.nodes, self.points, self.atlas, self._mesh = nodes, nodes.points, atlas, mesh
-        self.size, self.doubtful = (
-            len(self.points),
-            doubtful,
-        )  # where a cloud's sheets may be joined
+        self.size = len(self.points)
+        self.doubtful = doubtful  # where a cloud's sheets may be joined
         self.on_rim = np.zeros(self.size, bool) if mesh is None else mesh.on_rim
 
     @property

@@ -26,6 +26,17 @@ def runs(keys: Array) -> tuple[Array, Array]:
     return order, np.flatnonzero(np.diff(keys[order], prepend=-1, append=-1))
 
 
+def pairs(order: Array, starts: Array) -> tuple[Array, Array]:
+    """The two members of each of the `runs` that has exactly two."""
+    at = starts[:-1][np.diff(starts) == 2]
+    return order[at], order[at + 1]
+
+
+def edge_keys(a: Array, b: Array, size: int) -> Array:
+    """Equal for edges with the same ends."""
+    return np.minimum(a, b).astype(np.int64) * size + np.maximum(a, b)
+
+
 def triangle_keys(triangles: Array, size: int) -> Array:
     """Equal for triangles with the same corners."""
     a, b, c = triangles.T.astype(np.int64)
@@ -164,16 +175,14 @@ class Mesh:
     @cached_property
     def edges(self) -> tuple[Array, Array]:
         """The sides sorted by edge, and where each edge starts. Side 3t + c faces t's corner c."""
-        a, b = (following(self.triangles, step).ravel().astype(np.int64) for step in (1, 2))
-        return runs(np.minimum(a, b) * len(self.points) + np.maximum(a, b))
+        a, b = (following(self.triangles, step).ravel() for step in (1, 2))
+        return runs(edge_keys(a, b, len(self.points)))
 
     @cached_property
     def opposite(self) -> Array:
         """For each side, the same side of the one equal triangle across it, or −1."""
-        order, starts = self.edges
-        pairs = starts[:-1][np.diff(starts) == 2]
-        first, second = order[pairs], order[pairs + 1]
+        first, second = pairs(*self.edges)
         equal = self.weights[first // 3] == self.weights[second // 3]
-        result = np.full(len(order), -1)
+        result = np.full(self.triangles.size, -1)
         result[first[equal]], result[second[equal]] = second[equal], first[equal]
         return result

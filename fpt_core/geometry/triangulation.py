@@ -13,12 +13,8 @@ from .mesh import Mesh, distinct, proper
 from .monge import frames_about
 from .neighbours import Search
 
-FAN_SIZES = (
-    21,
-    64,
-    192,
-    576,
-)  # neighbours tried; a random gap as wide as the first has odds of e⁻²⁰
+# Neighbours tried. A random gap as wide as the first has odds of e⁻²⁰.
+FAN_SIZES = (21, 64, 192, 576)
 PLANE_SIZES = (13, 24, 48, 96, 192)
 ROUNDS = 4  # of taking normals from the triangles, and triangles from the normals
 EVEN = 0.1  # the spread of the distances to the nearest point; it is 0.5 for random ones

@@ -58,10 +58,8 @@ class Solution:
         right = -np.broadcast_to(source, len(u))[system.unknowns] / system.scale
         tolerance = self.tolerance
         if at_exits is not None and at_exits.any():
-            right, tolerance = (
-                right - system.inflow(at_exits),
-                1e-4 * tolerance,
-            )  # these rows are large
+            right = right - system.inflow(at_exits)
+            tolerance *= 1e-4  # the rows with exits are large
         if len(right):
             u[system.unknowns] = self.solver.solve(right, tolerance)
         return u
