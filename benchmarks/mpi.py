@@ -23,7 +23,7 @@ PROJECTED_POINTS, PROJECTED_RANKS = 100_000_000, 200
 
 def load(output, path, rank, ranks):
     """Every `ranks`-th point: a split that leaves the filter to move half of them."""
-    from fpt_paraview.to_vtk import fill_surface
+    from fpt_paraview.vtk_data.to_vtk import fill_surface
 
     resident = int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
     Path(f"{path}.{rank}.before").write_text(str(resident))

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from .arrays import Array, as_numbers, dot, outer
 from .errors import InputError
-from .geometry.cotangents import magnitude
 from .geometry.geometry import Geometry
+from .meshes.cotangents import magnitude
 
 
 @dataclass(frozen=True, eq=False)

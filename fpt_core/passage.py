@@ -17,10 +17,11 @@ from .equations.domain import Domain
 from .errors import InputError, Status
 from .geometry.interpolation import as_positions
 from .report import Report
+from .solving import checks
+from .solving.error import mean_time_error
+from .solving.solution import Problem, Solution, dependable
 from .stages import stage, timed
-from .statistics import checks, paths, splitting, starts
-from .statistics.error import mean_time_error
-from .statistics.solution import Problem, Solution, dependable
+from .statistics import paths, splitting, starts
 from .statistics.survival import SurvivalCurve, curve, slowest_rate, surviving
 from .surface import Surface
 from .targets import Target

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from . import advice
 from .arrays import Array, as_numbers, dot
+from .charts.atlas import stencil_size
 from .errors import InputError, Status
 from .geometry import reconstruction
-from .geometry.atlas import stencil_size
 from .geometry.curvature import principal_curvatures
 from .geometry.interpolation import as_positions, interpolation
 from .geometry.orientation import oriented_normals

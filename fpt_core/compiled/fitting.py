@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..arrays import Array
-from ..geometry import monge
-from ..geometry.gmls import EXACTNESS, POWER, RIDGE
+from ..charts import monge
+from ..charts.gmls import EXACTNESS, POWER, RIDGE
 from .jit import kernel
 
 LANES = 64

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from ..geometry.neighbours import TIED
+from ..meshes.neighbours import TIED
 from .jit import kernel
 
 LEAF = 16

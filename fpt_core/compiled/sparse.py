@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays import Array
-from ..equations.multigrid import GMLS_DIAGONAL, STRONG, WEAK
-from ..equations.products import BLOCK
 from ..equations.system import Parts
+from ..solvers.multigrid import GMLS_DIAGONAL, STRONG, WEAK
+from ..solvers.products import BLOCK
 from .jit import kernel
 
 u32, u64 = np.uint32, np.uint64  # unsigned indices spare numba its check for negative ones

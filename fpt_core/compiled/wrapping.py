@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from ..geometry.fans import OFF_PLANE, OPPOSED
+from ..clouds.fans import OFF_PLANE, OPPOSED
 from .jit import kernel
 
 

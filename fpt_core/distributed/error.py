@@ -4,9 +4,9 @@ import numpy as np
 
 from ..arrays import Array, Sparse
 from ..equations.assembly import low_order_system
-from ..geometry.mesh import Mesh
-from ..statistics.error import FEW_LOW, at_another_degree, extrapolated, on_finer_triangles
-from ..statistics.solution import Problem
+from ..meshes.mesh import Mesh
+from ..solving.error import FEW_LOW, at_another_degree, extrapolated, on_finer_triangles
+from ..solving.solution import Problem
 from .halo import Halo
 from .solution import UNSOUND, Solution, dependable, discretised
 

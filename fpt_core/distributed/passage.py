@@ -11,10 +11,10 @@ from ..dynamics import Dynamics, coefficients
 from ..equations.domain import Domain
 from ..errors import InputError, Status
 from ..report import Report
+from ..solving import checks
+from ..solving.error import may_be_large
+from ..solving.solution import Problem
 from ..stages import stage, timed
-from ..statistics import checks
-from ..statistics.error import may_be_large
-from ..statistics.solution import Problem
 from ..targets import Target
 from .error import mean_time_error
 from .piece import Piece

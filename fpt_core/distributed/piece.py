@@ -4,11 +4,11 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Array, length
+from ..charts.atlas import stencil_size
 from ..errors import InputError, Status
 from ..geometry import reconstruction
-from ..geometry.atlas import stencil_size
 from ..geometry.geometry import Geometry
-from ..geometry.nodes import DUPLICATE
+from ..meshes.nodes import DUPLICATE
 from ..stages import stage, timed
 from ..surface import require_room
 from .halo import Halo

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..arrays import TINY, Array, sum_at
-from ..geometry.atlas import stencil_size
-from ..geometry.nodes import Nodes, weld
+from ..charts.atlas import stencil_size
+from ..meshes.nodes import Nodes, weld
 
 
 def copies(points: Array, degree: int) -> Nodes:

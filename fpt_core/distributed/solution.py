@@ -9,8 +9,8 @@ from ..equations.domain import Domain
 from ..equations.system import System
 from ..errors import InputError
 from ..geometry.geometry import Geometry
+from ..solving.solution import DISAGREEMENT, ROUGH_ENERGY, UNDERSHOOT, Problem, tolerance_for
 from ..stages import stage
-from ..statistics.solution import DISAGREEMENT, ROUGH_ENERGY, UNDERSHOOT, Problem, tolerance_for
 from .halo import Halo
 from .piece import TOO_FAR
 from .solver import Solver

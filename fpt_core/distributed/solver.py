@@ -9,9 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Array, Sparse
-from ..equations.multigrid import strong_part
-from ..equations.solver import RESTART, refined
 from ..equations.system import System
+from ..solvers.multigrid import strong_part
+from ..solvers.solver import RESTART, refined
 from ..stages import advance, stage
 from .ranks import Ranks
 

@@ -1,1 +1,1 @@
-"""From a surface, targets and dynamics to sparse equations, and their solution."""
+"""From a surface, targets and dynamics to sparse equations."""

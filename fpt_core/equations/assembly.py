@@ -9,11 +9,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Array, length, sparse_rows, unit
+from ..charts import gmls, monge
+from ..charts.atlas import STABLE, stencil_size
 from ..dynamics import Coefficients
-from ..geometry import gmls, monge
-from ..geometry.atlas import STABLE, stencil_size
 from ..geometry.geometry import Geometry
-from ..geometry.mesh import Mesh
+from ..meshes.mesh import Mesh
 from ..stages import stage
 from .boundary_rows import BoundaryRows
 from .domain import Domain

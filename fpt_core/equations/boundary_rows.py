@@ -10,11 +10,11 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..arrays import Array, dot, length, sparse_rows
+from ..charts import gmls
+from ..charts.atlas import ladder
 from ..dynamics import Coefficients
-from ..geometry import gmls
-from ..geometry.atlas import ladder
 from ..geometry.geometry import Geometry
-from ..geometry.neighbours import Neighbourhoods
+from ..meshes.neighbours import Neighbourhoods
 from ..stages import each_batch
 from .domain import Domain
 from .edge_points import EdgePoints

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import TINY, Array, Sparse, dot, length, marked, sparse_rows, unit
-from ..geometry import gmls
+from ..charts import gmls
 from ..geometry.geometry import Geometry
 from .domain import Domain
 

@@ -12,8 +12,8 @@ from scipy.special import exprel
 
 from ..arrays import Array, Sparse, dot, length, marked, sparse_rows, sum_at, unit
 from ..dynamics import Coefficients
-from ..geometry import cotangents
-from ..geometry.mesh import Mesh
+from ..meshes import cotangents
+from ..meshes.mesh import Mesh
 from .domain import Cut, Domain
 from .rows import Exits, Rows
 

@@ -1,1 +1,1 @@
-"""From points to a surface: cleaning, neighbourhoods, triangles, charts and stencils."""
+"""From the input's arrays to the surface as the equations see it."""

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays import Array, dot
+from ..charts import gmls, monge
+from ..charts.atlas import MISFIT, Atlas, stencil_size
 from ..stages import in_batches
-from . import gmls, monge
-from .atlas import MISFIT, Atlas, stencil_size
 from .geometry import Geometry
 
 

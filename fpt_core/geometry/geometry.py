@@ -5,13 +5,14 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array, Sparse, length
+from ..charts import gmls, monge
+from ..charts.atlas import Atlas
+from ..clouds.disputes import settled
+from ..clouds.triangulation import triangulate
+from ..meshes import cotangents
+from ..meshes.mesh import Mesh
+from ..meshes.nodes import Nodes
 from ..stages import stage
-from . import cotangents, gmls, monge
-from .atlas import Atlas
-from .disputes import settled
-from .mesh import Mesh
-from .nodes import Nodes
-from .triangulation import triangulate
 
 
 class Geometry:

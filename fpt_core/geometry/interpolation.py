@@ -5,9 +5,9 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from ..arrays import Array, Sparse, as_numbers, dot, length, sparse_rows
+from ..charts import gmls, monge
+from ..charts.atlas import stencil_size
 from ..errors import InputError
-from . import gmls, monge
-from .atlas import stencil_size
 from .geometry import Geometry
 
 

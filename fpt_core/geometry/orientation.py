@@ -5,8 +5,8 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from ..arrays import Array, dot, links, sum_at, unit
+from ..meshes.mesh import Mesh, following
 from .geometry import Geometry
-from .mesh import Mesh, following
 
 
 def consistent_signs(size: int, i: Array, j: Array, alike: Array) -> tuple[Array, Array]:

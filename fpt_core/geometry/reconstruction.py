@@ -6,17 +6,17 @@ from scipy.spatial import cKDTree
 
 from .. import advice
 from ..arrays import Array, dot, length, marked, sum_at
+from ..charts.atlas import LOPSIDED, Atlas, stencil_size
+from ..charts.gmls import principal_frames
+from ..clouds.disputes import doubtful, settled
+from ..clouds.triangulation import agreement, triangulate
 from ..errors import InputError
+from ..fitting import roughness
+from ..meshes.mesh import Mesh, distinct, proper
+from ..meshes.neighbours import Search
+from ..meshes.nodes import FEWEST, Nodes, weld
 from ..stages import stage
-from . import roughness
-from .atlas import LOPSIDED, Atlas, stencil_size
-from .disputes import doubtful, settled
 from .geometry import Geometry
-from .gmls import principal_frames
-from .mesh import Mesh, distinct, proper
-from .neighbours import Search
-from .nodes import FEWEST, Nodes, weld
-from .triangulation import agreement, triangulate
 
 # Levels of `agreement` among a cloud's fans. Folded shapes and noise of a quarter of the spacing
 # both give about 0.9, and a filled volume 0.45.

@@ -1,1 +1,1 @@
-"""What is asked of the equations: times, their errors, survival, and paths to compare with."""
+"""What is asked of the equations: one file for each kind of result."""

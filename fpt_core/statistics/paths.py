@@ -10,9 +10,9 @@ from scipy.special import stdtrit
 
 from ..arrays import TINY, Array, dot, length, marked, unit
 from ..errors import InputError, SolverError
-from ..geometry.mesh import following
+from ..meshes.mesh import following
+from ..solving.solution import Problem
 from ..stages import each_batch
-from .solution import Problem
 from .starts import CUT_OFF, IN_TARGET
 from .walking import Ground, walk
 

@@ -8,7 +8,7 @@ from ..arrays import TINY, Array, marked
 from ..equations.domain import Cut
 from ..geometry.geometry import Geometry
 from ..memory import require_memory
-from .solution import Solution
+from ..solving.solution import Solution
 
 RARE = 1e-6  # a probability too small to condition on
 

@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Array, Sparse, length
 from ..errors import InputError, SolverError
 from ..geometry.interpolation import interpolation
-from .solution import Problem, Solution
+from ..solving.solution import Problem, Solution
 
 IN_TARGET = "The start lies in the target. Move it away."
 CUT_OFF = "The start lies on a piece of the surface that reaches no target. Move it."

@@ -13,13 +13,13 @@ from scipy.linalg import expm
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
 from ..arrays import Array, Sparse, as_numbers
-from ..equations.krylov import arnoldi
-from ..equations.solver import Solver
 from ..equations.system import System
 from ..errors import InputError, SolverError
 from ..memory import require_memory
+from ..solvers.krylov import arnoldi
+from ..solvers.solver import Solver
+from ..solving.solution import Problem, Solution
 from ..stages import advance, stage
-from .solution import Problem, Solution
 
 WINDOW = 200  # the ratio of the last time to the first that one Krylov space serves
 LARGEST_SPACE = 60

@@ -8,12 +8,14 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 
 from fpt_core.distributed.ranks import NeedsOneRank, Ranks
 
-from . import parallel, properties, results, to_vtk
-from .algorithm import Algorithm
-from .arrays import Pool, Result, SurfaceArrays
-from .cache import Stage
-from .declaration import FromBounds, Settings, spaced
-from .from_vtk import read_surface
+from .apply import parallel, results
+from .apply.algorithm import Algorithm
+from .apply.cache import Stage
+from .panels import properties
+from .panels.declaration import FromBounds, Settings, spaced
+from .vtk_data import to_vtk
+from .vtk_data.arrays import Pool, Result, SurfaceArrays
+from .vtk_data.from_vtk import read_surface
 
 
 class SurfaceFilter(Algorithm):

@@ -5,11 +5,11 @@ from typing import Any
 
 from paraview.util.vtkAlgorithm import smhint, smproperty, smproxy
 
-from .algorithm import Algorithm
-from .declaration import spaced
+from .apply.algorithm import Algorithm
 from .filters import FirstPassageTime, SamplePaths, SurfaceGeometry, SurvivalCurve
-from .panel import panel_xml
-from .point_files import EXTENSIONS
+from .panels.declaration import spaced
+from .panels.panel import panel_xml
+from .readers.point_files import EXTENSIONS
 from .sources import PointFileReader, SampleSurface
 
 _MENU = '<ShowInMenu category="First Passage"/>'

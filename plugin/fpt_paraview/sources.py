@@ -4,9 +4,10 @@ from typing import Any
 
 from fpt_core import InputError, shapes
 
-from . import properties, to_vtk
-from .algorithm import Algorithm
-from .point_files import read_point_file
+from .apply.algorithm import Algorithm
+from .panels import properties
+from .readers.point_files import read_point_file
+from .vtk_data import to_vtk
 
 
 class SampleSurface(Algorithm):

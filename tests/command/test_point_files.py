@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fpt_core import InputError
-from fpt_paraview.point_files import read_point_file
+from fpt_paraview.readers.point_files import read_point_file
 
 POINTS = np.array([[0.25, -1.5, 1234.5], [-0.125, 2.0, 3.75], [7.5, 0.5, -2.25], [1.5, 2.5, 3.5]])
 NORMALS = np.array([[0.0, 0.6, 0.8], [1.0, 0.0, 0.0], [0.0, -1.0, 0.0], [0.6, 0.0, -0.8]])

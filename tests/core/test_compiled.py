@@ -6,7 +6,7 @@ from scipy.spatial import cKDTree
 
 import fpt_core as fpt
 from fpt_core.compiled import kernels
-from fpt_core.geometry.neighbours import TIED, Search, spatial_order
+from fpt_core.meshes.neighbours import TIED, Search, spatial_order
 
 from .known import UP, error, hull, noisy, random_sphere, solve, sphere
 

@@ -3,9 +3,9 @@
 import re
 
 from fpt_core import shapes
-from fpt_paraview import properties
-from fpt_paraview.declaration import FromBounds
 from fpt_paraview.filters import FirstPassageTime, SamplePaths, SurfaceGeometry, SurvivalCurve
+from fpt_paraview.panels import properties
+from fpt_paraview.panels.declaration import FromBounds
 from fpt_paraview.sources import PointFileReader, SampleSurface
 from tests.filters.data import names, sphere, update
 

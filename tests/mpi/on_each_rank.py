@@ -7,8 +7,10 @@ from vtkmodules.vtkParallelCore import vtkMultiProcessController
 
 import fpt_core.distributed.piece
 from fpt_core import shapes
-from fpt_paraview import filters, parallel, to_vtk
-from fpt_paraview.from_vtk import blocks_of
+from fpt_paraview import filters
+from fpt_paraview.apply import parallel
+from fpt_paraview.vtk_data import to_vtk
+from fpt_paraview.vtk_data.from_vtk import blocks_of
 
 CONTROLLER = vtkMultiProcessController.GetGlobalController()
 RANK, RANKS = CONTROLLER.GetLocalProcessId(), CONTROLLER.GetNumberOfProcesses()

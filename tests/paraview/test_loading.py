@@ -42,5 +42,5 @@ def test_loading(installed_paraview, checkout, fpt_environment, tmp_path, layout
 
 
 def test_the_package_imports_without_vtk(fpt_environment):
-    code = "import sys, fpt_paraview.properties; sys.exit('vtkmodules' in sys.modules)"
+    code = "import sys, fpt_paraview.panels.properties; sys.exit('vtkmodules' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], env=fpt_environment).returncode == 0

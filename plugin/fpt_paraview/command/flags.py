@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..declaration import FromBounds, Property, spaced
-from ..properties import FIRST_PASSAGE_TIME
+from ..panels.declaration import FromBounds, Property, spaced
+from ..panels.properties import FIRST_PASSAGE_TIME
 from .messages import CommandError
 
 _PROPERTIES = {prop.name: prop for prop in FIRST_PASSAGE_TIME}

@@ -10,9 +10,9 @@ from vtkmodules.vtkCommonCore import vtkCommand
 from fpt_core import InputError
 
 from ..filters import FirstPassageTime
+from ..readers.surfaces import read
 from .flags import property_values
 from .messages import CommandError, say
-from .reading import read
 from .writing import check_output, write
 
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, Sparse, length
+from ..charts.atlas import Atlas
 from ..dynamics import Coefficients
 from ..equations.assembly import low_order_system
 from ..equations.domain import Domain
-from ..geometry.atlas import Atlas
 from ..geometry.geometry import Geometry
-from ..geometry.mesh import Mesh
-from ..geometry.subdivision import subdivided
+from ..meshes.mesh import Mesh
+from ..meshes.subdivision import subdivided
 from .solution import Problem, Solution, dependable
 
 SMALL_STEP = 0.05

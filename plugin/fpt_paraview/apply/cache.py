@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Pool
+from ..vtk_data.arrays import Pool
 
 
 class Stage:

@@ -10,10 +10,10 @@ from ..arrays import Array
 from ..dynamics import Coefficients
 from ..equations.assembly import assemble
 from ..equations.domain import Domain
-from ..equations.solver import Solver
 from ..equations.system import System
 from ..errors import InputError, SolverError
 from ..geometry.geometry import Geometry
+from ..solvers.solver import Solver
 from ..stages import stage
 
 UNDERSHOOT = 1e-6  # of the longest time, which is rounding and not a failure

@@ -8,8 +8,8 @@ from scipy.sparse.linalg import splu
 
 from ..arrays import Array, Sparse
 from ..compiled import twin
+from ..equations.system import Parts
 from .products import Team
-from .system import Parts
 
 WEAK = 0.1  # of a row's largest neighbour weight
 STRONG = 0.25

@@ -12,9 +12,9 @@ from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 
 from fpt_core import InputError
 
+from ..apply.cache import Stage
+from ..panels.declaration import ArrayName, Property, Settings
 from .arrays import Pool, SurfaceArrays
-from .cache import Stage
-from .declaration import ArrayName, Property, Settings
 
 _DUPLICATE = 1  # VTK's ghost flag, for points and for cells
 _PLAIN = 0.5  # the weight of a value given at a point; a count of cells is a whole number

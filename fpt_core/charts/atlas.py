@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array, marked
+from ..meshes.mesh import Mesh
+from ..meshes.neighbours import Neighbourhoods, Search, connected, mixed
 from ..stages import Value, each_batch, in_batches
 from . import gmls
-from .mesh import Mesh
-from .neighbours import Neighbourhoods, Search, connected, mixed
 
 MISFIT = 0.02  # of the height, over the support radius; more, and the surface is not resolved
 STABLE = 0.25  # see gmls.stability

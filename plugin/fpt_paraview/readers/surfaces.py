@@ -12,10 +12,10 @@ from vtkmodules.vtkIOGeometry import vtkOBJReader, vtkSTLReader
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
 from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLUnstructuredGridReader
 
-from ..point_files import EXTENSIONS
+from ..command.messages import CommandError
 from ..sources import PointFileReader
-from ..to_vtk import fill_surface
-from .messages import CommandError
+from ..vtk_data.to_vtk import fill_surface
+from .point_files import EXTENSIONS
 
 Read = tuple[Any, list[str]]  # the data and the warnings
 

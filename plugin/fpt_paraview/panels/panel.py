@@ -3,7 +3,7 @@
 from typing import Any
 from xml.etree.ElementTree import Element, tostring
 
-from .algorithm import Algorithm
+from ..apply.algorithm import Algorithm
 from .declaration import FromBounds, Group, Property
 
 _TYPES = {"number": "Double", "vector": "Double", "array": "String", "file": "String"}

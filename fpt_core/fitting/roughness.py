@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import TINY, Array, dot
+from ..charts.gmls import basis, fit
 from ..stages import in_batches
-from .gmls import basis, fit
 
 FEW, MANY = 12, 48  # points in a small and a large fit
 PROBES = 500

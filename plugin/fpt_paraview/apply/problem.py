@@ -7,10 +7,10 @@ import numpy as np
 
 import fpt_core as fpt
 
-from .arrays import Pool, SurfaceArrays
+from ..panels.declaration import Settings, spaced
+from ..panels.properties import NOISE_ARRAYS
+from ..vtk_data.arrays import Pool, SurfaceArrays
 from .cache import Stage
-from .declaration import Settings, spaced
-from .properties import NOISE_ARRAYS
 
 MOST_TARGETS = 100  # each one costs a solve and an output array
 _SYMMETRIC = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]  # VTK's order is XX, YY, ZZ, XY, YZ, XZ

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, dot, length, marked, unit
+from ..charts.gmls import principal_frames
+from ..charts.monge import frames_about
+from ..meshes.mesh import Mesh, distinct, proper
+from ..meshes.neighbours import Search
 from ..stages import each_batch, in_batches
 from .disputes import with_one_diagonal, without_bridges
 from .fans import fans
-from .gmls import principal_frames
-from .mesh import Mesh, distinct, proper
-from .monge import frames_about
-from .neighbours import Search
 
 # Neighbours tried. A random gap as wide as the first has odds of e⁻²⁰.
 FAN_SIZES = (21, 64, 192, 576)

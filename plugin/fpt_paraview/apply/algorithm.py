@@ -10,7 +10,7 @@ from vtkmodules.vtkCommonCore import vtkCommand, vtkOutputWindow
 import fpt_core as fpt
 from fpt_core.distributed.ranks import Ranks
 
-from .declaration import FromBounds, Property, spaced
+from ..panels.declaration import FromBounds, Property, spaced
 from .job import ranks_sharing, requested_piece
 
 _UNEXPECTED = "Stopped by an unexpected error; see the traceback."

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Array, dot, length, marked, sum_at, unit
-from .mesh import Mesh, edge_keys, following, pairs, runs, triangle_keys
+from ..meshes.mesh import Mesh, edge_keys, following, pairs, runs, triangle_keys
 
 FIRM = 1.2  # the cover of an edge that is beyond dispute
 

@@ -14,11 +14,11 @@ from fpt_core.distributed.ranks import Ranks
 from fpt_core.distributed.solver import petsc
 from fpt_core.surface import require_room
 
-from .arrays import Result, SurfaceArrays
+from ..panels.declaration import Settings, spaced
+from ..panels.properties import EXTRA_OUTPUTS
+from ..vtk_data.arrays import Result, SurfaceArrays
 from .cache import Stage
-from .declaration import Settings, spaced
 from .problem import Problem, describe
-from .properties import EXTRA_OUTPUTS
 from .results import passage_result
 
 Compute = Callable[[SurfaceArrays, Settings, Stage], Result]

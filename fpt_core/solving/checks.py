@@ -7,7 +7,7 @@ import numpy as np
 from .. import advice
 from ..arrays import Array
 from ..equations.domain import Domain
-from ..geometry.cotangents import STRONGEST, magnitude
+from ..meshes.cotangents import STRONGEST, magnitude
 from .error import may_be_large
 from .solution import UNDERSHOOT, Problem, Solution
 

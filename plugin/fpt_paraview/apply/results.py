@@ -6,9 +6,9 @@ import numpy as np
 
 import fpt_core as fpt
 
-from .arrays import Pool, Result, SurfaceArrays
+from ..panels.declaration import Settings
+from ..vtk_data.arrays import Pool, Result, SurfaceArrays
 from .cache import Stage
-from .declaration import Settings
 from .problem import MOST_TARGETS, Problem, pose, surface_stage
 
 _EVEN_TIMES = 201  # rows of a survival table whose end the user chose

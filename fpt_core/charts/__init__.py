@@ -1,0 +1,1 @@
+"""The paper's method: a polynomial chart and a stencil at each node."""

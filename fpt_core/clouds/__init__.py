@@ -1,0 +1,1 @@
+"""Triangles for bare points."""

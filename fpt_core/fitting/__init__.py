@@ -1,0 +1,1 @@
+"""From labels, voxel steps and noise to a smooth sheet."""

@@ -1,0 +1,1 @@
+"""Nodes, their neighbours and their triangles, with finite elements on those."""

@@ -1,0 +1,1 @@
+"""Which rows to trust, and how far to trust their answer."""

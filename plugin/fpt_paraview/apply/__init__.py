@@ -1,0 +1,1 @@
+"""Running one Apply: from arrays and settings to results."""

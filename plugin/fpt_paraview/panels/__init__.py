@@ -1,0 +1,1 @@
+"""Declaring properties, and ParaView's panels for them."""

@@ -1,0 +1,1 @@
+"""Converting between VTK data and arrays."""
