@@ -16,6 +16,7 @@ from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkStripper
 from vtkmodules.vtkFiltersSources import vtkSphereSource
 
 from fpt_core import Status
+from fpt_paraview.filters import FirstPassageTime
 from tests.filters.data import add, equator_time, error, names, points, solve, sphere, values
 
 
@@ -129,3 +130,25 @@ def test_points_without_a_value_are_nan_and_say_why():
     assert error(values(output)[:2000], equator_time(data)[:2000]) < 1e-3
     assert np.isnan(values(output)[2000:]).all()
     assert list(values(output, "Status")[-2:]) == [Status.UNREACHABLE, Status.NOT_FINITE]
+
+
+def voxels(side):
+    image = vtkImageData()
+    image.SetDimensions(side, side, side)
+    return image
+
+
+@pytest.mark.parametrize(
+    ("volume", "use_cells"),
+    [
+        (lambda: voxels(5000), True),  # its points could not be listed
+        (lambda: voxels(5000), False),
+        (lambda: through(vtkAppendFilter(), voxels(4)), True),
+    ],
+)
+def test_a_volume_is_refused_with_both_remedies(volume, use_cells):
+    algorithm = FirstPassageTime(UseCells=use_cells)
+    algorithm.quiet = True
+    algorithm.SetInputDataObject(volume())
+    algorithm.Update()
+    assert "Fit Surface" in algorithm.failure and "Extract Surface" in algorithm.failure

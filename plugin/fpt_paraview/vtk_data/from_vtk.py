@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkDoubleArray
+from vtkmodules.vtkCommonDataModel import vtkGenericCell
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 
@@ -46,6 +47,11 @@ def read_surface(
     blocks, pool = blocks_of(data), ranks or list
     if not any(pool([len(blocks)])):
         raise InputError("The input has no points. Check the reader or filter before this one.")
+    if any(pool([_is_volume(block, settings["UseCells"]) for block in blocks])):
+        raise InputError(
+            "The input is a volume, not a surface. If it holds labels, as a segmentation does, "
+            "apply Fit Surface first. For any other volume, apply Extract Surface or Contour."
+        )
     version = [block.GetMTime() for block in blocks]
     triangles = np.empty((0, 3), int)
     if settings["UseCells"]:
@@ -60,6 +66,21 @@ def read_surface(
         fields={p.name: _field(blocks, p, settings[p.name], pool) for p in chosen},
         weights={name: w for name, w in weights.items() if any(pool([(w != _PLAIN).any()]))},
     )
+
+
+def _is_volume(block: Any, use_cells: bool) -> bool:
+    """Visits no point. Those of a 3D grid fill a volume even if its cells are not used."""
+    if hasattr(block, "GetExtent"):
+        return bool((np.diff(block.GetExtent())[::2] > 0).all())
+    if not (use_cells and block.IsA("vtkUnstructuredGrid") and block.GetNumberOfCells()):
+        return False
+    return 3 in map(_dimension, vtk_to_numpy(block.GetDistinctCellTypesArray()))
+
+
+def _dimension(cell_type: int) -> int:
+    cell = vtkGenericCell()
+    cell.SetCellType(int(cell_type))
+    return cell.GetCellDimension()
 
 
 def _joined(parts: list[Any], each: tuple[int, ...] = ()) -> np.ndarray:
@@ -99,8 +120,6 @@ def _triangles(block: Any) -> np.ndarray:
             return corners.reshape(-1, 3)
     simplices = _run(vtkDataSetTriangleFilter(), _unstructured(block))
     corners, counts = _corners(simplices.GetCells())
-    if (counts == 4).any():
-        raise InputError("The input is a volume, not a surface. Apply Extract Surface or Contour.")
     return corners[np.repeat(counts == 3, counts)].reshape(-1, 3)
 
 
