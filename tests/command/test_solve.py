@@ -22,7 +22,7 @@ from vtkmodules.vtkIOXML import (
 from fpt_core import shapes
 from fpt_paraview.command import writing
 from fpt_paraview.command.main import main
-from fpt_paraview.readers.surfaces import read
+from fpt_paraview.readers.formats import read
 from fpt_paraview.vtk_data.to_vtk import fill_surface
 
 SPHERE = shapes.sample("sphere", 1500, triangles=True)

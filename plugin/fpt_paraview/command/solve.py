@@ -10,7 +10,7 @@ from vtkmodules.vtkCommonCore import vtkCommand
 from fpt_core import InputError
 
 from ..filters import FirstPassageTime
-from ..readers.surfaces import read
+from ..readers.formats import read
 from .flags import property_values
 from .messages import CommandError, say
 from .writing import check_output, write
@@ -22,10 +22,10 @@ def solve(arguments: argparse.Namespace) -> None:
     try:
         algorithm = FirstPassageTime(**values)
         algorithm.settings()  # refuses a bad number before a large file is read
+        data, warnings = read(arguments.input)
     except InputError as error:
         raise CommandError(str(error)) from None
     algorithm.quiet = True
-    data, warnings = read(arguments.input)
     _warn(warnings)
     algorithm.SetInputDataObject(data)
     algorithm.AddObserver(vtkCommand.ProgressEvent, _show_progress)

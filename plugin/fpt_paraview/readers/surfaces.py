@@ -8,57 +8,31 @@ import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkPolyData
-from vtkmodules.vtkIOGeometry import vtkOBJReader, vtkSTLReader
-from vtkmodules.vtkIOLegacy import vtkDataSetReader
-from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLUnstructuredGridReader
 
-from ..command.messages import CommandError
-from ..sources import PointFileReader
+from fpt_core import InputError
+
 from ..vtk_data.to_vtk import fill_surface
-from .point_files import EXTENSIONS
+from .point_files import read_point_file
 
-Read = tuple[Any, list[str]]  # the data and the warnings
-
-_VTK_READERS = {
-    "vtp": vtkXMLPolyDataReader,
-    "vtu": vtkXMLUnstructuredGridReader,
-    "vtk": vtkDataSetReader,
-    "obj": vtkOBJReader,
-    "stl": vtkSTLReader,
-}
+Read = tuple[Any, list[str]]  # VTK data, and the warnings
 
 
-def read(path: Path) -> Read:
-    if not path.is_file():
-        raise CommandError(f"There is no file {path}. Check its name.")
-    kind = path.suffix.lower().lstrip(".")
-    if kind in EXTENSIONS:
-        return _read_points(path)
-    if kind in _VTK_READERS:
-        return _read_with_vtk(_VTK_READERS[kind](), path)
-    if kind in ("ply", "off"):
-        return _read_with_trimesh(path, kind)
-    known = ", ".join(f".{each}" for each in [*_VTK_READERS, "ply", "off", *EXTENSIONS])
-    raise CommandError(f"The format of {path.name} is not known. Save it as one of {known}.")
-
-
-def _damaged(path: Path, cause: str) -> CommandError:
-    return CommandError(
+def _damaged(path: Path, cause: str) -> InputError:
+    return InputError(
         f"{path} is damaged, or is not a {path.suffix} file ({cause}). Export it again."
     )
 
 
-def _read_points(path: Path) -> Read:
-    reader = PointFileReader(FileName=str(path))
-    reader.quiet = True
-    reader.Update()
-    if reader.failure:
-        raise CommandError(reader.failure)
-    return reader.GetOutputDataObject(0), reader.warnings
+def read_points(path: Path) -> Read:
+    file, data = read_point_file(path), vtkPolyData()
+    normals = {} if file.normals is None else {"Normals": file.normals}
+    fill_surface(data, file.points, None, file.arrays | normals)
+    return data, file.warnings
 
 
-def _read_with_vtk(reader: Any, path: Path) -> Read:
+def read_with_vtk(kind: type, path: Path) -> Read:
     """VTK's readers raise nothing: they print, and hand on whatever they have read so far."""
+    reader = kind()
     if reader.IsA("vtkDataReader"):
         _set_up_legacy(reader, path)
     messages, usual = vtkStringOutputWindow(), vtkOutputWindow.GetInstance()
@@ -83,11 +57,12 @@ def _set_up_legacy(reader: Any, path: Path) -> None:
     reader.ReadFromInputStringOn()
 
 
-def _read_with_trimesh(path: Path, kind: str) -> Read:
+def read_with_trimesh(path: Path) -> Read:
     """VTK reads no .off, and reads .ply in single precision without its scalars."""
     from trimesh.exchange import off, ply  # slow to import
     from trimesh.geometry import triangulate_quads
 
+    kind = path.suffix.lower().lstrip(".")
     try:
         if kind == "off":
             _check_off_length(path)
@@ -100,7 +75,7 @@ def _read_with_trimesh(path: Path, kind: str) -> Read:
         on_points, on_faces = (_ply_scalars(elements.get(name)) for name in ("vertex", "face"))
     except (ValueError, KeyError, IndexError, TypeError) as error:
         if "unexpected length" in str(error):  # trimesh cannot tell the two causes apart
-            raise CommandError(
+            raise InputError(
                 f"{path} is damaged, or is a binary PLY whose faces differ in their number of "
                 "corners. Export it again, as triangles or as ASCII."
             ) from None
