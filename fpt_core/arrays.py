@@ -10,7 +10,8 @@ from .errors import InputError
 
 Array = NDArray[Any]
 Sparse: TypeAlias = sp.csr_matrix
-TINY = 1e-300
+Parts = tuple[Array, Array, Array]  # of a CSR matrix: data, indices and where each row starts
+TINY = 1e-300  # added to a divisor that may be zero
 
 
 def dot(a: Array, b: Array) -> Array:

@@ -10,7 +10,7 @@ import functools
 import numpy as np
 
 from ..arrays import TINY, Array, dot, length
-from ..compiled import twin
+from ..dispatch import twin
 from . import monge
 
 POWER = 3  # of the weight (1 − r/ε)ᵖ

@@ -6,12 +6,10 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from ..arrays import Array, Sparse, marked
-from ..compiled import twin
+from ..arrays import Array, Parts, Sparse, marked
+from ..dispatch import twin
 from .domain import Domain
 from .rows import Exits, Rows
-
-Parts = tuple[Array, Array, Array]  # of a CSR matrix: data, indices and where each row starts
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Array, Sparse, sparse_rows
-from ..compiled import kernels, twin
+from ..dispatch import fastest, twin
 from ..stages import in_batches
 
-TIED = 1e-6
+TIED = 1e-6  # distances that differ by a smaller share are equal but for rounding
 
 
 class Neighbourhoods(NamedTuple):
@@ -38,18 +38,24 @@ class Search:
 
     def around(self, k: int, centres: Array | None = None) -> Neighbourhoods:
         """The k nearest nodes to each centre (every node by default), itself included."""
-        points, k, compiled = self.points, min(k, len(self.points)), kernels()
+        points, k = self.points, min(k, len(self.points))
         chosen = np.arange(len(points)) if centres is None else centres.astype(np.int64)
-        index = compiled.bounding_boxes(points) if compiled else self.tree
+        # Built here, once, before the threads need it.
+        index = fastest(__name__, lambda kernels: kernels.bounding_boxes(points), lambda: self.tree)
 
         def find(part: slice) -> tuple[Array, Array, Array]:
-            if compiled:
-                return compiled.nearest(points, index, chosen[part], k)
-            distance, nodes = index.query(points[chosen[part]], k)
-            nodes = np.where(distance > (1 - TIED) * distance[:, -1:], nodes[:, :1], nodes)
-            return nodes.astype(np.int32), distance[:, 1], distance[:, -1]
+            return fastest(
+                __name__,
+                lambda kernels: kernels.nearest(points, index, chosen[part], k),
+                lambda: self._nearest(chosen[part], k),
+            )
 
         return Neighbourhoods(*in_batches(find, len(chosen)))
+
+    def _nearest(self, centres: Array, k: int) -> tuple[Array, Array, Array]:
+        distance, nodes = self.tree.query(self.points[centres], k)
+        nodes = np.where(distance > (1 - TIED) * distance[:, -1:], nodes[:, :1], nodes)
+        return nodes.astype(np.int32), distance[:, 1], distance[:, -1]
 
 
 @twin

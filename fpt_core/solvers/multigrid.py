@@ -6,9 +6,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
-from ..arrays import Array, Sparse
-from ..compiled import twin
-from ..equations.system import Parts
+from ..arrays import Array, Parts, Sparse
+from ..dispatch import twin
 from .products import Team
 
 WEAK = 0.1  # of a row's largest neighbour weight

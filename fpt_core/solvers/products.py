@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Array, Sparse
-from ..compiled import kernels
+from ..dispatch import fastest
 from ..stages import thread_count
 
 # Rows that are swept in sequence. Fixed, so that results do not depend on the number of threads.
@@ -20,7 +20,7 @@ class Team(ThreadPoolExecutor):
     """The threads of one solve."""
 
     def __init__(self) -> None:
-        self.compiled, self.count = kernels(), thread_count()
+        self.count = thread_count()
         super().__init__(self.count)
 
     def _share(self, kernel: Callable[..., None], matrix: Sparse, *arguments: Any) -> Array:
@@ -38,7 +38,9 @@ class Team(ThreadPoolExecutor):
         return result
 
     def product(self, matrix: Sparse, x: Array) -> Array:
-        return self._share(self.compiled.multiply, matrix, x) if self.compiled else matrix @ x
+        return fastest(
+            __name__, lambda kernels: self._share(kernels.multiply, matrix, x), lambda: matrix @ x
+        )
 
     def triple_product(self, left: Sparse, middle: Sparse, right: Sparse) -> Sparse:
         step = -(-left.shape[0] // min(self.count, 1 + middle.nnz // SHARED))
@@ -47,9 +49,15 @@ class Team(ThreadPoolExecutor):
 
     def sweep(self, matrix: Sparse, diagonal: Array, x: Array, right: Array, step: int) -> Array:
         """A better x for A x = right, taking the rows forward (`step` 1) or backward (−1)."""
-        if self.compiled:
-            return self._share(self.compiled.sweep, matrix, diagonal, x, right, step)
-        from pyamg.relaxation.relaxation import gauss_seidel
+        return fastest(
+            __name__,
+            lambda kernels: self._share(kernels.sweep, matrix, diagonal, x, right, step),
+            lambda: _plain_sweep(matrix, x, right, step),
+        )
 
-        gauss_seidel(matrix, x, right, sweep="forward" if step > 0 else "backward")
-        return x
+
+def _plain_sweep(matrix: Sparse, x: Array, right: Array, step: int) -> Array:
+    from pyamg.relaxation.relaxation import gauss_seidel
+
+    gauss_seidel(matrix, x, right, sweep="forward" if step > 0 else "backward")
+    return x

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..compiled import twin
+from ..dispatch import twin
 
 
 class Ground(NamedTuple):

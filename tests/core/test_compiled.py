@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial import cKDTree
 
 import fpt_core as fpt
-from fpt_core.compiled import kernels
+from fpt_core.dispatch import kernels_beside, numba_failure
 from fpt_core.meshes.neighbours import TIED, Search, spatial_order
 
 from .known import UP, error, hull, noisy, random_sphere, solve, sphere
@@ -28,10 +28,10 @@ CASES = {
 def test_both_paths_agree(case, monkeypatch):
     points, surface = CASES[case]
     dynamics = fpt.Dynamics(np.diag([1, 2, 1.5]), potential=points[:, 0])
-    assert kernels()
     compiled = solve(points, dynamics=dynamics, **surface).mean_time()
+    assert kernels_beside(Search.__module__), numba_failure()
     monkeypatch.setenv("FPT_NO_NUMBA", "1")
-    assert not kernels()
+    assert not kernels_beside(Search.__module__)
     assert error(solve(points, dynamics=dynamics, **surface).mean_time(), compiled) < 1e-7
 
 

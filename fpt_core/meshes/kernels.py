@@ -1,10 +1,10 @@
-"""Nearest neighbours among points that are already in k-d order."""
+"""Compiled twins for `neighbours`. The points are already in k-d order."""
 
 import numpy as np
 
 from ..arrays import Array
-from ..meshes.neighbours import TIED
-from .jit import kernel
+from ..jit import kernel
+from .neighbours import TIED
 
 LEAF = 16
 

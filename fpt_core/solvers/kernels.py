@@ -1,12 +1,11 @@
-"""Passes over the rows of a sparse matrix."""
+"""Compiled twins for `multigrid` and `products`: passes over the rows of a sparse matrix."""
 
 import numpy as np
 
-from ..arrays import Array
-from ..equations.system import Parts
-from ..solvers.multigrid import GMLS_DIAGONAL, STRONG, WEAK
-from ..solvers.products import BLOCK
-from .jit import kernel
+from ..arrays import Array, Parts
+from ..jit import kernel
+from .multigrid import GMLS_DIAGONAL, STRONG, WEAK
+from .products import BLOCK
 
 u32, u64 = np.uint32, np.uint64  # unsigned indices spare numba its check for negative ones
 
@@ -73,16 +72,6 @@ def direct_interpolation(
                 values[entry] *= kept[row] / total
         ends[row + 1] = made
     return values[:made], columns[:made], ends
-
-
-@kernel
-def copy_rows(source: Parts, rows: Array, target: Parts, places: Array, columns: Array) -> None:
-    (data, indices, starts), (new_data, new_indices, new_starts) = source, target
-    for number, row in enumerate(rows):
-        to = u64(new_starts[places[number]])
-        for entry in range(u64(starts[row]), u64(starts[row + 1])):
-            new_data[to], new_indices[to] = data[entry], columns[u64(indices[entry])]
-            to += u64(1)
 
 
 @kernel

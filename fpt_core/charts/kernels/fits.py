@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..charts import monge
-from ..charts.gmls import EXACTNESS, POWER, RIDGE
-from .jit import kernel
+from ...arrays import Array
+from ...jit import kernel
+from .. import monge
+from ..gmls import EXACTNESS, POWER, RIDGE
 
 LANES = 64
 laplace_beltrami = kernel(monge.laplace_beltrami)

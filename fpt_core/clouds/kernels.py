@@ -1,10 +1,10 @@
-"""Fans, wrapped one point at a time."""
+"""The compiled twin of `fans`, which wraps one point's fan at a time."""
 
 import numpy as np
 
 from ..arrays import Array
-from ..clouds.fans import OFF_PLANE, OPPOSED
-from .jit import kernel
+from ..jit import kernel
+from .fans import OFF_PLANE, OPPOSED
 
 
 @kernel

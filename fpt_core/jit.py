@@ -1,0 +1,47 @@
+"""How every kernel is compiled. Only the modules named `kernels` import this one."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from types import FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numba.extending import is_jitted
+
+# Kernels release the GIL and are threaded by batch, like their NumPy twins. Infinities and NaN
+# keep their meaning, because they mark a failed fit.
+FASTMATH = ("contract", "reassoc", "arcp")
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": set(FASTMATH)}
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile at the first call, and keep the result on disk.
+
+    numba freezes constants and other kernels into its cache, but watches only the function's own
+    file. It names the cache after the function, so a digest of the rest is added to that name.
+    """
+    frozen = repr([FASTMATH, *_frozen(function.__globals__)])
+    copy = FunctionType(function.__code__, function.__globals__, None, function.__defaults__)
+    copy.__qualname__ = f"{function.__name__}_{hashlib.sha256(frozen.encode()).hexdigest()[:10]}"
+    return njit(cache=True, **OPTIONS)(copy)
+
+
+def _frozen(names: dict[str, Any], within_modules: bool = True) -> Iterator[Any]:
+    """The constants among a module's names, and the source of the kernels among them."""
+    for name, value in sorted(names.items()):
+        if name.startswith("__"):
+            continue
+        if isinstance(value, int | float | complex | str | tuple | np.generic):
+            yield name, value
+        elif isinstance(value, np.ndarray):
+            yield name, value.tolist()
+        elif is_jitted(value):
+            yield value.py_func.__qualname__, Path(value.py_func.__code__.co_filename).read_bytes()
+        elif within_modules and _is_ours(value):
+            yield from _frozen(vars(value), within_modules=False)
+
+
+def _is_ours(value: Any) -> bool:
+    return isinstance(value, ModuleType) and value.__name__.startswith(f"{__package__}.")
