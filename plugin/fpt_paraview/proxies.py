@@ -9,8 +9,8 @@ from .apply.algorithm import Algorithm
 from .filters import FirstPassageTime, SamplePaths, SurfaceGeometry, SurvivalCurve
 from .panels.declaration import spaced
 from .panels.panel import panel_xml
-from .readers.point_files import EXTENSIONS
-from .sources import PointFileReader, SampleSurface
+from .readers import mesh_files, point_files
+from .sources import PointFileReader, SampleSurface, SurfaceFileReader
 
 _MENU = '<ShowInMenu category="First Passage"/>'
 _KEEP_INPUT = '<Visibility replace_input="0"/>'
@@ -18,14 +18,16 @@ _CHART = '<View type="XYChartView"/><PipelineIcon name="XYChartView"/>'
 
 
 def declare_proxies() -> dict[str, Any]:
-    reader = partial(smproxy.reader, "Point files", extensions=list(EXTENSIONS))
+    points = partial(smproxy.reader, "Point files", extensions=list(point_files.EXTENSIONS))
+    meshes = partial(smproxy.reader, "Surface files", extensions=list(mesh_files.EXTENSIONS))
     declared = [
         (FirstPassageTime, smproxy.filter, _MENU),
         (SurfaceGeometry, smproxy.filter, _MENU),
         (SurvivalCurve, smproxy.filter, _MENU + _CHART),
         (SamplePaths, smproxy.filter, _MENU + _KEEP_INPUT),
         (SampleSurface, smproxy.source, _MENU),
-        (PointFileReader, reader, ""),
+        (PointFileReader, points, ""),
+        (SurfaceFileReader, meshes, ""),
     ]
     return {row[0].__name__: _declare(*row) for row in declared}
 

@@ -1,12 +1,20 @@
 """The algorithms that have no input."""
 
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
+
+from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from fpt_core import InputError, shapes
 
 from .apply.algorithm import Algorithm
+from .apply.cache import Stage
 from .panels import properties
-from .readers.point_files import read_point_file
+from .readers import surfaces
+from .readers.frames import Frames, may_have_frames
+from .readers.point_files import PointFile, read_point_file
+from .readers.refusals import naming
 from .vtk_data import to_vtk
 
 
@@ -36,15 +44,79 @@ class SampleSurface(Algorithm):
         return []
 
 
+class SurfaceFileReader(Algorithm):
+    """Reads a mesh in double precision, with its scalars, and its named parts as arrays."""
+
+    properties = properties.SURFACE_FILE_READER
+
+    def execute(self, source: None, output: Any) -> list[str]:
+        data, warnings = surfaces.read_mesh(_chosen_file(self))
+        output.ShallowCopy(data)
+        return warnings
+
+
 class PointFileReader(Algorithm):
     """Reads points from delimited text, with normals and any other columns as arrays."""
 
     properties = properties.POINT_FILE_READER
+    has_time_steps = True
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**values)
+        self._cache = Stage()
+
+    def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:
+        info = out_info.GetInformationObject(0)
+        info.Remove(Pipeline.TIME_STEPS())
+        info.Remove(Pipeline.TIME_RANGE())
+        with suppress(InputError, MemoryError):  # `execute` meets it again, and reports it
+            if may_have_frames(_chosen_file(self)) and (series := self._series(*self._read())):
+                info.Set(Pipeline.TIME_STEPS(), series.times.tolist(), len(series.times))
+                info.Set(Pipeline.TIME_RANGE(), series.times[[0, -1]].tolist(), 2)
+        return 1
 
     def execute(self, source: None, output: Any) -> list[str]:
-        if not (path := self.settings()["FileName"]):
-            raise InputError("No file is chosen. Set File Name.")
-        file = read_point_file(path)
-        normals = {} if file.normals is None else {"Normals": file.normals}
-        to_vtk.fill_surface(output, file.points, None, file.arrays | normals)
-        return file.warnings
+        (file, frames), step = self._read(), 0
+        if series := self._series(file, frames):
+            request = self.GetOutputInformation(0)
+            if request.Has(Pipeline.UPDATE_TIME_STEP()):
+                step = series.step_at(request.Get(Pipeline.UPDATE_TIME_STEP()))
+            file = series.only(series.times[step])
+        output.ShallowCopy(surfaces.as_cloud(file))
+        if series:
+            output.GetInformation().Set(output.DATA_TIME_STEP(), series.times[step])
+        if step:
+            return []  # or an animation would repeat them for every frame
+        return file.warnings + self._about_frames(frames)
+
+    def _read(self) -> tuple[PointFile, Frames | None]:
+        def parse() -> tuple[PointFile, Frames | None]:
+            return (file := read_point_file(path)), Frames.of(file)
+
+        with naming(path := _chosen_file(self)):
+            status = path.stat()
+        if not may_have_frames(path):  # then nothing is read twice, and a copy would waste memory
+            return parse()
+        return self._cache.then("file", parse, (path, status.st_mtime_ns, status.st_size)).value
+
+    def _series(self, file: PointFile, frames: Frames | None) -> Frames | None:
+        """The frames, if they are to be time steps."""
+        choice = self.settings()["Frames"]
+        if choice == "Time Steps":
+            return Frames.required(file, _chosen_file(self))
+        return frames if choice == "Auto" and frames and frames.is_series else None
+
+    def _about_frames(self, frames: Frames | None) -> list[str]:
+        if not (self.settings()["Frames"] == "Auto" and frames and frames.may_be_series):
+            return []
+        done = "became time steps" if frames.is_series else "were merged into one cloud"
+        return [
+            f"{_chosen_file(self).name}: {frames}, which {done}. Set Frames to Time Steps if they "
+            "are a time series, or to Merged if they are parts of one surface."
+        ]
+
+
+def _chosen_file(reader: Algorithm) -> Path:
+    if not (name := reader.settings()["FileName"]):
+        raise InputError("No file is chosen. Set File Name.")
+    return Path(name)

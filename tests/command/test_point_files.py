@@ -54,6 +54,9 @@ SAME_POINTS = {
     "title and no header": "Spine 3\n" + BARE,
     "title with numbers": "Voxel size,0.1,0.1,0.3\n" + CLEAN,
     "count first": "4\n" + BARE,
+    "count under the header": "//X Y Z\n4\n" + BARE.replace(",", " "),
+    "prefixed": table(header="xyz_x,xyz_y,xyz_z"),
+    "typeset quotes": table(header="“x”,“y”,“z”").encode(),
     "comments": "# made by hand\n" + CLEAN.replace("3.75\n", "3.75  # checked\n% more\n"),
     "header as a comment": table(POINTS[:, ::-1], header="# z y x", delimiter=" "),
     "cloudcompare": table(header="//X,Y,Z"),
@@ -113,6 +116,30 @@ def test_other_columns_become_arrays(read):
     np.testing.assert_equal(file.arrays, {name: np.array(expected[name]) for name in expected})
 
 
+FLAT = {
+    "header": table(POINTS[:, :2], header="x,y"),
+    "no header": table(POINTS[:, :2], header="", delimiter=" "),
+    "id": table(IDS, POINTS[:, :2], header='"id","x [nm]","y [nm]"'),
+    "decimal commas": table(POINTS[:, :2], header="X;Y", delimiter=";").replace(".", ","),
+}
+
+
+@pytest.mark.parametrize("content", FLAT.values(), ids=FLAT)
+def test_a_table_of_x_and_y_is_flat(read, content):
+    file = read(content)
+    np.testing.assert_array_equal(file.points, POINTS * [1, 1, 0])
+    assert file.warnings == []
+
+
+def test_shift_jis_labels(read):
+    """In Windows-1252, their bytes would be a quotation mark, a space and a bar."""
+    labels = ["頭", "あ", "ポンプ", "首"]
+    rows = zip(["part", *labels], CLEAN.replace(",", " ").splitlines(), strict=True)
+    file = read("\n".join(map(" ".join, rows)).encode("cp932"))
+    np.testing.assert_array_equal(file.points, POINTS)
+    assert list(file.arrays["part"]) == labels
+
+
 def test_columns_of_one_name_are_both_kept(read):
     file = read(table(POINTS, IDS, -IDS, header="x,y,z,D,D"))
     np.testing.assert_equal(list(file.arrays.values()), [IDS, -IDS])
@@ -129,11 +156,13 @@ REFUSED = {
     "comma or thousands": ("1,234\t2,345\t3,456\n", "line 1: the comma in 1,234 may be"),
     "label or x": (table([1, 1, 2, 2], POINTS, header=""), "line 1 on.*labels or x"),
     "total": (table(IDS, POINTS, header="id,x,y,z") + "Total,9,3,9\n", "line 6 is a row of"),
-    "no z": (table(header="x,y,intensity"), "header has x, y for the positions"),
+    "no y": (table(header="x,z,intensity"), "header has x, z for the positions"),
+    "two vectors": (table(POINTS, POINTS, header="a_x,a_y,a_z,b_x,b_y,b_z"), "which three"),
+    "raster": ("ncols 3\nnrows 4\n" + BARE.replace(",", " "), "grid of heights"),
     "mixed units": (table(header="x [nm],y [nm],z [µm]"), "x in nm, y in nm, z in um"),
     "unknown headings": (table(POINTS, IDS, header="a,b,c,d"), "which three columns"),
     "id, x and y": (table(IDS, POINTS[:, :2], header=""), "which three columns"),
-    "two columns": (table(POINTS[:, :2], header=""), "line 4 .* three numbers"),
+    "one column": (table(POINTS[:, :1], header=""), "line 4 .* three numbers"),
     "binary": (CLEAN.encode() + b"\0\1\2", "line 6 holds binary data"),
     "workbook": (b"PK\x03\x04", "workbook"),
     "empty": ("", "empty"),
@@ -152,6 +181,12 @@ GUESSED = {
     "point or thousands": ("1.234;2.345;678\n" * 4, "line 1: the point in 1.234 was read"),
     "comma or thousands": ("1,234;2,345;678\n" * 4, "line 1: the comma in 1,234 was read"),
     "wrong count": ("9\n" + BARE, "line 1 announces 9 points, but 4 follow"),
+    "several scans": ("2\n" + BARE.replace("3.75\n", "3.75\n2\n"), "line 4 begins another"),
+    "no z": (table(header="x,y,height"), "such as 'height', is the third coordinate"),
+    "other prefix": (
+        table(POINTS, POINTS, header="v_x,v_y,v_z,SpotCenter_X,SpotCenter_Y,SpotCenter_Z"),
+        "columns SpotCenter_X, SpotCenter_Y, SpotCenter_Z were taken",
+    ),
     "unnamed extras": (table(POINTS, IDS, header=""), "columns 1, 2, 3 were taken"),
     "other names": (table(header="r,theta,phi"), "columns r, theta, phi were taken"),
     "code page": (table(POINTS, IDS, header="x,y,z,Größe").encode("cp1252"), "line 1 is not UTF-8"),

@@ -22,7 +22,6 @@ from vtkmodules.vtkIOXML import (
 from fpt_core import shapes
 from fpt_paraview.command import writing
 from fpt_paraview.command.main import main
-from fpt_paraview.readers.formats import read
 from fpt_paraview.vtk_data.to_vtk import fill_surface
 
 SPHERE = shapes.sample("sphere", 1500, triangles=True)
@@ -155,6 +154,8 @@ def test_names_and_text_stay_text_in_a_spreadsheet(solve, tmp_path):
         (f"sphere.vtp {EQUATOR} -o out.xlsx", "Use .vtp or .csv"),
         (f"sphere.vtp {EQUATOR} -o absent/out.vtp", "no folder absent"),
         (f"out.vtp {EQUATOR} -o ./out.vtp", "is the input"),
+        (f"sphere.vtp {EQUATOR} --frame 2 -o out.vtp", "Omit --frame"),
+        (f"sphere.xyz {EQUATOR} --frame 2 -o out.vtp", "Head one 'frame'"),
         (f"absent.vtp {EQUATOR} -o out.vtp", "no file absent.vtp"),
     ],
 )
@@ -176,17 +177,16 @@ def test_a_file_cut_short_is_refused(solve, tmp_path, kind, share):
     assert "damaged" in err
 
 
-def test_ply_with_faces_of_two_sizes(solve, tmp_path):
-    (tmp_path / "binary.ply").write_bytes(binary_ply([[0, 1, 2], [3, 4, 5, 6]]))
-    assert "as triangles or as ASCII" in solve(f"binary.ply {EQUATOR} -o out.vtp")[2]
-    (tmp_path / "ascii.ply").write_text(
-        "ply\nformat ascii 1.0\nelement vertex 5\n"
-        + "".join(f"property float {axis}\n" for axis in "xyz")
-        + "element face 2\nproperty list uchar int vertex_indices\nend_header\n"
-        + "0 0 0\n1 0 0\n1 1 0\n0 1 0\n2 0 0\n4 0 1 2 3\n3 1 4 2\n"
-    )
-    data, _ = read(tmp_path / "ascii.ply")
-    assert (data.GetNumberOfPoints(), data.GetNumberOfPolys()) == (5, 3)
+@pytest.mark.parametrize("statement", ["g", "o", "usemtl"])
+def test_a_named_part_of_an_obj_file_is_a_target(solve, tmp_path, statement):
+    marked = POINTS[TRIANGLES, 2].max(axis=1) < 0
+    lines = [f"v {x} {y} {z}" for x, y, z in POINTS]
+    for name, faces in ("free", TRIANGLES[~marked] + 1), ("PSD", TRIANGLES[marked] + 1):
+        lines += [f"{statement} {name}", *(f"f {a} {b} {c}" for a, b, c in faces)]
+    (tmp_path / "cell.obj").write_text("\n".join(lines))
+    assert solve("cell.obj --boundary-array PSD -o out.csv")[0] == 0
+    assert set(np.flatnonzero(load(tmp_path / "out.csv")[1] == 0)) == set(TRIANGLES[marked].ravel())
+    assert "'free', 'PSD'" in solve("cell.obj --boundary-array psd -o out.csv")[2]
 
 
 def test_a_failed_write_leaves_the_earlier_file(solve, tmp_path, monkeypatch):

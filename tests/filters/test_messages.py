@@ -102,7 +102,7 @@ def test_abort_leaves_no_result_and_the_next_run_is_right(messages, stage):
     assert "FPT" not in names(run(algorithm, data).GetPointData())
     assert "Aborted" in messages()[0]
     algorithm.RemoveObserver(observer)
-    algorithm.Modified()
-    output = run(algorithm, data)
+    algorithm.Update()
+    output = algorithm.GetOutputDataObject(0)
     assert error(values(output), equator_time(data)) < 1e-3
     assert np.array_equal(points(output), points(data))

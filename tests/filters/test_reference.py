@@ -6,7 +6,7 @@ from fpt_core import shapes
 from fpt_paraview.filters import FirstPassageTime, SamplePaths, SurfaceGeometry, SurvivalCurve
 from fpt_paraview.panels import properties
 from fpt_paraview.panels.declaration import FromBounds
-from fpt_paraview.sources import PointFileReader, SampleSurface
+from fpt_paraview.sources import PointFileReader, SampleSurface, SurfaceFileReader
 from tests.filters.data import names, sphere, update
 
 ALGORITHMS = [
@@ -16,6 +16,7 @@ ALGORITHMS = [
     SamplePaths,
     SampleSurface,
     PointFileReader,
+    SurfaceFileReader,
 ]
 PLACES = {
     "min": "lowest corner of the bounds",

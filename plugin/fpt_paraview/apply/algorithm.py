@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
 from vtkmodules.vtkCommonCore import vtkCommand, vtkOutputWindow
+from vtkmodules.vtkCommonExecutionModel import vtkDemandDrivenPipeline as Pipeline
 
 import fpt_core as fpt
 from fpt_core.distributed.ranks import Ranks
@@ -13,6 +14,7 @@ from fpt_core.distributed.ranks import Ranks
 from ..panels.declaration import FromBounds, Property, spaced
 from .job import ranks_sharing, requested_piece
 
+_ABORTED = "Aborted before there was a result."
 _UNEXPECTED = "Stopped by an unexpected error; see the traceback."
 
 
@@ -31,6 +33,7 @@ class Algorithm(VTKPythonAlgorithmBase):
     properties: ClassVar[tuple[Property, ...]] = ()
     inputs: ClassVar[int] = 0
     output_type: ClassVar[str] = "vtkPolyData"
+    has_time_steps: ClassVar[bool] = False
     _said: ClassVar[set[str]] = set()
 
     def __init_subclass__(cls) -> None:
@@ -76,6 +79,8 @@ class Algorithm(VTKPythonAlgorithmBase):
             self.failure, self.warnings = "", list(dict.fromkeys(warnings))
         except (fpt.InputError, fpt.SolverError, MemoryError, _Aborted, KeyboardInterrupt) as error:
             self.failure = _explained(error)
+            if self.failure == _ABORTED:  # or VTK would count the output as up to date
+                out_info.GetInformationObject(0).Set(Pipeline.DATA_NOT_GENERATED(), 1)
         if not self.quiet and piece == 0:
             self._show_messages()
         return 1  # with 0, VTK would add lines of its own about executives and requests
@@ -107,7 +112,7 @@ def _explained(error: BaseException) -> str:
         case MemoryError():
             return "The memory ran out. Use fewer points or a lower Degree."
         case _Aborted() | KeyboardInterrupt():
-            return "Aborted before there was a result."
+            return _ABORTED
     return _UNEXPECTED
 
 

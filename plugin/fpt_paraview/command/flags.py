@@ -19,6 +19,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", type=Path, required=True, help="the .vtp or .csv file to write"
     )
+    parser.add_argument(
+        "--frame",
+        type=frame,
+        metavar="TIME|all",
+        help="the frame of a point file to solve, by its value in the column of frames or times",
+    )
     short = parser.add_argument_group("Short forms of the target").add_mutually_exclusive_group()
     plane, sphere = ("OX", "OY", "OZ", "NX", "NY", "NZ"), ("CX", "CY", "CZ", "R")
     short.add_argument("--plane", nargs=6, type=float, metavar=plane, help="origin and normal")
@@ -30,6 +36,10 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         sections[prop.group].add_argument(
             _flag(prop.name), dest=prop.name, default=argparse.SUPPRESS, **_options(prop)
         )
+
+
+def frame(word: str) -> float | str:
+    return word if word == "all" else float(word)
 
 
 def property_values(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -22,7 +22,7 @@ def solve(arguments: argparse.Namespace) -> None:
     try:
         algorithm = FirstPassageTime(**values)
         algorithm.settings()  # refuses a bad number before a large file is read
-        data, warnings = read(arguments.input)
+        data, warnings = read(arguments.input, arguments.frame)
     except InputError as error:
         raise CommandError(str(error)) from None
     algorithm.quiet = True

@@ -17,6 +17,8 @@ def panel_xml(algorithm: type[Algorithm]) -> str:
         elements.append(_input(table))
     elements += [_property(prop, table) for prop in table]
     elements.append(_failure())
+    if algorithm.has_time_steps:
+        elements.append(_time_steps())
     elements += [_group(group, table) for group in dict.fromkeys(p.group for p in table) if group]
     if algorithm.inputs:
         # The last group to name Input is drawn first. Without this one, a 3D widget would be.
@@ -62,6 +64,17 @@ def _failure() -> Element:
         information_only=1,
         number_of_elements=1,
         panel_visibility="never",
+    )
+
+
+def _time_steps() -> Element:
+    """How ParaView's animation learns of them."""
+    return _xml(
+        "DoubleVectorProperty",
+        _xml("TimeStepsInformationHelper"),
+        name="TimestepValues",
+        information_only=1,
+        repeatable=1,
     )
 
 

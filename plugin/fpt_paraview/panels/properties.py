@@ -206,5 +206,14 @@ SAMPLE_SURFACE = (
 POINT_FILE_READER = (
     Property("FileName", "file", "",
              "A text file with one point on each line."),
+    Property("Frames", "choice", "Auto",
+             "What a column that numbers frames, or gives times, does. Auto makes time steps if "
+             "each frame has enough points for a surface, and warns of its guess.",
+             choices=("Auto", "Time Steps", "Merged")),
+)
+
+SURFACE_FILE_READER = (
+    Property("FileName", "file", "",
+             "An OBJ, OFF, PLY or STL file."),
 )
 # fmt: on

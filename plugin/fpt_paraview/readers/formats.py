@@ -5,35 +5,38 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from vtkmodules.vtkIOGeometry import vtkOBJReader, vtkSTLReader
-from vtkmodules.vtkIOLegacy import vtkDataSetReader
 from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLUnstructuredGridReader
 
 from fpt_core import InputError
 
-from . import point_files, surfaces
+from . import mesh_files, point_files, surfaces, vtk_files
 
 Read = tuple[Any, list[str]]  # VTK data, and the warnings
 
 # By how a file's name ends, in lower case. A suffix may have two parts, such as .mrc.gz.
 READERS: dict[str, Callable[[Path], Read]] = {
-    ".vtp": partial(surfaces.read_with_vtk, vtkXMLPolyDataReader),
-    ".vtu": partial(surfaces.read_with_vtk, vtkXMLUnstructuredGridReader),
-    ".vtk": partial(surfaces.read_with_vtk, vtkDataSetReader),
-    ".obj": partial(surfaces.read_with_vtk, vtkOBJReader),
-    ".stl": partial(surfaces.read_with_vtk, vtkSTLReader),
-    ".ply": surfaces.read_with_trimesh,
-    ".off": surfaces.read_with_trimesh,
+    ".vtp": partial(vtk_files.read_xml, vtkXMLPolyDataReader),
+    ".vtu": partial(vtk_files.read_xml, vtkXMLUnstructuredGridReader),
+    ".vtk": vtk_files.read_legacy,
+    **{f".{kind}": surfaces.read_mesh for kind in mesh_files.EXTENSIONS},
     **{f".{kind}": surfaces.read_points for kind in point_files.EXTENSIONS},
 }
 
 
-def read(path: Path) -> Read:
-    """Raises InputError, naming the file, if it is missing, damaged or of an unknown format."""
+def read(path: Path, frame: float | str | None = None) -> Read:
+    """Raises InputError, naming the file, if it is missing, damaged or of an unknown format.
+
+    `frame` chooses among the frames of a point file: one by its time, or "all".
+    """
     if not path.is_file():
         raise InputError(f"There is no file {path}. Check its name.")
     for suffix, reader in READERS.items():
-        if path.name.lower().endswith(suffix):
+        if not path.name.lower().endswith(suffix):
+            continue
+        if frame is None:
             return reader(path)
+        if reader is surfaces.read_points:
+            return surfaces.read_points(path, frame)
+        raise InputError(f"{path.name} is no table of points, so it has no frames. Omit --frame.")
     known = ", ".join(READERS)
     raise InputError(f"The format of {path.name} is not known. Save it as one of {known}.")

@@ -4,11 +4,12 @@ import re
 from typing import Any
 
 import numpy as np
-from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray
+from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonCore import vtkPoints, vtkStringArray
-from vtkmodules.vtkCommonDataModel import VTK_VERTEX, vtkCellArray
+from vtkmodules.vtkCommonDataModel import VTK_VERTEX
 
 from .arrays import Result
+from .cell_list import Cells
 from .from_vtk import blocks_of
 
 
@@ -63,7 +64,7 @@ def fill_paths(polydata: Any, result: Result) -> None:
         points, times = zip(*result.paths, strict=True)
         counts = np.array([len(path) for path in times])
         _set_points(polydata, np.concatenate(points))
-        polydata.SetLines(_cells(np.arange(counts.sum()), counts))
+        polydata.SetLines(Cells(np.arange(counts.sum()), counts).to_vtk())
         polydata.GetPointData().SetScalars(_array("Time", np.concatenate(times)))
         polydata.GetCellData().AddArray(_array("PathId", np.arange(len(counts))))
     add_result(polydata, result)
@@ -75,7 +76,7 @@ def fill_surface(
     """A mesh, or a visible cloud."""
     _set_points(polydata, points)
     if triangles is not None:
-        polydata.SetPolys(_cells(triangles.ravel(), np.full(len(triangles), 3)))
+        polydata.SetPolys(Cells(triangles.ravel(), np.full(len(triangles), 3)).to_vtk())
     _show_bare_points(polydata)
     _add_point_arrays(polydata, arrays)
 
@@ -105,18 +106,11 @@ def _set_points(polydata: Any, coordinates: np.ndarray) -> None:
     polydata.SetPoints(points)
 
 
-def _cells(corners: np.ndarray, counts: np.ndarray) -> Any:
-    ids = np.r_[0, np.cumsum(counts)], corners
-    cells = vtkCellArray()
-    cells.SetData(*(numpy_to_vtkIdTypeArray(a.astype(np.int64), deep=True) for a in ids))
-    return cells
-
-
 def _show_bare_points(data: Any) -> None:
     """ParaView draws cells, not points."""
     if data.IsA("vtkPointSet") and not data.GetNumberOfCells():
         count = data.GetNumberOfPoints()
-        vertices = _cells(np.arange(count), np.ones(count, int))
+        vertices = Cells(np.arange(count), np.ones(count, int)).to_vtk()
         if data.IsA("vtkPolyData"):
             data.SetVerts(vertices)
             data.DeleteCells()  # the table of cell types, which still lists none

@@ -19,9 +19,13 @@ def interpret(
     """Points, normals and named arrays."""
     headings = [parse_heading(text) for text in layout.header or [""] * layout.width]
     used = [p for p, column in enumerate(columns) if headings[p].name or not _is_empty(column)]
-    vectors = _vectors(headings)
-    position = _named(POSITION, vectors, headings)
+    vectors, pairs = _vectors(headings, 3), [v for v in _vectors(headings, 2) if len(v) == 2]
+    position = _named(POSITION, vectors, headings) or _named(POSITION, pairs, headings)
     normal = _named(NORMAL, vectors, headings)
+    if not position:
+        _refuse_partial(headings)
+        others = [vector for vector in vectors if len(vector) == 3 and vector != normal]
+        position = _prefixed(others or pairs, columns, headings, warnings)
     if not position:
         position, normal = _guess(columns, used, headings, layout, warnings)
     _check_units([headings[place] for place in position])
@@ -29,6 +33,9 @@ def interpret(
     _mention_missing(points, layout, warnings)
     arrays: dict[str, np.ndarray] = {}
     rest = [place for place in used if place not in position + normal]
+    if len(position) == 2:
+        vectors += pairs
+        _mention_flat([headings[p].name for p in rest if _may_be_z(columns[p])], warnings)
     for name, places in _array_names(rest, vectors, headings, columns, layout).items():
         if len(places) > 1:
             arrays[name] = _numbers(places, columns, layout)
@@ -37,7 +44,7 @@ def interpret(
     return points, _numbers(normal, columns, layout) if normal else None, arrays
 
 
-def _vectors(headings: list[Heading]) -> list[list[int]]:
+def _vectors(headings: list[Heading], fewest: int) -> list[list[int]]:
     """The groups of columns that are all the components of one quantity, each in order."""
     groups = defaultdict(list)
     for place, heading in enumerate(headings):
@@ -46,22 +53,58 @@ def _vectors(headings: list[Heading]) -> list[list[int]]:
     return [
         [place for _, place in sorted(group)]
         for group in groups.values()
-        if len(group) >= 3 and sorted(component for component, _ in group) == [*range(len(group))]
+        if len(group) >= fewest and sorted(axis for axis, _ in group) == [*range(len(group))]
     ]
 
 
 def _named(meaning: str, vectors: list[list[int]], headings: list[Heading]) -> list[int]:
-    found = [v for v in vectors if len(v) == 3 and headings[v[0]].meaning == meaning]
+    found = [v for v in vectors if len(v) <= 3 and headings[v[0]].meaning == meaning]
     # Beside ParaView's Points:0, or a plain x, another set of positions is an array.
     for quantity in ("points", "", "normals"):
         found = [v for v in found if headings[v[0]].quantity.lower() == quantity] or found
-    names = [heading.name for heading in headings if heading.meaning == meaning]
-    if len(found) > 1 or (meaning == POSITION and names and not found):
+    if len(found) > 1:
+        _refuse_partial(headings, meaning)
+    return found[0] if found else []
+
+
+def _refuse_partial(headings: list[Heading], meaning: str = POSITION) -> None:
+    if names := [heading.name for heading in headings if heading.meaning == meaning]:
         raise InputError(
             f"the header has {', '.join(names)} for the {meaning}s, where it needs one column each "
             "for x, y and z. Add, rename or remove columns."
         )
-    return found[0] if found else []
+
+
+def _prefixed(
+    vectors: list[list[int]],
+    columns: list[np.ndarray],
+    headings: list[Heading],
+    warnings: list[str],
+) -> list[int]:
+    """The one vector of another name, such as spot_x, spot_y, spot_z, that can be the positions."""
+    found = [v for v in vectors if headings[v[0]].suggests_position] or vectors
+    found = [v for v in found if not _are_unit_vectors([columns[p] for p in v])] or found
+    if len(found) != 1:
+        return []
+    _mention_taken(found[0], headings, warnings)
+    return found[0]
+
+
+def _mention_taken(position: list[int], headings: list[Heading], warnings: list[str]) -> None:
+    taken = ", ".join(headings[place].name or str(place + 1) for place in position)
+    warnings.append(f"columns {taken} were taken as the coordinates. {_ADD_HEADER}")
+
+
+def _may_be_z(column: np.ndarray) -> bool:
+    return column.dtype != object and not np.all(np.diff(column) == 1)
+
+
+def _mention_flat(candidates: list[str], warnings: list[str]) -> None:
+    if candidates:
+        warnings.append(
+            "no column is headed z, so the points were laid in a plane. If another column, such "
+            f"as {candidates[0]!r}, is the third coordinate, head it z."
+        )
 
 
 def _guess(
@@ -76,7 +119,7 @@ def _guess(
     if len(places) >= 3 and _is_id(_numbers(places[:4], columns, layout), layout):
         places = places[1:]
     position, after = places[:3], places[3:]
-    if len(position) < 3 or (layout.header and after):
+    if len(position) < min(3, max(len(used), 2)) or (layout.header and after):
         raise InputError(
             f"nothing above line {layout.line_numbers[0]} says which three columns are x, y and z. "
             + _ADD_HEADER
@@ -84,8 +127,7 @@ def _guess(
     triples = (after[start : start + 3] for start in range(len(after) - 2))
     normal = next((t for t in triples if _are_unit_vectors([columns[p] for p in t])), [])
     if layout.header or len(after) > len(normal):
-        taken = ", ".join(headings[place].name or str(place + 1) for place in position)
-        warnings.append(f"columns {taken} were taken as the coordinates. {_ADD_HEADER}")
+        _mention_taken(position, headings, warnings)
     return position, normal
 
 
@@ -138,7 +180,8 @@ def _numbers(places: list[int], columns: list[np.ndarray], layout: Layout) -> np
     for place in places:
         if columns[place].dtype == object:
             raise InputError(f"{first_text(columns[place], layout)}. Correct or remove that line.")
-    return np.column_stack([columns[place] for place in places])
+    table = np.column_stack([columns[place] for place in places])
+    return np.pad(table, [(0, 0), (0, 1)]) if len(places) == 2 else table  # flat: z is 0
 
 
 def _mention_missing(points: np.ndarray, layout: Layout, warnings: list[str]) -> None:

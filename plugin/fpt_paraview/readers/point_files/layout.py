@@ -28,14 +28,15 @@ class Layout:
 def find_layout(lines: list[str], warnings: list[str]) -> Layout:
     content = [place for place, line in enumerate(lines) if _has_content(line)]
     sample = [_uncommented(lines[place]) for place in content[:: len(content) // _SAMPLE + 1]]
-    delimiter, width = _delimiter_and_width(sample, content)
-    first = next(p for p in content if _is_row(split(_uncommented(lines[p]), delimiter), width))
+    delimiter, width, fewest = _shape(sample, content)
+    _refuse_raster(lines[content[0]])
+    first = next(p for p in content if _is_row(lines[p], delimiter, width, fewest))
+    content = _without_counts(lines, content, first, warnings)
     header, body_start = _find_header(lines[:first], delimiter, width)
     # What has a number in it, or stands below the header, is never passed over as a title.
     strays = [p for p in content if body_start <= p < first]
     start = next((p for p in strays if _may_be_row(lines[p], delimiter, header)), first)
     places = [place for place in content if place >= start]
-    _check_stated_count(lines[content[0]], content[0] + 1, len(places), warnings)
     if header:
         width = max(filled_width(header), min(width, len(header)))
     rows = [_uncommented(lines[place]) for place in places]
@@ -55,26 +56,32 @@ def _uncommented(line: str) -> str:
     return _COMMENT_AT_END.sub("", line) if "#" in line or "//" in line else line
 
 
-def _delimiter_and_width(sample: list[str], content: list[int]) -> tuple[str, int]:
-    """The delimiter that splits the most lines alike, into three numbers or more."""
-
-    def rows(delimiter: str) -> list[list[str]]:
-        lines = (split(line, delimiter) for line in sample)
-        return [cells for cells in lines if count_numbers(cells) >= 3]
-
-    best = max(_DELIMITERS, key=lambda each: max(Counter(map(len, rows(each))).values(), default=0))
-    if widths := Counter(map(filled_width, rows(best))):
-        return best, widths.most_common(1)[0][0]
+def _shape(sample: list[str], content: list[int]) -> tuple[str, int, int]:
+    """The delimiter that splits the most lines alike, their width, and the numbers a row needs."""
     if not sample:
         raise InputError("the file is empty. It needs a row of x, y and z for each point.")
-    raise InputError(
-        f"line {content[-1] + 1} and those before it do not hold three numbers. "
-        "Each point needs a row with x, y and z."
-    )
+    split_by = {each: [split(line, each) for line in sample] for each in _DELIMITERS}
+
+    def rows(delimiter: str, fewest: int) -> list[list[str]]:
+        return [cells for cells in split_by[delimiter] if count_numbers(cells) >= fewest]
+
+    def alike(delimiter: str, fewest: int) -> int:
+        return max(Counter(map(len, rows(delimiter, fewest))).values(), default=0)
+
+    most = {fewest: max(alike(each, fewest) for each in _DELIMITERS) for fewest in (2, 3)}
+    if not most[2]:
+        raise InputError(
+            f"line {content[-1] + 1} and those before it do not hold two or three numbers. "
+            "Each point needs a row with x, y and z."
+        )
+    fewest = 3 if 2 * most[3] >= most[2] else 2  # a flat table has only x and y
+    best = max(_DELIMITERS, key=lambda each: alike(each, fewest))
+    return best, Counter(map(filled_width, rows(best, fewest))).most_common(1)[0][0], fewest
 
 
-def _is_row(cells: list[str], width: int) -> bool:
-    return count_numbers(cells) >= 3 and filled_width(cells) == width
+def _is_row(line: str, delimiter: str, width: int, fewest: int) -> bool:
+    cells = split(_uncommented(line), delimiter)
+    return count_numbers(cells) >= fewest and filled_width(cells) == width
 
 
 def _may_be_row(line: str, delimiter: str, header: list[str] | None) -> bool:
@@ -94,7 +101,8 @@ def _find_header(above: list[str], delimiter: str, width: int) -> tuple[list[str
             if len(cells) == width - 1 and delimiter != ",":  # R does not head its row names
                 cells = ["", *cells]
             return cells, place + 1
-    for place in [place for place, line in enumerate(above) if _has_content(line)][-1:]:
+    worded = [p for p, line in enumerate(above) if _has_content(line) and not _is_count(line)]
+    for place in worded[-1:]:
         cells = split(above[place], delimiter)
         if filled_width(cells) == width and not _may_be_row(above[place], delimiter, None):
             return cells, place + 1
@@ -117,8 +125,35 @@ def _refuse_summary(rows: list[str], delimiter: str, number: int) -> None:
         raise InputError(f"line {number} is a row of {last[0]!r}, not a point. Remove that line.")
 
 
-def _check_stated_count(line: str, number: int, rows: int, warnings: list[str]) -> None:
-    """Scanners and chemistry programs begin with the number of points."""
-    stated = line.strip(_BLANK)
-    if stated.isdecimal() and int(stated) != rows:
-        warnings.append(f"line {number} announces {stated} points, but {rows} follow.")
+def _refuse_raster(line: str) -> None:
+    """ESRI's grids are called .asc too, and their rows of heights would pass for points."""
+    if re.match(r"\s*ncols\s+\d", line, re.I):
+        raise InputError("this is a grid of heights, not a list of points. Export it as x, y, z.")
+
+
+def _is_count(line: str) -> bool:
+    return line.strip(_BLANK).isdecimal()
+
+
+def _without_counts(
+    lines: list[str], content: list[int], first: int, warnings: list[str]
+) -> list[int]:
+    """Scanners and chemistry programs put the number of points above them, or above each scan."""
+    lone = {place: int(lines[place].strip(_BLANK)) for place in content if _is_count(lines[place])}
+    counts = [place for place in lone if place < first][:1]
+    if not counts:
+        return content
+    at = content.index(first) + lone[counts[0]]
+    while at < len(content) and content[at] in lone:
+        counts.append(content[at])
+        at += 1 + lone[content[at]]
+    if at != len(content):
+        stated = lone[counts[-1]]
+        found = stated + len(content) - at
+        warnings.append(f"line {counts[-1] + 1} announces {stated} points, but {found} follow.")
+    if len(counts) > 1:
+        warnings.append(
+            f"line {counts[1] + 1} begins another block of points. All {len(counts)} were taken as "
+            "one surface. If they are frames, save each in a file of its own."
+        )
+    return sorted(set(content).difference(counts))

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 POSITION, NORMAL = "position", "normal"
 
+_PLACE = r"xyz|pos(itions?)?|points?|coord(inate)?s?|loc(ation)?|vertex|cent(er|re|roid)"
 _MEANINGS = {
-    POSITION: r"|p|pos(itions?)?|points?|coord(inate)?s?|loc(ation)?|vertex|cent(er|re|roid)",
-    NORMAL: r"n|norm|normals?|(point|vertex|surface)normals?",
+    POSITION: rf"|p|{_PLACE}",
+    NORMAL: r"n|nv|norm|normals?|(point|vertex|surface)normals?",
 }
 _BRACKETED_UNIT = re.compile(r"\s*[(\[]([^\[\]]*)[)\]]$")
 _LENGTH_UNIT = re.compile(
@@ -37,6 +38,12 @@ class Heading(NamedTuple):
             return None
         word = re.sub(r"[\W_]", "", self.quantity.lower())
         return next((key for key, words in _MEANINGS.items() if re.fullmatch(words, word)), None)
+
+    @property
+    def suggests_position(self) -> bool:
+        """As Nucleus_Center_X does."""
+        words = re.findall(r"[A-Z]+(?![a-z])|[A-Za-z][a-z]*", self.quantity)
+        return any(re.fullmatch(_PLACE, word.lower()) for word in words)
 
 
 def parse_heading(text: str) -> Heading:

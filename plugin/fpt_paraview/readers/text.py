@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from fpt_core import InputError
 
@@ -18,23 +19,32 @@ _TYPOGRAPHY = {
     "\N{NARROW NO-BREAK SPACE}": " ",
     "\N{ZERO WIDTH SPACE}": "",
     "\N{ZERO WIDTH NO-BREAK SPACE}": "",  # the byte-order mark, also where files were joined
-    "\N{LEFT DOUBLE QUOTATION MARK}": '"',
-    "\N{RIGHT DOUBLE QUOTATION MARK}": '"',
     "\r\r\n": "\n",
     "\r\n": "\n",
     "\r": "\n",
 }
+# Only a pair around a whole cell. A lone one is part of a name, or a byte of another code page.
+_TYPESET_QUOTES = re.compile(r"(?<![^\s,;|])[“”]([^“”\n]*)[“”](?![^\s,;|])")
+# How most Japanese characters are spelled in Shift-JIS. In Western text it would be a rare sign
+# directly before an accented letter.
+_JAPANESE = re.compile(rb"[\x81-\x9f][\x80-\xfc]")
+
+
+def is_text(data: bytes) -> bool:
+    return b"\0" not in data or data.startswith(tuple(_MARKS))
 
 
 def decode_lines(data: bytes, warnings: list[str]) -> list[str]:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError("this is a workbook or an archive, not text. Save or unpack it as CSV.")
+        raise InputError("this is a workbook or an archive, not text. Save or unpack it as text.")
     text = _decode(data, warnings).rstrip("\x1a")  # the end-of-file mark of DOS
     for typeset, plain in _TYPOGRAPHY.items():
         text = text.replace(typeset, plain)
+    if "”" in text:
+        text = _TYPESET_QUOTES.sub(r'"\1"', text)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(f"line {line} holds binary data. Export the points again, as text.")
+        raise InputError(f"line {line} holds binary data. Export the file again, as text.")
     return text.split("\n")
 
 
@@ -47,10 +57,13 @@ def _decode(data: bytes, warnings: list[str]) -> str:
     if encoding != "utf-8":
         raise InputError(f"line {line} is not valid {encoding.upper()}. Export the file again.")
     # Digits are the same in every code page, so a wrong guess can only misspell a name.
-    text = data.decode("cp1252", "replace")
+    text, guess = data.decode("cp1252", "replace"), "Western European"
+    if _JAPANESE.search(data):
+        with suppress(UnicodeDecodeError):
+            text, guess = data.decode("cp932"), "Japanese"
     if re.search(r"[^\x00-\x7f\xa0µ°²³Å]", text):
         warnings.append(
-            f"line {line} is not UTF-8, so it was read as Western European Windows text. "
+            f"line {line} is not UTF-8, so it was read as {guess} Windows text. "
             "If names look wrong, save the file as UTF-8."
         )
     return text
