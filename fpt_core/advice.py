@@ -9,7 +9,7 @@ LARGE_ERROR = 0.05
 def left_out(counts: Array) -> list[str]:
     """`counts` holds the number of points with each Status."""
     broken, stray = counts[Status.NOT_FINITE], counts[Status.STRAY]
-    reasons = [f"{broken:,} have NaN or infinite coordinates"] * bool(broken)
+    reasons = [f"{broken:,} have NaN or infinite coordinates or are hidden"] * bool(broken)
     reasons += [f"{stray:,} belong to no face or lie away from the surface"] * bool(stray)
     if not reasons:
         return []
@@ -37,6 +37,18 @@ def smoothed(distance: float) -> list[str]:
         f"moving points by about {distance:.2g}. Finer detail is lost, and sheets closer than a "
         "few times that cannot be told apart. If that matters, build a mesh and give its "
         "triangles."
+    ]
+
+
+def single_precision(too_coarse: bool) -> list[str]:
+    if not too_coarse:
+        return []
+    return [
+        "The coordinates have only single precision, which this far from the origin is too coarse "
+        "for the spacing of the points. Rounding has distorted the surface, so times may be far "
+        "off. Moving it now does not bring the digits back: export it again, in double precision "
+        "or centred on the origin. If its file has more digits, open that with Surface File Reader "
+        "or Point File Reader."
     ]
 
 

@@ -12,11 +12,14 @@ from ..clouds.disputes import doubtful, settled
 from ..clouds.triangulation import agreement, triangulate
 from ..errors import InputError
 from ..fitting import roughness
-from ..meshes.mesh import Mesh, distinct, proper
+from ..meshes.cleaning import cleaned
+from ..meshes.cracks import cracked
+from ..meshes.mesh import Mesh
 from ..meshes.neighbours import Search
 from ..meshes.nodes import FEWEST, Nodes, weld
 from ..stages import stage
 from .geometry import Geometry
+from .precision import minding_precision
 
 # Levels of `agreement` among a cloud's fans. Folded shapes and noise of a quarter of the spacing
 # both give about 0.9, and a filled volume 0.45.
@@ -24,16 +27,15 @@ CLEAR, SHEET = 0.91, 0.55
 TWINS = 0.01  # of the stencil's radius, for a cloud that holds many points twice
 
 
+@minding_precision
 def from_mesh(
     points: Array, triangles: Array, degree: int, adaptive: bool
 ) -> tuple[Geometry, list[str]]:
     with stage("cleaning"):
-        nodes, near = weld(Nodes.of(points), stencil_size(degree))
-        triangles = nodes.of_input[triangles]
-        triangles = triangles[proper(triangles)]
-        triangles = triangles[distinct(triangles, len(nodes.points))[0]]
-        used = marked(triangles, len(nodes.points))
-        mesh = Mesh(nodes.points, triangles, np.ones(len(triangles)))
+        faceless = ~marked(triangles, len(points))
+        nodes, near = weld(Nodes.of(points), stencil_size(degree), spare=faceless)
+        mesh = cleaned(nodes, triangles)
+        used = marked(mesh.triangles, len(nodes.points))
         if not used.any() or not _has_area(mesh):
             raise InputError(
                 "The triangles have no area, so they are not a surface. Check the cells, or give "
@@ -44,9 +46,10 @@ def from_mesh(
     with stage("charts"):
         atlas = Atlas(Search(nodes.points), degree, adaptive, mesh, near if used.all() else None)
     geometry = Geometry(nodes, atlas, mesh)
-    return geometry, _roughness_warnings(geometry) + advice.cracks(len(mesh.cracked()))
+    return geometry, _roughness_warnings(geometry) + advice.cracks(len(cracked(mesh)))
 
 
+@minding_precision
 def from_cloud(
     points: Array, normals: Array | None, degree: int, adaptive: bool, margin: Array | None = None
 ) -> tuple[Geometry, list[str]]:

@@ -6,12 +6,10 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import cKDTree
 
 from ..arrays import Array, Sparse, dot, length, links, marked, outer, sparse_rows, sum_at, unit
 from ..stages import in_batches
 
-CRACK = 0.03  # of an edge's length
 SHORTEST_RIM = 6  # nodes; a smaller gap in a cloud is chance, and not an edge
 
 
@@ -60,7 +58,10 @@ def proper(triangles: Array) -> Array:
 
 @dataclass(frozen=True)
 class Mesh:
-    """Triangles may overlap where a cloud is ambiguous; their weights then sum to about one."""
+    """Triangles may overlap where a cloud is ambiguous; their weights then sum to about one.
+
+    A given mesh's weights are 1, but 2 where one triangle stands for both sides of a fold.
+    """
 
     points: Array
     triangles: Array  # (t, 3)
@@ -91,22 +92,6 @@ class Mesh:
     @cached_property
     def on_rim(self) -> Array:
         return marked(self.rim.indices, len(self.points))
-
-    def cracked(self) -> Array:
-        """The rim nodes that lie on another open edge, as hanging nodes and unwelded seams do."""
-        a, b = sp.triu(self.rim).nonzero()
-        nodes = np.flatnonzero(self.on_rim)
-        if len(a) < 6:
-            return nodes[:0]
-        near = cKDTree((self.points[a] + self.points[b]) / 2).query(self.points[nodes], 6)[1]
-        a, b, node = a[near], b[near], np.broadcast_to(nodes[:, None], near.shape)
-        chords, offsets = self.points[b] - self.points[a], self.points[node] - self.points[a]
-        along = np.clip(dot(offsets, chords) / dot(chords, chords), 0, 1)
-        touching = length(offsets - along[..., None] * chords) < CRACK * length(chords)
-        # Beyond the edge's ends, the rim's own next node does not count.
-        end = np.where(along < 0.5, a, b)
-        own = (node == end) | (along % 1 == 0) & self.rim[node, end].toarray()
-        return nodes[(touching & ~own).any(axis=1)]
 
     def sides(self, which: Array | slice = slice(None)) -> Array:
         """(t, 3, 3): the side that faces each corner."""

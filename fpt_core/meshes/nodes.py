@@ -90,8 +90,13 @@ def _require_enough(count: int) -> None:
         )
 
 
-def weld(nodes: Nodes, k: int, closeness: float = DUPLICATE) -> tuple[Nodes, Neighbourhoods]:
-    """Merge duplicates and near duplicates. The search that shows none are left is returned."""
+def weld(
+    nodes: Nodes, k: int, closeness: float = DUPLICATE, spare: Array | None = None
+) -> tuple[Nodes, Neighbourhoods]:
+    """Merge duplicates and near duplicates. The search that shows none are left is returned.
+
+    The earliest input point stays, in a piece as in the whole; but one marked `spare` gives way.
+    """
     while True:
         points, near = nodes.points, Search(nodes.points).around(k)
         reach = closeness * np.maximum(
@@ -104,5 +109,5 @@ def weld(nodes: Nodes, k: int, closeness: float = DUPLICATE) -> tuple[Nodes, Nei
         close = length(points[others] - points[crowded, None]) <= 1.01 * reach[crowded, None]
         pairs = links(np.repeat(crowded, close.sum(axis=1)), others[close], len(points))
         group = connected_components(pairs, directed=False)[1]
-        order = np.argsort(nodes.source)  # the earliest stays, in a piece as in the whole
+        order = np.lexsort([nodes.source] if spare is None else [nodes.source, spare[nodes.source]])
         nodes = nodes.merged(order[np.unique(group[order], return_index=True)[1]][group])
