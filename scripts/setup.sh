@@ -39,10 +39,10 @@ install_system_packages() {
 install_project() {
     local extras=${1:-} python=python3
     local stamp=$venv/installed${extras:+-$extras}
-    [[ -x $venv/bin/fpt && $stamp -nt $checkout/setup.cfg ]] && return
+    [[ -x $venv/bin/fpt ]] && cmp -s "$checkout/setup.cfg" "$stamp" && return
     command -v apt-get >/dev/null && python=/usr/bin/python3  # the one that python3-venv serves
     echo "Installing the project in $venv"
     [[ -x $venv/bin/pip ]] || "$python" -m venv "$venv"
     "$venv/bin/pip" install --quiet --editable "$checkout${extras:+[$extras]}"
-    touch "$stamp"
+    cp "$checkout/setup.cfg" "$stamp"
 }
