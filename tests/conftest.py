@@ -55,7 +55,10 @@ def fpt_environment(tmp_path_factory):
         "XDG_CONFIG_HOME": str(tmp_path_factory.mktemp("config")),
         "OMPI_ALLOW_RUN_AS_ROOT": "1",
         "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+        # More ranks than cores: in the words of Open MPI 4, and then of 5 and later.
         "OMPI_MCA_rmaps_base_oversubscribe": "1",
+        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+        "OMPI_MCA_btl": "^tcp",  # the ranks share a machine, whatever its network is like
     }
 
 

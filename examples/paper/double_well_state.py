@@ -37,6 +37,6 @@ raise_if_failed(passage)
 
 view = plain_view((720, 440), eye=(3, -6, 6), focus=(0.1, 0.1, 0), half_height=0.95)
 simple.AssignViewToLayout(view, simple.CreateLayout("Double well"))
-show_colored(passage, view, "FPT", (0, 24), "Viridis (matplotlib)")
+show_colored(passage, view, "FPT", (0, 24), "Viridis")
 simple.SaveScreenshot(str(chosen.output / "double_well_state.png"), view)
 simple.SaveState(str(chosen.output / "double_well.pvsm"))

@@ -14,7 +14,7 @@ count, radii = (15_000, (0.8, 0.4)) if chosen.small else (100_000, (0.8, 0.4, 0.
 neck = simple.SampleSurface(Shape="Neck", NumberOfPoints=count, NeckRadius=radii[0])
 passage = simple.FirstPassageTime(Input=neck, Boundary="Open Edges")
 view = plain_view((240, 400), eye=(0, -10, 2), focus=(0, 0, 1), half_height=1.95)
-bar = show_colored(passage, view, "FPT", (0, 10), "Viridis (matplotlib)")
+bar = show_colored(passage, view, "FPT", (0, 10), "Viridis")
 bar.Orientation, bar.WindowLocation = "Horizontal", "Lower Center"
 label = caption(view)
 

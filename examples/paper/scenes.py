@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from paraview import simple
+from paraview import servermanager, simple
 
 BLACK, WHITE = (0, 0, 0), (1, 1, 1)
 
@@ -23,7 +23,9 @@ def show_colored(source: Any, view: Any, array: str, limits: tuple, preset: str)
     display = simple.Show(source, view, Ambient=0.35, Diffuse=0.75)
     simple.ColorBy(display, ("POINTS", array))
     colors = simple.GetColorTransferFunction(array)
-    colors.ApplyPreset(preset, True)
+    # Until ParaView 6.1, some presets had " (matplotlib)" after their names.
+    known = servermanager.vtkSMTransferFunctionPresets.GetInstance().HasPreset(preset)
+    colors.ApplyPreset(preset if known else f"{preset} (matplotlib)", True)
     colors.RescaleTransferFunction(*limits)
     colors.AutomaticRescaleRangeMode = "Never"
     bar = simple.GetScalarBar(colors, view)
