@@ -44,6 +44,24 @@ def test_other_settings_keep_their_bytes():
     assert plugin_list.without_entry(once) == SETTINGS
 
 
+def test_two_paraviews_share_one_settings_file():
+    first, second = (Path(f"/{name}/command/autoload/FirstPassage.py") for name in "ab")
+    other_key = KEY.replace("usr", "opt")
+    settings = plugin_list.with_entry(SETTINGS, KEY, first)
+    assert not plugin_list.loads_at_start(settings, other_key, first)
+    assert not plugin_list.loads_at_start(settings, KEY, second)
+    settings = plugin_list.with_entry(settings, other_key, second)
+    assert plugin_list.loads_at_start(settings, KEY, first)
+    assert plugin_list.loads_at_start(settings, other_key, second)
+
+
+@pytest.mark.parametrize("spelling", ["&#233;", "é", r"\xe9"])
+def test_the_entry_is_known_after_paraview_rewrites_it(spelling):
+    plugin = Path("/a & é/command/autoload/FirstPassage.py")
+    settings = plugin_list.with_entry(SETTINGS, KEY, plugin).replace("&#233;", spelling)
+    assert plugin_list.loads_at_start(settings, KEY, plugin)
+
+
 def test_install_and_uninstall_in_the_ordinary_gui(
     run_fpt, installed_paraview, require_program, tmp_path
 ):
@@ -72,6 +90,7 @@ def test_install_and_uninstall_in_the_ordinary_gui(
     assert ".ini" in run_fpt("install", env=home).stdout
     assert gui_has_plugin()
     assert largest_time(tmp_path) == LN_2
+    assert "ok   start" in run_fpt("doctor", env=home).stdout
     assert "Removed" in run_fpt("uninstall", env=home).stdout
     assert not gui_has_plugin()
     assert not list(tmp_path.rglob("*.pth"))

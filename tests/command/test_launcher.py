@@ -1,5 +1,6 @@
 """Starting the real ParaView with the plugin."""
 
+import ctypes.util
 import json
 from pathlib import Path
 
@@ -16,18 +17,31 @@ FACTS = """
     names = "numpy", "scipy", "vtkmodules", "pyamg", "numba", "petsc4py"
     specs = {name: importlib.util.find_spec(name) for name in names}
     facts = {name: spec and spec.origin for name, spec in specs.items()}
-    print(json.dumps(facts | {"arguments": sys.argv[1:], "display": os.environ["DISPLAY"]}))
+    print(json.dumps(facts | {"arguments": sys.argv[1:], "display": os.environ.get("DISPLAY")}))
 """
 
 
 def test_pvbatch_renders_with_its_own_numpy_and_our_solvers(pvbatch, installed_paraview, tmp_path):
-    facts = json.loads(pvbatch(FACTS, "two words", "--flag", cwd=tmp_path).stdout)
+    done = pvbatch(FACTS, "two words", "--flag", cwd=tmp_path)
+    facts = json.loads(done.stdout)
     for name in ("numpy", "scipy", "vtkmodules"):
         assert Path(facts[name]).is_relative_to(installed_paraview.prefix)
     assert facts["pyamg"] and facts["numba"]
     assert bool(facts["petsc4py"]) >= Path("/usr/lib/petscdir").exists()
     assert facts["arguments"] == ["two words", "--flag"]
     assert (tmp_path / "picture.png").read_bytes().startswith(b"\x89PNG")
+    assert bool(facts["display"]) == (installed_paraview.release < (6, 0))
+    assert "bad X server" not in done.stderr
+
+
+def test_xvfb_stands_in_when_paraview_has_no_other_way_to_render(
+    pvbatch, installed_paraview, tmp_path
+):
+    if installed_paraview.release < (6, 0) or ctypes.util.find_library("OSMesa"):
+        pytest.skip("this ParaView does not depend on EGL")
+    done = pvbatch(FACTS, cwd=tmp_path, env={"__EGL_VENDOR_LIBRARY_DIRS": tmp_path})
+    assert json.loads(done.stdout)["display"]
+    assert (tmp_path / "picture.png").exists()
 
 
 def test_the_exit_status_and_the_users_sitecustomize_pass_through(
@@ -40,7 +54,7 @@ def test_the_exit_status_and_the_users_sitecustomize_pass_through(
 
 
 def test_first_run_under_mpi_with_no_package_index(pvbatch, installed_paraview, tmp_path):
-    if installed_paraview.packages["numba"]:
+    if installed_paraview.packages["numba"].version:
         pytest.skip("this ParaView has a numba of its own")
     offline = {"FPT_HOME": tmp_path / "new", "PIP_NO_INDEX": "1", "PIP_FIND_LINKS": tmp_path}
     done = pvbatch(FACTS, ranks=3, env=offline)
@@ -76,6 +90,7 @@ def test_finds_the_newest_application_on_macos(installed_paraview, tmp_path, mon
 def test_doctor(run_fpt, installed_paraview, tmp_path):
     report = run_fpt("doctor", "--repair").stdout
     assert f"ok   ParaView    {installed_paraview.version}" in report
+    assert "gave it up" not in report
     bundle = Path(report.split("loads from ")[1].splitlines()[0])
     assert list(bundle.rglob("*.nbi")), "numba's cache was not warmed"
     done = run_fpt("doctor", env={"FPT_PARAVIEW": tmp_path}, check=False)

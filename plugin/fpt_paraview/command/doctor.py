@@ -1,27 +1,42 @@
 """`fpt doctor`: what was found, and how to mend what was not."""
 
-import importlib.metadata
 import platform
+import re
 import shutil
 import sys
+import tempfile
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from . import remedies
 from .bundle import PACKAGE
-from .display import has_display
+from .display import has_display, screenless_window
 from .install import is_installed
-from .installation import ParaView, find_paraview, last_line, run_python
+from .installation import (
+    Package,
+    ParaView,
+    find_paraview,
+    last_line,
+    read_probe,
+    run_python,
+    run_quietly,
+    script,
+)
 from .messages import CommandError
-from .private_folder import bundle_folder, environment, plugin_file, prepare
+from .private_folder import (
+    ADDABLE,
+    bundle_folder,
+    environment,
+    plugin_file,
+    prepare,
+    unwritable_home,
+)
 
-_REPAIR = "run `fpt doctor --repair`, which needs the package index"
-_ADVICE = {
-    "numpy": "required: apt install python3-numpy",
-    "scipy": "required: apt install python3-scipy",
-    "pyamg": f"large surfaces solve slowly without it: {_REPAIR}",
-    "numba": f"surfaces are prepared slowly without it: {_REPAIR}",
-    "mpi4py": "only for runs under MPI: apt install python3-mpi4py",
-    "petsc4py": "only to share a solve among MPI ranks: apt install python3-petsc4py-real",
+_OPTIONAL = {
+    "pyamg": "large surfaces solve slowly without it",
+    "numba": "surfaces are prepared slowly without it",
+    "mpi4py": "only runs under MPI need it",
+    "petsc4py": "only a solve shared among MPI ranks needs it",
 }
 
 
@@ -43,12 +58,7 @@ def doctor(repair: bool) -> int:
 def _findings(repair: bool) -> Iterator[Finding]:
     python = f"Python {platform.python_version()} ({sys.executable})"
     yield Finding("ok", "fpt", f"{PACKAGE}, on {python}")
-    for name in ("numpy", "scipy", "vtk", "pyamg", "numba"):
-        try:
-            yield Finding("ok", f"  {name}", importlib.metadata.version(name))
-        except importlib.metadata.PackageNotFoundError:
-            state: Literal["note", "FAIL"] = "note" if name in ("pyamg", "numba") else "FAIL"
-            yield Finding(state, f"  {name}", f"missing for `fpt solve`: pip install {name}")
+    yield from _packages_of_the_command()
     try:
         paraview = find_paraview()
         yield Finding(
@@ -63,36 +73,96 @@ def _findings(repair: bool) -> Iterator[Finding]:
         yield Finding("FAIL", "ParaView", str(error))
 
 
+def _packages_of_the_command() -> Iterator[Finding]:
+    names = ("numpy", "scipy", "vtkmodules", "pyamg", "numba")
+    # From a folder of ours, because `python -c` would import from the user's working folder.
+    done = run_quietly([sys.executable, *script("probe.py", *names)], cwd=PACKAGE / "command")
+    if not (facts := read_probe(done)):
+        yield Finding("FAIL", "  packages", f"importing them ends Python ({last_line(done)})")
+    for module, package in facts.get("packages", {}).items():
+        name = module.removesuffix("modules")
+        broken = f"broken in {package.folder} ({package.fault})"
+        if package.version:
+            yield Finding("ok", f"  {name}", package.version)
+        elif package.is_missing:
+            yield _lacking(name, f"missing for `fpt solve`: pip install {name}")
+        elif package.is_on_pythonpath:
+            yield _lacking(name, f"{broken}: take that folder off PYTHONPATH")
+        else:
+            yield _lacking(name, f"{broken}: pip install --force-reinstall {name}")
+
+
 def _inside(paraview: ParaView) -> Iterator[Finding]:
     prepared = plugin_file(paraview).exists()
     packages = find_paraview(environment(paraview)).packages if prepared else paraview.packages
-    for name, version in packages.items():
-        if version:
-            whose = "ParaView's own" if paraview.packages[name] else "added by fpt"
-            yield Finding("ok", f"  {name}", f"{version}, {whose}")
-        else:
-            state: Literal["note", "FAIL"] = "FAIL" if name in ("numpy", "scipy") else "note"
-            yield Finding(state, f"  {name}", f"missing; {_ADVICE[name]}")
-    if prepared:
-        yield _try_plugin(paraview)
+    findings = [_package(paraview, name, package) for name, package in packages.items()]
+    yield from findings
+    yield from _check_home(paraview)
+    if any(finding.state == "FAIL" for finding in findings):
+        yield Finding("note", "plugin", "not tried, because of the failure above")
+    elif prepared:
+        yield from _try_plugin(paraview, packages)
     else:
         yield Finding("note", "plugin", "not set up yet; the first `fpt paraview` does that")
     if is_installed(paraview):
-        yield Finding("ok", "start", "ParaView loads the plugin however it is started")
+        yield Finding("ok", "start", "the GUI loads the plugin however it is started")
     else:
         yield Finding("note", "start", "use `fpt paraview`, or run `fpt install` once")
-    if has_display() or shutil.which("Xvfb"):
-        yield Finding("ok", "display", "present" if has_display() else "none; Xvfb stands in")
-    else:
-        yield Finding("note", "display", "none, so scripts cannot render: apt install xvfb")
+    yield _display(paraview)
 
 
-def _try_plugin(paraview: ParaView) -> Finding:
-    script = (
-        "from paraview.simple import *\n"
-        f"LoadPlugin({str(plugin_file(paraview))!a}, ns=globals())\nFirstPassageTime"
-    )
-    done = run_python(paraview.folder, ["-c", script], environment(paraview))
-    if done.returncode == 0:
-        return Finding("ok", "plugin", f"loads from {bundle_folder(paraview)}")
-    return Finding("FAIL", "plugin", f"does not load ({last_line(done)}): {_REPAIR}")
+def _package(paraview: ParaView, name: str, package: Package) -> Finding:
+    """`package` is what ParaView finds when the private folder is on its path."""
+    added = paraview.packages[name].is_missing
+    if package.version and package.is_on_pythonpath:
+        text = f"{package.version}, from {package.folder} on PYTHONPATH, and not ParaView's own"
+        return Finding("note", f"  {name}", text)
+    if package.version:
+        whose = "added by fpt" if added else "ParaView's own"
+        return Finding("ok", f"  {name}", f"{package.version}, {whose}")
+    if not added:
+        return _lacking(name, paraview.describe_fault(name))
+    state = f"broken ({package.fault})" if package.fault else "missing"
+    reason = _OPTIONAL.get(name, "the plugin needs it")
+    if name in ADDABLE:
+        return _lacking(name, f"{state}; {reason}: {remedies.REPAIR}")
+    remedy = remedies.for_package(name, paraview.prefix, again=bool(package.fault))
+    return _lacking(name, f"{state}; {reason}: {remedy}")
+
+
+def _lacking(name: str, text: str) -> Finding:
+    return Finding("note" if name in _OPTIONAL else "FAIL", f"  {name}", text)
+
+
+def _check_home(paraview: ParaView) -> Iterator[Finding]:
+    bundle = bundle_folder(paraview)
+    try:
+        nearest = next(folder for folder in (bundle, *bundle.parents) if folder.exists())
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        yield Finding("FAIL", "folder", unwritable_home(error))
+
+
+def _try_plugin(paraview: ParaView, packages: dict[str, Package]) -> Iterator[Finding]:
+    trial = script("trial.py", str(plugin_file(paraview)))
+    done = run_python(paraview.folder, trial, environment(paraview))
+    seen = dict(re.findall(r"^fpt-(solver|numba) (.*)$", done.stdout, re.MULTILINE))
+    if "numba" not in seen:  # the trial's last line
+        remedy = f"unset PYTHONPATH if it is set, and {remedies.REPAIR}"
+        yield Finding("FAIL", "plugin", f"does not work ({last_line(done)}): {remedy}")
+        return
+    yield Finding("ok", "plugin", f"solves a sphere, and loads from {bundle_folder(paraview)}")
+    if packages["pyamg"].version and "with pyamg" not in seen["solver"]:
+        yield _lacking("pyamg", f"imports, but the solver gave it up: {seen['solver']}")
+    if packages["numba"].version and seen["numba"]:
+        yield _lacking("numba", f"imports, but the solver gave it up: {seen['numba']}")
+
+
+def _display(paraview: ParaView) -> Finding:
+    if has_display():
+        return Finding("ok", "display", "present")
+    if window := screenless_window(paraview):
+        return Finding("ok", "display", f"none; this ParaView renders without one ({window})")
+    if shutil.which("Xvfb"):
+        return Finding("ok", "display", "none; Xvfb stands in")
+    return Finding("note", "display", f"none, so scripts cannot render: {remedies.for_xvfb()}")

@@ -54,7 +54,10 @@ def uninstall() -> None:
 
 def is_installed(paraview: ParaView) -> bool:
     settings = plugin_list.read_settings(plugin_list.settings_file(paraview))
-    return plugin_list.loads_at_start(settings) and plugin_file(paraview).exists()
+    plugin = plugin_file(paraview)
+    cured = not paraview.has_broken_loader or Path(paraview.user_site or "", _CURE_FILE).exists()
+    listed = plugin_list.loads_at_start(settings, plugin_list.list_key(paraview), plugin)
+    return listed and cured and plugin.exists()
 
 
 def _cure_file(paraview: ParaView) -> Path | None:
@@ -69,6 +72,12 @@ def _cure_file(paraview: ParaView) -> Path | None:
 
 
 def _write(file: Path, text: str) -> None:
-    file.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(file) as partial:
-        partial.write_bytes(text.encode(errors="surrogateescape"))
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(file) as partial:
+            partial.write_bytes(text.encode(errors="surrogateescape"))
+    except OSError as error:
+        raise CommandError(
+            f"{file} cannot be written ({error.strerror}). Make its folder writable, or start "
+            "ParaView with `fpt paraview`, which changes no settings."
+        ) from error

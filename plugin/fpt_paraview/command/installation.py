@@ -9,13 +9,33 @@ import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from . import remedies
 from .messages import CommandError
 
 PACKAGES = ("numpy", "scipy", "pyamg", "numba", "mpi4py", "petsc4py")
 
 # A child that inherits these would try to join the MPI job as its parent's rank.
 _MPI_VARIABLES = ("OMPI_", "PMIX_", "PMI_")
+
+
+@dataclass(frozen=True)
+class Package:
+    """One that works has a version, a broken one has a fault, and a missing one has neither."""
+
+    version: str = ""
+    fault: str = ""
+    folder: str = ""
+
+    @property
+    def is_missing(self) -> bool:
+        return not (self.version or self.fault)
+
+    @property
+    def is_on_pythonpath(self) -> bool:
+        folders = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
+        return bool(self.folder) and Path(self.folder) in map(Path, folders)
 
 
 @dataclass(frozen=True)
@@ -27,7 +47,7 @@ class ParaView:
     executable: str
     prefix: str
     user_site: str | None
-    packages: dict[str, str | None]  # version, or None where it does not import
+    packages: dict[str, Package]
 
     @property
     def release(self) -> tuple[int, ...]:
@@ -38,26 +58,58 @@ class ParaView:
         """Before 5.12 the plugin loader imports inspect.getargspec, which Python 3.11 removed."""
         return self.release < (5, 12) and _numbers(self.python) >= (3, 11)
 
+    @property
+    def has_one_settings_file(self) -> bool:
+        """Before 6.0 each release has its own."""
+        return self.release >= (6, 0)
+
+    def describe_fault(self, name: str) -> str:
+        """Which copy of a broken package was found, why it fails, and the remedy."""
+        package = self.packages[name]
+        if package.is_on_pythonpath:
+            remedy = "It may be another Python's: take that folder off PYTHONPATH"
+        elif package.folder == self.user_site:
+            remedy = f"It was installed for this user: delete {Path(package.folder, name)}"
+        else:
+            remedy = f"To replace it, {remedies.for_package(name, self.prefix, again=True)}"
+        return f"{name} in {package.folder} is broken ({package.fault}). {remedy}."
+
 
 def find_paraview(environment: Mapping[str, str] = os.environ) -> ParaView:
     """The ParaView to use, as its Python sees itself when started in `environment`."""
     folder = _find_folder()
-    # Run as a string: a script's folder would go on the path and could hide real modules.
-    source = Path(__file__).with_name("probe.py").read_text(encoding="utf-8")
-    done = run_python(folder, ["-c", source, *PACKAGES], environment)
-    answer = re.search(r"^fpt-probe (.*)$", done.stdout, re.MULTILINE)
-    if not answer:
+    done = run_python(folder, script("probe.py", "paraview", *PACKAGES), environment)
+    facts = read_probe(done)
+    own = facts["packages"].pop("paraview") if facts else Package()
+    if not own.version:
         raise CommandError(
-            f"{program(folder, 'pvpython')} does not run Python ({last_line(done)}). Mend that "
-            "ParaView, or set FPT_PARAVIEW to the folder of another."
+            f"{program(folder, 'pvpython')} does not run Python ({own.fault or last_line(done)}). "
+            "Mend that ParaView, or set FPT_PARAVIEW to the folder of another."
         )
-    paraview = ParaView(folder, **json.loads(answer[1]))
+    paraview = ParaView(folder, own.version, **facts)
     if _numbers(paraview.python) < (3, 10):
         raise CommandError(
             f"ParaView {paraview.version} has Python {paraview.python}, and the plugin needs 3.10 "
             "or later. Install a newer ParaView and set FPT_PARAVIEW to its folder."
         )
     return paraview
+
+
+def script(name: str, *arguments: str) -> list[str]:
+    """Python's arguments to run a neighbour of this file.
+
+    It is given as a string: a script's folder would go on the path and could hide real modules.
+    """
+    return ["-c", Path(__file__).with_name(name).read_text(encoding="utf-8"), *arguments]
+
+
+def read_probe(done: subprocess.CompletedProcess[str]) -> dict[str, Any]:
+    """What probe.py found, or nothing if it did not get to the end."""
+    answer = re.search(r"^fpt-probe (.*)$", done.stdout, re.MULTILINE)
+    if not answer:
+        return {}
+    facts = json.loads(answer[1])
+    return facts | {"packages": {name: Package(**row) for name, row in facts["packages"].items()}}
 
 
 def program(folder: Path, name: str) -> str:
@@ -113,8 +165,8 @@ def _find_folder() -> Path:
         if folder := _folder_of_pvpython(root):
             return folder
     raise CommandError(
-        "No ParaView with Python was found. Install it (on Debian: apt install paraview "
-        "python3-paraview python3-scipy), or set FPT_PARAVIEW to its folder."
+        "No ParaView with Python was found. Set FPT_PARAVIEW to its folder, or "
+        f"{remedies.for_paraview()}."
     )
 
 

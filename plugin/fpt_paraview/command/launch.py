@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-from .display import has_display, start_virtual_display
+from .display import has_display, replace_display
 from .installation import ParaView, find_paraview, program
 from .messages import CommandError, say
 from .private_folder import environment, prepare
@@ -30,7 +30,7 @@ def launch(name: str, arguments: list[str]) -> int:
     if name == "pvserver":
         command += _loopback_option(paraview, arguments)
     if name != "paraview" and not has_display():
-        variables |= start_virtual_display()
+        variables |= replace_display(paraview)
     if sys.platform == "win32":  # where exec would hand the prompt back at once
         return subprocess.call(command, env=variables)
     os.execve(command[0], command, variables)

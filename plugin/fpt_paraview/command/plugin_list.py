@@ -3,6 +3,7 @@
 The file is edited as text, so that every other setting keeps its exact bytes.
 """
 
+import html
 import os
 import re
 import sys
@@ -24,7 +25,8 @@ def settings_folder() -> Path:
 
 
 def settings_file(paraview: ParaView) -> Path:
-    return settings_folder() / f"ParaView{paraview.version}.ini"
+    version = "" if paraview.has_one_settings_file else paraview.version
+    return settings_folder() / f"ParaView{version}.ini"
 
 
 def list_key(paraview: ParaView) -> str:
@@ -41,7 +43,8 @@ def list_key(paraview: ParaView) -> str:
 
 
 def with_entry(settings: str, key: str, plugin: Path) -> str:
-    lines = without_entry(settings).splitlines(keepends=True)
+    """The lists of other ParaViews, which may share the file, stay as they are."""
+    lines = settings.splitlines(keepends=True)
     newline = "\r\n" if "\r\n" in settings else "\n"
     if not any(line.strip() == _SECTION for line in lines):
         lines += [newline] * bool(lines) + [_SECTION + newline]
@@ -55,7 +58,7 @@ def with_entry(settings: str, key: str, plugin: Path) -> str:
         )
     path = escape(plugin.as_posix(), {'"': "&quot;"}).encode("ascii", "xmlcharrefreplace").decode()
     entry = rf"  <Plugin name=\"FirstPassage\" filename=\"{path}\" auto_load=\"1\" />\n"
-    lines[place] = lines[place].replace(_END, entry + _END)
+    lines[place] = without_entry(lines[place]).replace(_END, entry + _END)
     return "".join(lines)
 
 
@@ -63,9 +66,18 @@ def without_entry(settings: str) -> str:
     return _ENTRY.sub("", settings)
 
 
-def loads_at_start(settings: str) -> bool:
-    return any(r"auto_load=\"1\"" in entry[0] for entry in _ENTRY.finditer(settings))
+def loads_at_start(settings: str, key: str, plugin: Path) -> bool:
+    lists = [line for line in settings.splitlines() if line.startswith(f"{key}=")]
+    entries = [entry[0] for line in lists for entry in _ENTRY.finditer(line)]
+    wanted = f'filename="{plugin.as_posix()}" auto_load="1"'
+    return any(wanted in _unescaped(entry) for entry in entries)
 
 
 def read_settings(file: Path) -> str:
     return file.read_bytes().decode(errors="surrogateescape") if file.exists() else ""
+
+
+def _unescaped(entry: str) -> str:
+    """ParaView writes the list back with escapes of its own choosing, both Qt's and XML's."""
+    text = re.sub(r"\\x([0-9a-f]+)", lambda found: chr(int(found[1], 16)), entry)
+    return html.unescape(text.replace(r"\"", '"'))

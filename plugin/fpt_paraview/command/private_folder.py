@@ -1,22 +1,27 @@
 """The private folder that holds the plugin and what ParaView's own Python lacks."""
 
 import hashlib
+import importlib.metadata
 import importlib.util
 import os
 import shutil
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import filelock
 import platformdirs
 
+from . import remedies
 from .bundle import PACKAGE, PLUGIN_FILE, update_bundle
-from .installation import ParaView, last_line, program, run_python, run_quietly
+from .installation import ParaView, last_line, program, read_probe, run_python, run_quietly, script
 from .messages import CommandError, say
 
-ACCELERATORS = ("pyamg", "numba")
-_REQUIRED = ("numpy", "scipy")
+REQUIRED = ("numpy", "scipy")
+# What can be added, in order, and the packages whose releases each must fit.
+ADDABLE = {"scipy": ("numpy",), "pyamg": ("numpy", "scipy"), "numba": ("numpy",)}
 
 
 def home() -> Path:
@@ -41,17 +46,11 @@ def prepare(paraview: ParaView, *, retry: bool = False) -> Path:
 
     Under mpiexec every rank comes here at once: the first does the work and the others wait.
     """
-    if missing := [name for name in _REQUIRED if not paraview.packages[name]]:
-        raise CommandError(
-            f"ParaView's Python cannot import {' or '.join(missing)}. Install it (on Debian: apt "
-            "install python3-scipy), and check that PYTHONPATH names no other Python's packages."
-        )
+    _require_sound_packages(paraview)
     bundle = bundle_folder(paraview)
-    bundle.mkdir(parents=True, exist_ok=True)
-    with filelock.FileLock(_folder(paraview) / "lock"):
+    with _locked(bundle):
         changed = update_bundle(bundle)
-        wanted = [name for name in ACCELERATORS if not paraview.packages[name]]
-        folders = [_provide(paraview, name, retry) for name in wanted] + [_debian_petsc(paraview)]
+        folders = [*_provide_missing(paraview, retry), _debian_petsc(paraview)]
         listing, lines = bundle / "dependencies.pth", "".join(f"{f}\n" for f in folders if f)
         if moved := not listing.exists() or listing.read_text() != lines:
             listing.write_text(lines)
@@ -69,29 +68,72 @@ def environment(paraview: ParaView) -> dict[str, str]:
     return result
 
 
+def unwritable_home(error: OSError) -> str:
+    return (
+        f"The private folder {home()} cannot be written ({error.strerror or error}). Set FPT_HOME "
+        "to a folder that you can write to, with 1 GB free."
+    )
+
+
+def _require_sound_packages(paraview: ParaView) -> None:
+    """A broken package cannot be replaced, because the private folder comes last on the path."""
+    if paraview.packages["numpy"].is_missing:
+        remedy = remedies.for_package("numpy", paraview.prefix)
+        raise CommandError(f"ParaView's Python has no numpy. To get it, {remedy}.")
+    for name in ("numpy", *ADDABLE):
+        if paraview.packages[name].fault:
+            if name in REQUIRED:
+                raise CommandError(paraview.describe_fault(name))
+            say(f"{paraview.describe_fault(name)} The plugin works without it, more slowly.")
+
+
+@contextmanager
+def _locked(bundle: Path) -> Iterator[None]:
+    try:
+        bundle.mkdir(parents=True, exist_ok=True)
+        with filelock.FileLock(bundle.with_name("lock")):
+            yield
+    except OSError as error:
+        raise CommandError(unwritable_home(error)) from error
+
+
 def _folder(paraview: ParaView) -> Path:
     """Compiled packages fit one Python, numpy and scipy, so each combination has its own."""
-    versions = "-".join(f"{name}{paraview.packages[name]}" for name in _REQUIRED)
+    versions = "-".join(f"{name}{paraview.packages[name].version}" for name in REQUIRED)
     return home() / f"python{paraview.python}-{versions}-{paraview.platform}"
 
 
-def _provide(paraview: ParaView, name: str, retry: bool) -> Path | None:
-    """The folder of one package, or None. A failure is remembered, so that no start waits again."""
-    target = _folder(paraview) / name
-    log = target.with_suffix(".log")
-    if not target.exists() and (retry or not log.exists()):
-        say(f"Installing {name} for ParaView's Python in {target} (once only).")
-        log.write_text(_install(paraview, name, target), encoding="utf-8")
-    if target.exists():
-        return target
-    say(
-        f"{name} could not be installed (see {log}). The plugin works without it, more slowly; "
-        "`fpt doctor --repair` tries again."
-    )
-    return None
+def _provide_missing(paraview: ParaView, retry: bool) -> list[Path]:
+    """A folder for each package that could be added.
+
+    The log of a failure stays, so that no later start waits for pip again.
+    """
+    folders: list[Path] = []
+    for name in (name for name in ADDABLE if paraview.packages[name].is_missing):
+        target = _folder(paraview) / name
+        log = target.with_suffix(".log")
+        if retry and target.exists() and _import_fault(paraview, name, [*folders, target]):
+            shutil.rmtree(target)
+        if not target.exists() and (retry or name in REQUIRED or not log.exists()):
+            say(f"Installing {name} for ParaView's Python in {target} (once only).")
+            log.write_text(_install(paraview, name, target, folders), encoding="utf-8")
+        if target.exists():
+            folders.append(target)
+        elif name in REQUIRED:
+            raise CommandError(
+                f"ParaView's Python has no {name}, and it could not be installed (see {log}). Try "
+                "again online, or set PIP_FIND_LINKS to a folder with wheels of it and of numpy "
+                f"{paraview.packages['numpy'].version} for Python {paraview.python}."
+            )
+        else:
+            say(
+                f"{name} could not be installed (see {log}). The plugin works without it, more "
+                "slowly; `fpt doctor --repair` tries again."
+            )
+    return folders
 
 
-def _install(paraview: ParaView, name: str, target: Path) -> str:
+def _install(paraview: ParaView, name: str, target: Path, added: list[Path]) -> str:
     """Create `target` only if the package installs and imports. Returns the log."""
     with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
         staged = Path(scratch, name)
@@ -100,26 +142,38 @@ def _install(paraview: ParaView, name: str, target: Path) -> str:
         done = run_quietly(
             [python, "-m", "pip", "install", name, f"--target={staged}", "--only-binary=:all:"]
             + [f"--python-version={paraview.python}", "--retries=1", "--timeout=20", "--no-user"]
-            + [f"{package}=={paraview.packages[package]}" for package in _pins(name)]
+            + [f"{pin}=={_version(paraview, pin)}" for pin in ADDABLE[name]]
         )
-        if done.returncode == 0:
-            # The pins only steer pip to a release that fits; ParaView keeps its own copies.
-            for copy in [path for package in _REQUIRED for path in staged.glob(f"{package}*")]:
-                shutil.rmtree(copy) if copy.is_dir() else copy.unlink()
-            check = f"import sys; sys.path.append({str(staged)!r}); import {name}"
-            done = run_python(paraview.folder, ["-c", check], os.environ)
-        if done.returncode == 0:
-            staged.rename(target)
-    return done.stdout + done.stderr
+        log = done.stdout + done.stderr
+        if done.returncode != 0:
+            return log
+        # The pins only steer pip to a release that fits; the copies already in use stay so.
+        for copy in [path for pin in ADDABLE[name] for path in staged.glob(f"{pin}*")]:
+            shutil.rmtree(copy) if copy.is_dir() else copy.unlink()
+        if fault := _import_fault(paraview, name, [*added, staged]):
+            return log + fault
+        staged.rename(target)
+    return log
 
 
-def _pins(name: str) -> tuple[str, ...]:
-    return ("numpy",) if name == "numba" else _REQUIRED
+def _version(paraview: ParaView, name: str) -> str:
+    """Of ParaView's own copy, or else of the one that was added."""
+    added = importlib.metadata.distributions(name=name, path=[str(_folder(paraview) / name)])
+    return paraview.packages[name].version or next(iter(added)).version
+
+
+def _import_fault(paraview: ParaView, name: str, folders: list[Path]) -> str:
+    """Why ParaView cannot use a package with `folders` at the end of its path, or ""."""
+    done = run_python(paraview.folder, script("probe.py", name, *map(str, folders)), os.environ)
+    if not (facts := read_probe(done)):
+        return last_line(done)
+    package = facts["packages"][name]
+    return f"{name} is missing" if package.is_missing else package.fault
 
 
 def _debian_petsc(paraview: ParaView) -> Path | None:
     """Debian installs petsc4py where Python does not look."""
-    if paraview.packages["petsc4py"] or paraview.prefix != "/usr":
+    if not paraview.packages["petsc4py"].is_missing or paraview.prefix != "/usr":
         return None
     found = Path("/usr/lib/petscdir").glob("*/*-real/lib/python3/dist-packages/petsc4py")
     return max((package.parent for package in found), default=None)

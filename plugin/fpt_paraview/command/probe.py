@@ -1,31 +1,45 @@
-"""A script for pvpython: prints what ParaView's Python is and has, as one line of JSON."""
+"""A script for any Python: prints what it is and which packages it has, as one line of JSON.
+
+Its arguments are names of packages, and absolute paths of further folders in which to look.
+"""
 
 from __future__ import annotations
 
-import importlib
+import importlib.util
 import json
+import os
 import platform
 import site
 import sys
 import sysconfig
 
-import paraview
+# These packages load their compiled parts late, so importing the bare name proves nothing.
+PARTS = {"scipy": ["scipy.sparse.linalg", "scipy.spatial"], "vtkmodules": ["vtkmodules.vtkIOXML"]}
 
 
-def version(name: str) -> str | None:
+def examine(name: str) -> dict[str, str]:
+    """The fields of an installation.Package."""
+    found = {}
     try:
-        return str(importlib.import_module(name).__version__)
-    except Exception:  # a broken binary package can raise anything
-        return None
+        spec = importlib.util.find_spec(name)
+        if spec and spec.origin:  # a folder that an uninstall left behind has no origin
+            found["folder"] = os.path.dirname(os.path.dirname(spec.origin))
+            for part in PARTS.get(name, []):
+                importlib.import_module(part)
+            found["version"] = str(importlib.import_module(name).__version__)
+    except Exception as error:  # a broken binary package can raise anything
+        gist = str(error).strip().rpartition("\n")[2]
+        found["fault"] = f"{type(error).__name__}: {gist}"
+    return found
 
 
+sys.path += filter(os.path.isabs, sys.argv[1:])
 facts = {
-    "version": paraview.__version__,
     "python": platform.python_version(),
     "platform": sysconfig.get_platform(),
     "executable": sys.executable,
     "prefix": sys.prefix,
     "user_site": site.getusersitepackages() if site.ENABLE_USER_SITE else None,
-    "packages": {name: version(name) for name in sys.argv[1:]},
+    "packages": {name: examine(name) for name in sys.argv[1:] if not os.path.isabs(name)},
 }
 print("\nfpt-probe", json.dumps(facts))
