@@ -58,6 +58,17 @@ def numba_failure() -> str:
     return " ".join(f"{type(_failures[0]).__name__}: {_failures[0]}".split()) if _failures else ""
 
 
+def numba_notes() -> list[str]:
+    """What to tell the user of that."""
+    if not _failures:
+        return []
+    return [
+        f"numba does not work here ({numba_failure()}), so the slower NumPy code was used. The "
+        "results are as good. To be fast again, reinstall numba, or set NUMBA_CACHE_DIR to an "
+        "empty folder that can be written."
+    ]
+
+
 @functools.cache
 def _imported(name: str) -> ModuleType | None:
     try:

@@ -1,12 +1,12 @@
 """How the particle moves, and what that means at the nodes of a surface."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array, as_numbers, dot, outer
+from .equations.coefficients import Coefficients
 from .errors import InputError
 from .geometry.geometry import Geometry
 from .meshes.cotangents import magnitude
@@ -25,28 +25,6 @@ class Dynamics:
     drift: ArrayLike | None = None
     potential: ArrayLike | None = None
     noise: ArrayLike | None = None
-
-
-class Coefficients(NamedTuple):
-    """L = scale × (T:∇∇ + drift·∇ − T∇U·∇) at the nodes, with T = I + anisotropy.
-
-    The anisotropy is tangential and traceless. A term that is absent is None.
-    """
-
-    scale: Array
-    anisotropy: Array | None
-    drift: Array | None
-    potential: Array | None
-
-    def times(self, nodes: Array | slice, vectors: Array) -> Array:
-        """T applied to one vector at each of the nodes."""
-        if self.anisotropy is None:
-            return vectors
-        return vectors + dot(self.anisotropy[nodes], vectors[..., None, :])
-
-    def along(self, nodes: Array | slice, directions: Array) -> Array:
-        """T along unit tangents."""
-        return dot(directions, self.times(nodes, directions))
 
 
 def coefficients(geometry: Geometry, dynamics: Dynamics) -> Coefficients:

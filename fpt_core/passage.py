@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import advice
 from .arrays import Array, Sparse, as_vector
+from .dispatch import numba_notes
 from .dynamics import Dynamics, coefficients
 from .equations.assembly import assemble
 from .equations.domain import Domain
@@ -19,23 +20,40 @@ from .geometry.interpolation import as_positions
 from .report import Report
 from .solving import checks
 from .solving.error import mean_time_error
-from .solving.solution import Problem, Solution, dependable
+from .solving.solution import Problem, Solution
+from .solving.trust import dependable
 from .stages import stage, timed
 from .statistics import paths, splitting, starts
 from .statistics.survival import SurvivalCurve, curve, slowest_rate, surviving
 from .surface import Surface
+from .surface_base import SurfaceBase
 from .targets import Target
 
 Method = TypeVar("Method", bound=Callable[..., Any])
+
+FAULTY_INPUT = "the input has a fault, which is counted and located on the whole surface"
 
 
 def _timed(method: Method) -> Method:
     @wraps(method)
     def run(self: "FirstPassage", *arguments: Any, **options: Any) -> Any:
         with timed(self._seconds):
-            return method(self, *arguments, **options)
+            answer = method(self, *arguments, **options)
+        self._ranks.check()  # so that no rank keeps an answer that an aborted one lacks
+        return answer
 
     return cast(Method, run)
+
+
+def _on_one_rank(method: Method) -> Method:
+    """For a statistic that needs the whole surface. Under MPI, the plugin then gathers it."""
+
+    @wraps(method)
+    def run(self: "FirstPassage", *arguments: Any, **options: Any) -> Any:
+        self._ranks.require(False, f"{method.__name__} does not share its work")
+        return method(self, *arguments, **options)
+
+    return _timed(cast(Method, run))
 
 
 class FirstPassage:
@@ -46,33 +64,25 @@ class FirstPassage:
 
     def __init__(
         self,
-        surface: Surface,
+        surface: SurfaceBase,
         targets: Target | Sequence[Target],
         dynamics: Dynamics | None = None,
         *,
         separate_pieces: bool = False,
     ):
-        if not isinstance(surface, Surface):
+        if not isinstance(surface, SurfaceBase):
             raise InputError("The first argument must be a Surface. Wrap the points in one.")
         listed = list(targets) if isinstance(targets, Sequence) else [targets]
         if not listed or not all(isinstance(target, Target) for target in listed):
             raise InputError(
                 "Give at least one target: a Plane, Ball, LevelSet, Region or OpenEdges."
             )
-        self._surface, self._nodes, geometry = surface, surface._nodes, surface._geometry
+        self._surface, self._nodes = surface, surface._geometry.nodes
+        self._ranks, self._separate_pieces = surface._ownership.ranks, separate_pieces
         self._seconds: dict[str, float] = {}
-        self._separate_pieces = separate_pieces
-        self._about_f: list[str] = []  # the warnings of the latest statistic
+        self._about_f: dict[str, None] = {}  # the warnings of every f so far, each once
         with timed(self._seconds), stage("boundary"):
-            cuts = [target._cut(geometry) for target in listed]
-            domain = Domain(cuts, geometry.size)
-            self._problem = Problem(
-                geometry, domain, coefficients(geometry, dynamics or Dynamics())
-            )
-        if domain.absorbed.all():
-            raise InputError(
-                "The target covers the whole surface, so every time is zero. Make it smaller."
-            )
+            self._problem = _posed(surface, listed, dynamics or Dynamics())
 
     @cached_property
     @_timed
@@ -94,27 +104,29 @@ class FirstPassage:
     @cached_property
     @_timed
     def _chances(self) -> Array:
-        geometry = self._problem.geometry
-        return splitting.probabilities(geometry, self._solution, self._separate_pieces)
+        return splitting.probabilities(self._problem, self._solution, self._separate_pieces)
 
     def _not_negative(self, times: Array) -> Array:
-        return np.maximum(times, 0) if self._surface.adaptive else times
+        return np.maximum(times, 0) if self._problem.geometry.atlas.adaptive else times
+
+    def _at_nodes(self, values: ArrayLike, name: str) -> Array:
+        with self._ranks.one_rank_if(InputError, FAULTY_INPUT):
+            return self._nodes.gather(values, name)
 
     def _output(self, values: Array, unreachable: float) -> Array:
         values = values.copy()
         values[self._solution.unreachable], values[self._solution.too_rare] = unreachable, np.nan
-        return self._nodes.scatter(values)
+        return self._surface._at_points(values)
 
     def mean_time(self) -> Array:
         """inf where no target can be reached, and NaN where `status` gives another reason."""
-        self._about_f = []
         return self._output(self._mean, np.inf)
 
     @_timed
     def statistic(self, g: ArrayLike = 1.0, f: ArrayLike = 0.0) -> Array:
         """E[∫ g dt + f(X_τ)], for constants or one value per point; NaN where τ is infinite."""
-        source, final = self._nodes.gather(g, "integrand g"), self._nodes.gather(f, "final value f")
-        self._about_f = checks.final_value_warnings(self._problem, final, np.ptp(final))
+        source, final = self._at_nodes(g, "integrand g"), self._at_nodes(f, "final value f")
+        self._about_f |= dict.fromkeys(checks.final_value_warnings(self._problem, final))
         u = self._solution.solve(source, self._solution.system.exits.values(final))
         return self._output(np.where(self._problem.domain.absorbed, final, u), np.nan)
 
@@ -144,23 +156,24 @@ class FirstPassage:
         """(n, targets): the mean time given that this one is first; NaN where it never is."""
         return self._output(splitting.conditional_times(self._solution, self._chances), np.nan)
 
+    @_on_one_rank
     def average_time(self) -> float:
         """The mean time from a uniform start, over the pieces that reach a target."""
         return float((starts.uniform(self._problem, self._solution) @ self._mean)[0])
 
-    @_timed
+    @_on_one_rank
     def escape_rate(self) -> float:
         """The slowest rate at which survival decays, on the pieces that reach a target."""
         return slowest_rate(self._solution)
 
-    @_timed
+    @_on_one_rank
     def survival(self, times: ArrayLike) -> Array:
         """(times, n): the probability of not having been absorbed yet."""
         every_node = sp.identity(len(self._mean), format="csr")
         values = surviving(self._problem, self._solution, every_node, times).survival
         return self._output(values.T, 1).T
 
-    @_timed
+    @_on_one_rank
     def survival_curve(
         self, start: ArrayLike | None = None, times: ArrayLike | None = None
     ) -> SurvivalCurve:
@@ -171,7 +184,7 @@ class FirstPassage:
             weights = starts.at_place(self._problem, self._solution, as_vector(start, "start"))
         return curve(self._problem, self._solution, weights, times)
 
-    @_timed
+    @_on_one_rank
     def sample_paths(
         self,
         start: ArrayLike,
@@ -186,10 +199,11 @@ class FirstPassage:
             sample = paths.simulate(
                 self._problem, as_vector(start, "start"), count, seed, keep, time_step
             )
-        warnings = self._surface.warnings + checks.target_warnings(self._problem.domain)
+        warnings = self._surface._warnings(None) + checks.target_warnings(self._problem)
         warnings += advice.long_steps(sample[0].mean() / time_step) if time_step else []
         return paths.Paths(*sample, warnings)
 
+    @_on_one_rank
     def interpolate(self, values: ArrayLike, positions: ArrayLike) -> Array:
         """A result at positions (p, 3), by GMLS fits that never reach across a target's edge."""
         weights = starts.between_nodes(self._problem, as_positions(positions))
@@ -200,30 +214,60 @@ class FirstPassage:
         at_nodes = np.where(self._problem.domain.absorbed, Status.IN_TARGET, Status.SOLVED)
         at_nodes[self._solution.unreachable] = Status.UNREACHABLE
         at_nodes[self._solution.too_rare] = Status.TOO_RARE
-        return self._nodes.status(at_nodes)
+        return self._surface._status(at_nodes)
 
     @property
     def degree_used(self) -> Array:
         """Of each point's row: 1 is low order, and 0 is in a target or off the surface."""
-        return self._nodes.scatter(self._solution.system.degrees.astype(int), 0)
+        return self._surface._at_points(self._solution.degrees.astype(int), 0)
 
     @cached_property
+    @_timed
     def _warnings(self) -> list[str]:
-        return (
-            self._surface._warnings(self._mean)
-            + checks.target_warnings(self._problem.domain)
-            + checks.solution_warnings(self._problem, self._solution, lambda: self._error)
-        )
+        surface, problem, solution = self._surface, self._problem, self._solution
+        return [
+            *surface._warnings(self._mean),
+            *checks.target_warnings(problem),
+            *checks.solution_warnings(
+                problem, solution, lambda: self._error, surface._count_points
+            ),
+        ]
 
     @property
     def report(self) -> Report:
         """Reading it solves for the mean time, if that has not been done."""
-        warnings, solver = self._warnings + self._about_f, self._solution.solver
-        degrees, seconds = self._solution.system.degrees, dict(self._surface._seconds)
+        return self._report(list(self._about_f))
+
+    def report_for(self, f: ArrayLike) -> Report:
+        """The `report`, with the warnings of this final value in place of all earlier ones'."""
+        final = self._at_nodes(f, "final value f")
+        return self._report(checks.final_value_warnings(self._problem, final))
+
+    def _report(self, about_f: list[str]) -> Report:
+        warnings, total = self._warnings + about_f, self._problem.ownership.total
+        degrees, seconds = self._solution.degrees, dict(self._surface._seconds)
         for name, taken in self._seconds.items():
             seconds[name] = seconds.get(name, 0.0) + taken
-        share = float(np.sum(degrees > 1) / np.sum(degrees > 0))
-        return Report(warnings, share, solver.name, solver.iterations, solver.residual, seconds)
+        high_order = float(total(degrees > 1) / total(degrees > 0))
+        _, solver, iterations, residual = self._solution.mean_solve
+        notes = list(dict.fromkeys(self._ranks.joined(numba_notes())))
+        return Report(warnings, high_order, solver, iterations, residual, seconds, notes)
+
+
+def _posed(surface: SurfaceBase, targets: list[Target], dynamics: Dynamics) -> Problem:
+    geometry, ownership = surface._geometry, surface._ownership
+    with ownership.ranks.one_rank_if(InputError, FAULTY_INPUT):
+        domain = Domain([target._cut(geometry) for target in targets], geometry.size)
+        terms = coefficients(geometry, dynamics)
+    alike = ownership.from_owners(domain.absorbed, False) == domain.absorbed
+    ownership.ranks.require(
+        alike[ownership.trusted].all(), "the ranks disagree on where the target lies"
+    )
+    if not ownership.total(~domain.absorbed):
+        raise InputError(
+            "The target covers the whole surface, so every time is zero. Make it smaller."
+        )
+    return Problem(geometry, domain, terms, ownership)
 
 
 def generator(surface: Surface, dynamics: Dynamics | None = None) -> Sparse:

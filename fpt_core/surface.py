@@ -5,7 +5,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import advice
 from .arrays import Array, as_numbers, dot
 from .charts.atlas import stencil_size
 from .errors import InputError, Status
@@ -14,10 +13,12 @@ from .geometry.curvature import principal_curvatures
 from .geometry.interpolation import as_positions, interpolation
 from .geometry.orientation import oriented_normals
 from .memory import require_memory
+from .solving.ownership import Ownership
 from .stages import timed
+from .surface_base import SurfaceBase
 
 
-class Surface:
+class Surface(SurfaceBase):
     """A surface known by `points` (n, 3), and by `triangles` (t, 3) or `normals` (n, 3) if given.
 
     GMLS fits of `degree` 2 to 8 are used wherever the data resolves the surface, and low-order
@@ -38,27 +39,22 @@ class Surface:
         places = _as_points(points, self.degree)
         faces = _as_triangles(triangles, len(places))
         given = None if normals is None else _as_normals(normals, len(places))
-        self._seconds: dict[str, float] = {}
-        with timed(self._seconds):
+        seconds: dict[str, float] = {}
+        with timed(seconds):
             if faces is None:
                 built = reconstruction.from_cloud(places, given, self.degree, self.adaptive)
             else:
                 built = reconstruction.from_mesh(places, faces, self.degree, self.adaptive)
-        self._geometry, warnings = built
-        self._nodes, self._atlas = self._geometry.nodes, self._geometry.atlas
+        geometry, warnings = built
+        self._nodes, self._atlas = geometry.nodes, geometry.atlas
         self._given = None if given is None else given[self._nodes.source]
-        self._faults = warnings + advice.left_out(np.bincount(self.status, minlength=len(Status)))
+        super().__init__(
+            geometry, Ownership(self._nodes.source), warnings, given is not None, seconds
+        )
 
     @property
     def warnings(self) -> list[str]:
         return self._warnings(None)
-
-    def _warnings(self, solution: Array | None) -> list[str]:
-        doubtful = self._geometry.doubtful
-        if doubtful is None or not doubtful.any():
-            return list(self._faults)
-        flux = 0.0 if solution is None else self._geometry.energy_share(solution, doubtful)
-        return self._faults + advice.sheets(max(doubtful.mean(), flux), self._given is not None)
 
     @property
     def status(self) -> Array:

@@ -1,4 +1,4 @@
-"""Solving across MPI ranks. Internal, and the only place that imports mpi4py or petsc4py.
+"""Dividing a surface among MPI ranks. The solve itself is the same code as on one rank.
 
-Every function here that is given `Ranks` is collective: all ranks must call it, in the same order.
+Every function here that is given `MpiRanks` is collective: all ranks must call it, in one order.
 """

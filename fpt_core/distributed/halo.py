@@ -1,19 +1,31 @@
-"""Which rank owns each node, and fetching the values of the others' nodes."""
+"""Which of several ranks owns each node, and fetching the others' values."""
 
 import numpy as np
 
-from ..arrays import Array
-from .ranks import Ranks
+from ..arrays import Array, Sparse
+from ..equations.system import System
+from ..meshes.mesh import Mesh
+from ..solvers.petsc import PetscSolver
+from ..solvers.solver import Solver
+from ..solving.ownership import Ownership
+from ..stages import stage
+from .ranks import MpiRanks
+
+ADOPTED_RINGS = 4  # of triangles around the own nodes: as far as their low-order rows can reach
+TOO_FAR = "some stencils or faces reach far into another rank's part"
 
 
-class Halo:
+class Halo(Ownership):
     """`homes` are the nodes' ranks, and `names` numbers by which all ranks know them.
 
-    Owned rows may refer to the `trusted` nodes: the `inner` ones that their owners have, too.
+    Own rows may refer to the `trusted` nodes: the `inner` ones that their owners have, too.
     """
 
-    def __init__(self, ranks: Ranks, homes: Array, names: Array, inner: Array):
-        self.ranks, self.homes, self.names, self.own = ranks, homes, names, homes == ranks.rank
+    ranks: MpiRanks
+
+    def __init__(self, ranks: MpiRanks, homes: Array, names: Array, inner: Array):
+        self.ranks, self.homes, self.names = ranks, homes, names
+        self.own, self.foreign = homes == ranks.rank, homes != ranks.rank
         self._asked = [np.flatnonzero(~self.own & (homes == rank)) for rank in range(ranks.size)]
         order, self._answered = np.argsort(names), []
         for asked in ranks.exchange([names[nodes] for nodes in self._asked]):
@@ -22,12 +34,42 @@ class Halo:
         self.trusted = inner & self.from_owners(self.own, False)
 
     def from_owners(self, values: Array, missing: float) -> Array:
-        """Values at the nodes, with each foreign one replaced by its owner's."""
-        answers = [np.where(nodes < 0, missing, values[nodes]) for nodes in self._answered]
+        answers = [np.where(nodes < 0, missing, values[nodes].T).T for nodes in self._answered]
         result = values.copy()
         result[np.concatenate(self._asked)] = np.concatenate(self.ranks.exchange(answers))
         return result
 
-    def total(self, values: Array) -> float:
-        """The sum over the whole surface."""
-        return self.ranks.sum(values[self.own].sum())
+    def require_within_halo(self, system: System, degrees: Array) -> None:
+        # Each of these has a stand-in row that refers to it once. No other row may.
+        unusable = (~self.trusted | (degrees == 0))[system.unknowns]
+        self.ranks.require(np.sum(unusable[system.matrix.indices]) == unusable.sum(), TOO_FAR)
+
+    def solver(self, system: System) -> Solver:
+        with stage("solver set-up"):
+            rows = np.flatnonzero(self.own[system.unknowns])
+            numbers, counts = np.zeros(len(self.own), int), self.ranks.each(len(rows))
+            numbers[system.unknowns[rows]] = sum(counts[: self.ranks.rank]) + np.arange(len(rows))
+            numbers = self.from_owners(numbers, 0)[system.unknowns]
+            own, halo = (
+                self.ranks.max(1.0 * self.own.sum()),
+                self.ranks.max(1.0 * (~self.own).sum()),
+            )
+            where = f"{self.ranks.size} ranks (at most {own:,.0f} own and {halo:,.0f} halo points)"
+            return PetscSolver(
+                self.ranks, self.ranks.comm, system.matrix, system.areas, rows, numbers, where
+            )
+
+    def with_midpoints(self, finer: Mesh, interpolation: Sparse) -> "Halo":
+        """The middle of an edge goes with its earlier end, and is named after both."""
+        ranks, ends = self.ranks, interpolation[len(self.own) :].indices.reshape(-1, 2)
+        first, second = np.take_along_axis(ends, self.names[ends].argsort(axis=1), axis=1).T
+        span = int(ranks.max(1.0 * self.names)) + 1
+        names = np.r_[self.names, (self.names[first] + 1) * span + self.names[second]]
+        homes, inner = np.r_[self.homes, self.homes[first]], interpolation @ self.trusted == 1
+        halo = Halo(ranks, homes, names, inner)
+        # Ranks may break a tie between a cloud's triangles differently, so that one has an edge
+        # that its owner lacks. The rank that has the edge then adopts its middle.
+        near = halo.own
+        for _ in range(ADOPTED_RINGS):
+            near = near | (finer.cover @ near > 0)
+        return Halo(ranks, np.where(near & inner & ~halo.trusted, ranks.rank, homes), names, inner)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, marked
-from .ranks import Ranks
+from .ranks import MpiRanks
 
 SAMPLES = 4000  # for each box, which balances them to a few percent
 
@@ -26,7 +26,7 @@ class Box:
         return depth
 
 
-def boxes(ranks: Ranks, points: Array) -> list[Box]:
+def boxes(ranks: MpiRanks, points: Array) -> list[Box]:
     """Recursive bisection of a sample of all ranks' points."""
     share = SAMPLES * ranks.size / ranks.sum(len(points))
     chosen = points[np.random.default_rng(ranks.rank).random(len(points)) < share]
@@ -55,7 +55,7 @@ class Delivery:
     """
 
     def __init__(
-        self, ranks: Ranks, points: Array, triangles: Array | None, all_boxes: list[Box],
+        self, ranks: MpiRanks, points: Array, triangles: Array | None, all_boxes: list[Box],
         widths: list[float],
     ):  # fmt: skip
         self.ranks, self.count = ranks, len(points)
@@ -82,7 +82,7 @@ class Delivery:
 
     def back(self, values: Array, missing: float) -> Array:
         """The reverse: each point gets its value from the rank whose box holds it."""
-        result = np.full(self.count, missing, values.dtype)
+        result = np.full((self.count, *values.shape[1:]), missing, values.dtype)
         for rank, part in enumerate(self.ranks.exchange(np.split(values, self.starts[1:-1]))):
             at_home = self._homes[self.sent[rank]] == rank
             result[self.sent[rank][at_home]] = part[at_home]

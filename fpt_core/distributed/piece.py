@@ -9,34 +9,36 @@ from ..errors import InputError, Status
 from ..geometry import reconstruction
 from ..geometry.geometry import Geometry
 from ..meshes.nodes import DUPLICATE
+from ..ranks import NeedsOneRank
 from ..stages import stage, timed
 from ..surface import require_room
-from .halo import Halo
+from ..surface_base import SurfaceBase
+from .halo import TOO_FAR, Halo
 from .partition import Box, Delivery, boxes
-from .ranks import NeedsOneRank, Ranks
+from .ranks import MpiRanks
 
-FEWEST = 500  # points for each rank
+FEWEST_PER_RANK = 500  # points; with fewer, the halo would be most of the surface
 HALO = 5.0  # stencil radii: half for the widest stencils of the owned rows, half for their members'
-ATTEMPTS = 3
-PROBES = 2000
-TOO_FAR = "some stencils or faces reach far into another rank's part"
+ATTEMPTS = 3  # widths of the halo that are tried
+RADIUS_PROBES = 2000  # stencils that are measured to choose the first width
 NO_SURFACE = "one rank's part is not a surface on its own"
 
 
-class Piece:
+class Piece(SurfaceBase):
     """Takes whichever points this rank happens to hold, and `triangles` on all ranks or on none.
 
-    The inner half of the halo is as in the whole surface, and holds all that owned rows refer to.
+    Give it to `FirstPassage` in place of a Surface. Arrays then go in with a row for each of
+    `points`, as `delivery.forward` makes them, and come out with one for each point given here.
+
+    The inner half of the halo is as in the whole surface, and holds all that own rows refer to.
     """
 
     def __init__(
-        self, ranks: Ranks, points: Array, triangles: Array | None, normals: Array | None,
+        self, ranks: MpiRanks, points: Array, triangles: Array | None, normals: Array | None,
         degree: int, adaptive: bool,
     ):  # fmt: skip
-        self.ranks, self.degree, self.adaptive = ranks, degree, adaptive
-        self.has_normals = normals is not None
-        self.seconds: dict[str, float] = {}
-        with timed(self.seconds):
+        seconds: dict[str, float] = {}
+        with timed(seconds):
             with stage("partition"):
                 all_boxes = boxes(ranks, points)
                 width = HALO * _radius_at_faces(ranks, points, all_boxes, stencil_size(degree))
@@ -46,55 +48,54 @@ class Piece:
                     self.points = self.delivery.forward(points)
                     given = None if normals is None else self.delivery.forward(normals)
                 depth = all_boxes[ranks.rank].depth(self.points) + width
-                self._build(given, depth < width / 2)
-                source = self.geometry.nodes.source
-                needed = _width_needed(self.geometry, depth[source], width)
+                self._geometry, warnings = self._built(given, degree, adaptive, depth < width / 2)
+                source = self._geometry.nodes.source
+                needed = _width_needed(self._geometry, depth[source], width)
                 if not ranks.any(needed > width):
                     break
                 width = needed
-                del self.geometry
+                del self._geometry  # before its successor takes as much memory again
             else:
                 raise NeedsOneRank(TOO_FAR)
             with stage("partition"):
                 homes, names = self.delivery.homes()[source], self.delivery.numbers()[source]
                 ranks.require(np.any(homes == ranks.rank), NO_SURFACE)
-                self.halo = Halo(ranks, homes, names, inner := depth[source] >= width / 2)
-        ranks.require(self.halo.trusted[inner].all(), "the ranks disagree on which points to use")
+                halo = Halo(ranks, homes, names, inner := depth[source] >= width / 2)
+        ranks.require(halo.trusted[inner].all(), "the ranks disagree on which points to use")
+        self.nodes = self._geometry.nodes
+        super().__init__(self._geometry, halo, warnings, normals is not None, seconds)
 
-    def _build(self, normals: Array | None, margin: Array) -> None:
+    def _built(
+        self, normals: Array | None, degree: int, adaptive: bool, margin: Array
+    ) -> tuple[Geometry, list[str]]:
         points, triangles, self.delivery.triangles = self.points, self.delivery.triangles, None
-        method, refused = (self.degree, self.adaptive), False
-        require_room(len(points), self.degree)
-        try:
+        ranks = self.delivery.ranks
+        require_room(len(points), degree)
+        with ranks.one_rank_if(InputError, NO_SURFACE):
             if triangles is None:
-                built = reconstruction.from_cloud(points, normals, *method, margin)
+                built = reconstruction.from_cloud(points, normals, degree, adaptive, margin)
             else:
-                built = reconstruction.from_mesh(points, triangles, *method)
-        except InputError:
-            refused = True
-        self.ranks.require(not refused, NO_SURFACE)
-        self.geometry, warnings = built
-        nodes = self.geometry.nodes
-        unmoved = np.array_equal(nodes.points, points[nodes.source])
-        self.ranks.require(unmoved, "a noisy cloud has to be flattened as a whole")
-        self.warnings = list(dict.fromkeys(self.ranks.joined(warnings)))
+                built = reconstruction.from_mesh(points, triangles, degree, adaptive)
+        geometry, warnings = built
+        unmoved = np.array_equal(geometry.points, points[geometry.nodes.source])
+        ranks.require(unmoved, "a noisy cloud has to be flattened as a whole")
+        return geometry, list(dict.fromkeys(ranks.joined(warnings)))
 
-    def output(self, values: Array, missing: float = np.nan) -> Array:
-        """Values at the nodes, as one row for each point that was given on this rank."""
-        return self.delivery.back(self.geometry.nodes.scatter(values, missing), missing)
+    def _at_points(self, values: Array, missing: float = np.nan) -> Array:
+        return self.delivery.back(super()._at_points(values, missing), missing)
 
-    def status(self, at_nodes: Array) -> Array:
-        return self.delivery.back(self.geometry.nodes.status(at_nodes), Status.NOT_FINITE)
+    def _status(self, at_nodes: Array) -> Array:
+        return self.delivery.back(super()._status(at_nodes), Status.NOT_FINITE)
 
 
-def _radius_at_faces(ranks: Ranks, points: Array, all_boxes: list[Box], k: int) -> float:
+def _radius_at_faces(ranks: MpiRanks, points: Array, all_boxes: list[Box], k: int) -> float:
     """A generous radius of the stencils beside the faces of this rank's box."""
     own = Delivery(ranks, points, None, all_boxes, [0.0] * ranks.size).forward(points)
-    ranks.require(len(own) >= FEWEST, "there are too few points to share")
+    ranks.require(len(own) >= FEWEST_PER_RANK, "there are too few points to share")
     depth = all_boxes[ranks.rank].depth(own)
-    slab = own[depth <= np.quantile(depth, min(1, 0.1 + 10 * PROBES / len(own)))]
+    slab = own[depth <= np.quantile(depth, min(1, 0.1 + 10 * RADIUS_PROBES / len(own)))]
     probes = own[depth <= np.quantile(depth, 0.05)]
-    distances = cKDTree(slab).query(probes[:: 1 + len(probes) // PROBES], k)[0]
+    distances = cKDTree(slab).query(probes[:: 1 + len(probes) // RADIUS_PROBES], k)[0]
     copies = np.sum(distances <= DUPLICATE * distances[:, -1:], axis=1)
     return float(np.quantile(distances[:, -1] * np.sqrt(np.median(copies)), 0.98))
 

@@ -5,19 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
-
 from ..errors import SolverError
+from ..ranks import Ranks
 
 NAP = 2e-4  # seconds; a blocking MPI call would spin, on a core that rank 0 could use
 
 
 class FailedElsewhere(SolverError):
     """Another rank stopped, with this message."""
-
-
-class NeedsOneRank(Exception):
-    """Raised on all ranks at once, with the reason why the job cannot be shared."""
 
 
 def has_mpi4py() -> bool:
@@ -28,8 +23,12 @@ def has_mpi4py() -> bool:
     return True
 
 
-class Ranks:
-    """An mpi4py communicator. Each exchange starts with a roll call, which failures answer too."""
+class MpiRanks(Ranks):
+    """An mpi4py communicator.
+
+    Each exchange starts with a roll call. A rank that fails answers one too, with its message, and
+    so the others stop instead of waiting. Call `check` before communicating by other means.
+    """
 
     def __init__(self, comm: Any):
         from mpi4py.util import pkl5
@@ -56,31 +55,10 @@ class Ranks:
         return self.comm.allgather((failure, value))
 
     def each(self, value: Any) -> list[Any]:
-        """A small value from every rank."""
         failures, values = zip(*self._roll_call("", value), strict=True)
         if failure := next(filter(None, failures), ""):
             raise FailedElsewhere(failure)
         return list(values)
-
-    def check(self) -> None:
-        """Call this before communicating by other means."""
-        self.each(None)
-
-    def joined(self, items: list[Any]) -> list[Any]:
-        return [item for part in self.each(items) for item in part]
-
-    def any(self, flag: Any) -> bool:
-        return any(self.each(bool(flag)))
-
-    def sum(self, value: Any) -> Any:
-        return np.sum(self.each(value), axis=0)
-
-    def max(self, values: Any) -> float:
-        return float(np.max(self.each(np.max(values, initial=-np.inf))))
-
-    def require(self, holds: Any, otherwise: str) -> None:
-        if self.any(not holds):
-            raise NeedsOneRank(otherwise)
 
     def exchange(self, outgoing: Sequence[Any]) -> list[Any]:
         """Send item i to rank i, and return what each rank sent here."""

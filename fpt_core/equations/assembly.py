@@ -11,11 +11,11 @@ import numpy as np
 from ..arrays import Array, length, sparse_rows, unit
 from ..charts import gmls, monge
 from ..charts.atlas import STABLE, stencil_size
-from ..dynamics import Coefficients
 from ..geometry.geometry import Geometry
 from ..meshes.mesh import Mesh
 from ..stages import stage
 from .boundary_rows import BoundaryRows
+from .coefficients import Coefficients
 from .domain import Domain
 from .edge_points import edge_points
 from .low_order import low_order_rows

@@ -12,10 +12,10 @@ import numpy as np
 from ..arrays import Array, dot, length, sparse_rows
 from ..charts import gmls
 from ..charts.atlas import ladder
-from ..dynamics import Coefficients
 from ..geometry.geometry import Geometry
 from ..meshes.neighbours import Neighbourhoods
 from ..stages import each_batch
+from .coefficients import Coefficients
 from .domain import Domain
 from .edge_points import EdgePoints
 from .rows import Exits, Rows

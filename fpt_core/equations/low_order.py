@@ -11,9 +11,9 @@ import scipy.sparse as sp
 from scipy.special import exprel
 
 from ..arrays import Array, Sparse, dot, length, marked, sparse_rows, sum_at, unit
-from ..dynamics import Coefficients
 from ..meshes import cotangents
 from ..meshes.mesh import Mesh
+from .coefficients import Coefficients
 from .domain import Cut, Domain
 from .rows import Exits, Rows
 

@@ -1,12 +1,11 @@
-"""Joining rows into one sparse system, and finding the part of it that reaches a target."""
+"""Joining rows into one sparse system."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from ..arrays import Array, Parts, Sparse, marked
+from ..arrays import Array, Parts, Sparse
 from ..dispatch import twin
 from .domain import Domain
 from .rows import Exits, Rows
@@ -44,13 +43,6 @@ class System:
     def inflow(self, at_exits: Array) -> Array:
         return np.bincount(self.exits.nodes, self.exits.rates * at_exits, len(self.unknowns))
 
-    def absorbing_part(self) -> "System":
-        """Without the nodes from which a particle may never be absorbed."""
-        leaving = marked(self.exits.nodes[self.exits.rates != 0], len(self.unknowns))
-        if _all_reach(self.matrix, leaving):
-            return self
-        return self.part(~_leading_to(self.matrix, ~_leading_to(self.matrix, leaving)))
-
     def part(self, keep: Array) -> "System":
         exits = self.exits.where(keep[self.exits.nodes])
         exits = exits._replace(nodes=(np.cumsum(keep) - 1)[exits.nodes])
@@ -62,21 +54,6 @@ class System:
             exits,
             self.degrees,
         )
-
-
-def _all_reach(matrix: Sparse, leaving: Array) -> bool:
-    """A quick proof that usually holds, from each row's first few entries: its nearest nodes."""
-    starts, index = matrix.indptr, matrix.indptr.dtype
-    lengths = np.minimum(np.diff(starts), 7)
-    ends = np.r_[0, np.cumsum(lengths)].astype(index)
-    entries = np.repeat(starts[:-1] - ends[:-1], lengths) + np.arange(ends[-1], dtype=index)
-    graph = sp.csr_matrix((np.ones(ends[-1]), matrix.indices[entries], ends), matrix.shape)
-    count, piece = connected_components(graph, connection="strong")
-    safe = marked(piece[leaving], count)
-    others = np.flatnonzero(~safe[piece])
-    rows, columns = matrix[others].nonzero()
-    safe[piece[others[rows[safe[piece[columns]]]]]] = True
-    return bool(safe.all())
 
 
 def _merged(parts: list[Rows], number: Array, size: int) -> Sparse:
@@ -105,11 +82,3 @@ def copy_rows(source: Parts, rows: Array, target: Parts, places: Array, columns:
         within = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
         old, new = np.repeat(old, lengths) + within, np.repeat(new, lengths) + within
         target[0][new], target[1][new] = source[0][old], columns[source[1][old]]
-
-
-def _leading_to(graph: Sparse, goal: Array) -> Array:
-    """The nodes with a path to a marked one."""
-    size = len(goal)
-    backward = sp.vstack([graph.T.tocsr(), sp.csr_matrix(1.0 * goal[None])], "csr")
-    backward.resize(size + 1, size + 1)
-    return marked(breadth_first_order(backward, size, return_predecessors=False), size + 1)[:size]

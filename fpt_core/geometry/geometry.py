@@ -76,11 +76,6 @@ class Geometry:
             gradient[~atlas.resolved] = self.mesh.gradient(values[:, None], ~atlas.resolved)[..., 0]
         return gradient, misfit * atlas.radius
 
-    def energy_share(self, values: Array, nodes: Array) -> float:
-        """Roughly the share of ∫|∇u|² that lies on the marked nodes."""
-        energy = self.steps(values) ** 2
-        return float(energy[nodes].sum() / max(energy.sum(), 1e-300))
-
     def steps(self, values: Array) -> Array:
         """The largest change from each node to one of its nearest few."""
         largest = np.zeros(self.size)

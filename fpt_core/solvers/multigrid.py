@@ -1,5 +1,7 @@
 """A Ruge–Stüben V-cycle, coarsened by pyamg and built on the strong part of the matrix."""
 
+from collections.abc import Callable
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +12,13 @@ from ..arrays import Array, Parts, Sparse
 from ..dispatch import twin
 from .products import Team
 
-WEAK = 0.1  # of a row's largest neighbour weight
-STRONG = 0.25
-OVERSHOOT = 1.1  # Galerkin coarse levels are a little too stiff
-COARSEST = 500
+WEAK = 0.1  # a GMLS weight below this share of its row's largest is left out of the strong part
+STRONG = (
+    0.25  # links above this share of their row's largest steer the coarsening (Ruge and Stüben)
+)
+OVERSHOOT = 1.1  # coarse corrections are enlarged, because Galerkin levels are a little too stiff
+COARSEST = 500  # rows, which SuperLU solves faster than another level would
+LEAST_SHRINKING = 0.9  # a level that keeps more of the rows than this is not worth having
 GMLS_DIAGONAL = 3.5  # a typical diagonal entry times its node's area
 
 
@@ -49,15 +54,17 @@ class Level(NamedTuple):
 class Multigrid:
     """Raises ImportError without pyamg."""
 
+    name = "pyamg"
+
     def __init__(self, matrix: Sparse, areas: Array):
         *parts, self.weights = strong_part(matrix.data, matrix.indices, matrix.indptr, areas)
         matrix = sp.csr_matrix(tuple(parts), matrix.shape)
         self.levels: list[Level] = []
         with Team() as team:
             while True:
-                level = _coarsened(matrix)
+                level = _coarsened(matrix, self._coarse_nodes)
                 size, fewer = level.prolongation.shape
-                if size <= COARSEST or not 0 < fewer < 0.9 * size:
+                if size <= COARSEST or not 0 < fewer < LEAST_SHRINKING * size:
                     break
                 self.levels.append(level)
                 matrix = team.triple_product(level.restriction, matrix, level.prolongation)
@@ -76,19 +83,34 @@ class Multigrid:
         x += team.product(prolongation, OVERSHOOT * self._cycle(team, depth + 1, residual))
         return team.sweep(matrix, diagonal, x, right, -1)
 
+    def _coarse_nodes(self, strong: Sparse) -> Array:
+        import pyamg
 
-def _coarsened(matrix: Sparse) -> Level:
-    """pyamg's splitting, and direct interpolation. Its own driver takes thrice as long, copying."""
-    from pyamg import amg_core
+        try:
+            return _split_without_copies(pyamg.amg_core, strong)
+        except (AttributeError, TypeError):
+            from pyamg.classical.split import RS
 
-    size, diagonal = matrix.shape[0], matrix.diagonal()
-    strong = sp.csr_matrix(strong_links(matrix.data, matrix.indices, matrix.indptr), matrix.shape)
-    graph, reverse = (strong.indptr, strong.indices), strong.tocsc()
+            self.name = "pyamg (set up more slowly, because its private functions have changed)"
+            return RS(strong, second_pass=True)
+
+
+def _split_without_copies(amg_core: ModuleType, strong: Sparse) -> Array:
+    """1 on the coarse nodes. These are the private functions behind pyamg's `RS`."""
+    size, graph, reverse = strong.shape[0], (strong.indptr, strong.indices), strong.tocsc()
     coarse = np.empty(size, np.int32)
     amg_core.rs_cf_splitting(
         size, *graph, reverse.indptr, reverse.indices, np.zeros_like(coarse), coarse
     )
     amg_core.rs_cf_splitting_pass2(size, *graph, coarse)
+    return coarse
+
+
+def _coarsened(matrix: Sparse, split: Callable[[Sparse], Array]) -> Level:
+    """Direct interpolation from the coarse nodes. pyamg's own driver takes thrice as long."""
+    size, diagonal = matrix.shape[0], matrix.diagonal()
+    strong = sp.csr_matrix(strong_links(matrix.data, matrix.indices, matrix.indptr), matrix.shape)
+    coarse = split(strong)
     # A fine node takes the weighted mean of its coarse neighbours, less what leaks from it.
     kept = np.clip(1 - matrix @ np.ones(size) / diagonal, 0, 1)
     number = np.where(coarse == 1, np.cumsum(coarse, dtype=np.int32) - 1, -1).astype(np.int32)

@@ -1,4 +1,4 @@
-"""One set of equations with its solver, and choosing the set that can be trusted."""
+"""A problem at the nodes, and one set of equations for it with their solver."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,19 +6,25 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Array
-from ..dynamics import Coefficients
+from ..arrays import TINY, Array, marked
 from ..equations.assembly import assemble
+from ..equations.coefficients import Coefficients
 from ..equations.domain import Domain
 from ..equations.system import System
-from ..errors import InputError, SolverError
+from ..errors import InputError
 from ..geometry.geometry import Geometry
-from ..solvers.solver import Solver
+from ..solvers.local import DirectSolver
+from ..solvers.solver import Solved, Solver, Unsolvable
 from ..stages import stage
+from .ownership import Ownership
+from .reach import absorbing_part
 
-UNDERSHOOT = 1e-6  # of the longest time, which is rounding and not a failure
-ROUGH_ENERGY = 0.01  # the share of ∫|∇u|² on unresolved ground, below which it does not matter
-DISAGREEMENT = 0.01  # between mixed and all-low-order rows, above which the latter are kept
+UNDERSHOOT = 1e-6  # a negative time within this share of the longest is rounding, not a failure
+# Relative residuals that are far below the discretisation error at every size.
+RESIDUAL_TO_DEGREE_4, RESIDUAL_ABOVE_DEGREE_4 = 1e-8, 1e-10
+# Values at the exits put huge entries into a few rows, which would hide the others' residual.
+TIGHTER_WITH_EXITS = 1e-4
+SHARED_SOLVE_FAILED = "the shared solve failed"
 
 
 @dataclass(frozen=True)
@@ -26,102 +32,109 @@ class Problem:
     geometry: Geometry
     domain: Domain
     terms: Coefficients
+    ownership: Ownership
 
     def discretised(
         self, high_order: bool = True, monotone: bool = False, too_rare: Array | None = None
     ) -> "Solution":
-        system = assemble(self.geometry, self.domain, self.terms, high_order, monotone)
-        return Solution(system, self.domain, too_rare)
+        foreign = self.ownership.foreign
+        system = assemble(self.geometry, self.domain, self.terms, high_order, monotone, foreign)
+        if foreign is not None:
+            self.geometry.atlas.shed_weights()  # memory is what ranks are usually short of
+        return Solution(system, self.domain, self.ownership, too_rare)
 
 
 class Solution:
-    """`too_rare` marks nodes to leave out, because their times are too long to compute."""
+    """Arrays have a value at every node; in a halo, it is the owner's.
 
-    def __init__(self, system: System, domain: Domain, too_rare: Array | None = None):
-        _require_contact(system, domain)
+    `too_rare` marks nodes to leave out, because their times are too long to compute.
+    """
+
+    def __init__(
+        self, system: System, domain: Domain, ownership: Ownership, too_rare: Array | None = None
+    ):
+        self.domain, self.ownership = domain, ownership
         self.too_rare = np.zeros(domain.size, bool) if too_rare is None else too_rare
-        if self.too_rare.any():
-            system = system.part(~self.too_rare[system.unknowns])
         with stage("solver set-up"):
-            self.system, self.domain = system.absorbing_part(), domain
-        self.unreachable = ~domain.absorbed & ~self.too_rare
-        self.unreachable[self.system.unknowns] = False
-        self.tolerance = tolerance_for(system.degrees.max())
+            _require_contact(system, domain, ownership)
+            self.degrees = ownership.from_owners(system.degrees, 0)
+            ownership.require_within_halo(system, self.degrees)
+            if self.too_rare.any():
+                system = system.part(~self.too_rare[system.unknowns])
+            self.system = system = absorbing_part(system, ownership)
+        solved = ownership.from_owners(marked(system.unknowns, domain.size), False)
+        self.unreachable = ~domain.absorbed & ~self.too_rare & ~solved
+        self.highest_degree = ownership.largest(self.degrees)
+        high = self.highest_degree > 4
+        self.tolerance = RESIDUAL_ABOVE_DEGREE_4 if high else RESIDUAL_TO_DEGREE_4
 
     @cached_property
     def solver(self) -> Solver:
-        return Solver(self.system.matrix, self.system.areas)
+        return self.ownership.solver(self.system)
 
     def solve(self, source: Array | float, at_exits: Array | None = None) -> Array:
         """u at every node, for L u = −source; 0 on those that are not unknowns."""
-        system, u = self.system, np.zeros(self.domain.size)
+        with self.ownership.ranks.one_rank_if(Unsolvable, SHARED_SOLVE_FAILED):
+            return self._solved(source, at_exits).x
+
+    def _solved(self, source: Array | float, at_exits: Array | None = None) -> Solved:
+        system, ownership, u = self.system, self.ownership, np.zeros(self.domain.size)
         right = -np.broadcast_to(source, len(u))[system.unknowns] / system.scale
-        tolerance = self.tolerance
-        if at_exits is not None and at_exits.any():
-            right = right - system.inflow(at_exits)
-            tolerance *= 1e-4  # the rows with exits are large
-        if len(right):
-            u[system.unknowns] = self.solver.solve(right, tolerance)
-        return u
+        tolerance, own = self.tolerance, ownership.own[system.unknowns]
+        if at_exits is not None and ownership.ranks.any(at_exits.any()):
+            right, tolerance = right - system.inflow(at_exits), TIGHTER_WITH_EXITS * tolerance
+        if not ownership.ranks.any(own.any()):
+            return Solved(u, "none needed", 0, 0.0)
+        solved = self.solver.solve(right[own], tolerance)
+        u[system.unknowns[own]] = solved.x
+        return solved._replace(x=ownership.from_owners(u, 0))
 
     @cached_property
+    def mean_solve(self) -> Solved:
+        """The mean time, with what it took."""
+        return self._solved(1.0)
+
+    @property
     def mean(self) -> Array:
-        return self.solve(1.0)
+        with self.ownership.ranks.one_rank_if(Unsolvable, SHARED_SOLVE_FAILED):
+            return self.mean_solve.x
 
     @cached_property
     def solvable(self) -> bool:
         try:
-            return bool(np.isfinite(self.mean).all())
-        except SolverError:
+            return not self.ownership.ranks.any(not np.isfinite(self.mean_solve.x).all())
+        except Unsolvable:
             return False
 
     def is_sound(self) -> bool:
-        return self.solvable and bool(self.mean.min() >= -UNDERSHOOT * self.mean.max())
+        """Whether the mean time can be computed and is nowhere negative."""
+        largest = self.ownership.largest
+        return self.solvable and largest(-self.mean) <= UNDERSHOOT * largest(self.mean)
 
     def unsolvable_pieces(self) -> Array:
         """The nodes of each separate piece, such as one side of a plane, that fails on its own."""
+        self.ownership.ranks.require(False, SHARED_SOLVE_FAILED)
         system, failed = self.system, np.zeros(self.domain.size, bool)
         count, piece = connected_components(system.matrix, directed=False)
         for part in (system.part(piece == number) for number in range(count)):
             try:
-                Solver(part.matrix, part.areas, direct=True).solve(-1 / part.scale, self.tolerance)
-            except SolverError:
+                DirectSolver(part.matrix).solve(-1 / part.scale, self.tolerance)
+            except Unsolvable:
                 failed[part.unknowns] = True
         return failed
 
 
-def tolerance_for(degree: float) -> float:
-    """Far below the discretisation error at every size."""
-    return 1e-8 if degree <= 4 else 1e-10
-
-
-def _require_contact(system: System, domain: Domain) -> None:
+def _require_contact(system: System, domain: Domain, ownership: Ownership) -> None:
     for number, cut in enumerate(domain.cuts):
-        if not cut.members.any() and number not in system.exits.targets:
+        if not ownership.ranks.any(
+            ownership.owned(cut.members).any() or number in system.exits.targets
+        ):
             raise InputError(cut.missing)
 
 
-def dependable(problem: Problem, too_rare: Array | None = None) -> Solution:
-    """High order if its mean time is sound; else low order, and at the last a Markov chain."""
-    mixed = problem.discretised(too_rare=too_rare)
-    if not problem.geometry.atlas.adaptive:
-        return mixed
-    sound, all_low = mixed.is_sound(), mixed.system.degrees.max() == 1
-    if sound and (all_low or not _leans_on_rough_ground(problem.geometry, mixed.mean)):
-        return mixed
-    low = mixed if all_low else problem.discretised(high_order=False, too_rare=too_rare)
-    if not low.is_sound():
-        low = problem.discretised(high_order=False, monotone=True, too_rare=too_rare)
-    if not low.solvable and too_rare is None:
-        too_rare = low.unsolvable_pieces()
-        if 0 < too_rare.sum() < len(low.system.unknowns):
-            return dependable(problem, too_rare)
-    if sound and np.linalg.norm(mixed.mean - low.mean) <= DISAGREEMENT * np.linalg.norm(low.mean):
-        return mixed
-    return low
-
-
-def _leans_on_rough_ground(geometry: Geometry, u: Array) -> bool:
-    """GMLS rows do not conserve flux where they meet an unresolved neck, which magnifies that."""
-    rough = ~geometry.atlas.resolved
-    return bool(rough.any()) and geometry.energy_share(u, rough) > ROUGH_ENERGY
+def energy_share(geometry: Geometry, ownership: Ownership, u: Array, marked_nodes: Array) -> float:
+    """Roughly the share of ∫|∇u|² that lies on the marked nodes: how much they matter to u."""
+    if not ownership.total(marked_nodes):
+        return 0.0
+    energy = geometry.steps(u) ** 2
+    return float(ownership.total(energy * marked_nodes) / max(ownership.total(energy), TINY))

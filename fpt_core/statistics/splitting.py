@@ -6,31 +6,25 @@ from scipy.spatial import cKDTree
 
 from ..arrays import TINY, Array, marked
 from ..equations.domain import Cut
-from ..geometry.geometry import Geometry
 from ..memory import require_memory
-from ..solving.solution import Solution
+from ..solving.solution import Problem, Solution
 
 RARE = 1e-6  # a probability too small to condition on
+NO_NAME = np.iinfo(np.int64).max
 
 
-def probabilities(geometry: Geometry, solution: Solution, separate_pieces: bool) -> Array:
+def probabilities(problem: Problem, solution: Solution, separate_pieces: bool) -> Array:
     """(nodes, targets), from L p = 0 with p = 1 on one target and 0 on the others."""
-    domain, exits = solution.domain, solution.system.exits
-    inside = np.flatnonzero(domain.absorbed)
-    targets = np.r_[exits.targets, domain.absorber[inside]]
-    count = len(domain.cuts)
+    domain, points, exits = problem.domain, problem.geometry.points, solution.system.exits
+    inside = np.flatnonzero(domain.absorbed & problem.ownership.trusted)
+    targets, count = np.r_[exits.targets, domain.absorber[inside]], len(domain.cuts)
     if separate_pieces:
-        places = np.r_[exits.values(geometry.points), geometry.points[inside]]
-        cuts, count = targets.copy(), 0
-        for number, cut in enumerate(domain.cuts):
-            nodes, pieces = _pieces(geometry, cut)
-            nearest = cKDTree(geometry.points[nodes]).query(places[cuts == number])[1]
-            targets[cuts == number], count = count + pieces[nearest], count + pieces.max() + 1
+        targets, count = _by_piece(problem, targets, np.r_[exits.values(points), points[inside]])
     require_memory(32 * domain.size * count, f"Splitting among {count:,} targets", "Use fewer.")
     at_exits, within = np.split(targets, [len(exits.targets)])
     chances = np.stack([solution.solve(0.0, 1.0 * (at_exits == k)) for k in range(count)], axis=1)
     chances[inside, within] = 1
-    chances = np.maximum(chances, 0)
+    chances = np.maximum(problem.ownership.from_owners(chances, 0), 0)
     return chances / np.maximum(chances.sum(axis=1, keepdims=True), TINY)
 
 
@@ -40,12 +34,37 @@ def conditional_times(solution: Solution, chances: Array) -> Array:
     return np.maximum(weighted, 0) / np.where(chances > RARE, chances, np.nan)
 
 
-def _pieces(geometry: Geometry, cut: Cut) -> tuple[Array, Array]:
-    """A target's nodes and their connected pieces, numbered as their first input points come."""
-    graph, members = geometry.mesh.cover, cut.members
+def _by_piece(problem: Problem, targets: Array, places: Array) -> tuple[Array, int]:
+    """For places on these targets, the number of the nearest piece; and how many there are."""
+    numbers, count = targets.copy(), 0
+    for target, cut in enumerate(problem.domain.cuts):
+        nodes, pieces, found = _pieces(problem, cut)
+        if (on_it := targets == target).any():
+            nearest = cKDTree(problem.geometry.points[nodes]).query(places[on_it])[1]
+            numbers[on_it] = count + pieces[nearest]
+        count += found
+    return numbers, count
+
+
+def _pieces(problem: Problem, cut: Cut) -> tuple[Array, Array, int]:
+    """A target's nodes, the connected piece of each, and the number of pieces on all ranks.
+
+    Pieces are numbered in the order of their first input points.
+    """
+    graph, ownership, members = problem.geometry.mesh.cover, problem.ownership, cut.members
     if not cut.solid:
         i, j = graph.nonzero()
-        members = members | marked(i[cut.sign[i] != cut.sign[j]], geometry.size)
-    nodes = np.flatnonzero(members)
-    nodes = nodes[np.argsort(geometry.nodes.source[nodes])]
-    return nodes, connected_components(graph[nodes][:, nodes], directed=False)[1]
+        members = members | marked(i[cut.sign[i] != cut.sign[j]], len(members))
+    nodes = np.flatnonzero(ownership.from_owners(members, False) & ownership.trusted)
+    nodes = nodes[np.argsort(ownership.names[nodes])]
+    count, piece = connected_components(graph[nodes][:, nodes], directed=False)
+    # A piece is known by the lowest name in it, which each round carries across one more seam.
+    lowest, known_as = np.full(count, NO_NAME), ownership.names.copy()
+    while True:
+        np.minimum.at(lowest, piece, known_as[nodes])
+        known_as[nodes] = lowest[piece]
+        known_as = ownership.from_owners(known_as, NO_NAME)
+        if not ownership.ranks.any((known_as[nodes] < lowest[piece]).any()):
+            break
+    names = np.unique(ownership.ranks.joined(list(np.unique(lowest))))
+    return nodes, np.searchsorted(names, lowest[piece]), len(names)

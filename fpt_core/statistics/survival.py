@@ -17,7 +17,7 @@ from ..equations.system import System
 from ..errors import InputError, SolverError
 from ..memory import require_memory
 from ..solvers.krylov import arnoldi
-from ..solvers.solver import Solver
+from ..solvers.local import DirectSolver, local_solver
 from ..solving.solution import Problem, Solution
 from ..stages import advance, stage
 
@@ -109,12 +109,12 @@ def _window(
     """The basis, S and dS/dt in it at each time, and which of those have converged."""
     shift = np.sqrt(times[first] * times[-1]) / 8
     mass = 1 / (shift * system.scale)
-    solver = Solver(
-        (system.matrix - sp.diags(mass)).tocsr(), system.areas, system.matrix.nnz < SMALL_MATRIX
-    )
+    matrix = (system.matrix - sp.diags(mass)).tocsr()
+    small_enough = system.matrix.nnz < SMALL_MATRIX
+    solver = DirectSolver(matrix) if small_enough else local_solver(matrix, system.areas)
     size, mixes = np.linalg.norm(state), np.zeros((len(times), 0))
     for basis, hessenberg in arnoldi(
-        lambda v: solver.solve(-mass * v, 1e-9), state, LARGEST_SPACE, 2
+        lambda v: solver.solve(-mass * v, 1e-9).x, state, LARGEST_SPACE, 2
     ):
         m, exhausted = len(basis), hessenberg[-1, -1] < 1e-9 * np.abs(hessenberg).max()
         if m % 5 and not exhausted:
@@ -137,7 +137,7 @@ def slowest_rate(solution: Solution) -> float:
     system, size = solution.system, len(solution.system.unknowns)
 
     def inverse(vector: Array) -> Array:
-        return solution.solver.solve(-vector / system.scale, solution.tolerance) / longest
+        return solution.solver.solve(-vector / system.scale, solution.tolerance).x / longest
 
     longest = solution.mean.max()
     if solution.too_rare.any() or not size:

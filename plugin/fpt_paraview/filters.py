@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 
-from fpt_core.distributed.ranks import NeedsOneRank, Ranks
+from fpt_core.distributed.ranks import MpiRanks
+from fpt_core.ranks import NeedsOneRank
 
 from .apply import parallel, results
 from .apply.algorithm import Algorithm
@@ -60,7 +61,7 @@ class SurfaceFilter(Algorithm):
 
     @classmethod
     def compute_shared(
-        cls, ranks: Ranks, arrays: SurfaceArrays, settings: Settings, cache: Stage
+        cls, ranks: MpiRanks, arrays: SurfaceArrays, settings: Settings, cache: Stage
     ) -> Result:
         raise NeedsOneRank(f"{spaced(cls.__name__)} does not share its work")
 

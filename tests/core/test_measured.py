@@ -214,10 +214,15 @@ def test_a_target_below_the_spacing_is_warned_of():
     assert warns(passage, "smaller than the spacing") and warns(passage, "estimated error")
 
 
-def test_a_jump_in_f_is_warned_of_until_f_is_smooth():
+def test_a_jump_in_f_is_warned_of_whatever_is_asked_next():
     x = sphere(2000)
     passage = solve(x, fpt.Ball(UP, 0.5))
-    passage.statistic(0, np.linalg.norm(x - UP, axis=1) < 0.5)
-    assert warns(passage, "jump")
-    passage.statistic(0, x[:, 2])
+    jumping, smooth = np.linalg.norm(x - UP, axis=1) < 0.5, x[:, 2]
+    passage.statistic(0, smooth)
+    assert any("jump" in warning for warning in passage.report_for(jumping).warnings)
     assert passage.report.warnings == []
+    passage.statistic(0, jumping)
+    passage.statistic(0, smooth)
+    passage.mean_time()
+    assert warns(passage, "jump")
+    assert passage.report_for(smooth).warnings == []

@@ -50,6 +50,7 @@ sphere = simple.Sphere(Radius=1, ThetaResolution=120, PhiResolution=60)
 strips, torus = in_pieces(mesh=True), in_pieces(shape="cut_torus")
 kept = times(cloud)
 SMALL_BALL = {"Boundary": "Sphere", "SphereCenter": [0, 0, 1], "SphereRadius": 0.03}
+EXTRAS = {"ComputeStandardDeviation": 1, "ComputeSplitting": 1, "ComputeConditionalTimes": 1}
 CELL_SLOW = {"DiffusivityArray": ["CELLS", "CellSlow"]}
 
 # A name that starts with one of on_each_rank.disturb's also asks for that disturbance.
@@ -100,9 +101,18 @@ CASES = {
     "noisy cloud": lambda: times(in_pieces(noise=0.5)),
     "small target": lambda: times(strips, ComputeError=1, **SMALL_BALL),
     "tensor": lambda: times(cloud, DiffusivityArray=points("Tensor"), ComputeError=1),
-    "splitting": lambda: times(
-        strips, Boundary="Array", BoundaryArray=points("Marks"), ComputeSplitting=1
+    "splitting": lambda: times(strips, Boundary="Array", BoundaryArray=points("Marks"), **EXTRAS),
+    "rings as pieces": lambda: times(
+        torus, PlaneOrigin=[0, 0, 0.05], PlaneNormal=[0, 0, 1], **EXTRAS
     ),
+    "jump in f": lambda: times(
+        cloud,
+        Boundary="Level Set",
+        LevelSetArray=points("Slow"),
+        LevelSetValue=1 + 0.7 / 3,
+        BoundaryValueArray=points("Marks"),
+    ),
+    "global statistics": lambda: times(strips, ComputeGlobalStatistics=1),
     "geometry": lambda: simple.SurfaceGeometry(Input=mesh, DifferentiateArray=points("X")),
     "survival": lambda: simple.SurvivalCurve(Input=strips, EndTime=2, **PLANE),
     "paths": lambda: simple.SamplePaths(

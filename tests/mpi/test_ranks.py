@@ -13,15 +13,16 @@ SHARED = [
     "cell target", "labels", "label on one rank", "g and f", "drift", "potential", "tensor",
     "open edges", "reflecting edges", "random cloud", "untidy", "thin halo",
     "a rank inside the target", "small target", "barrier", "rough mesh", "rough cloud",
+    "splitting", "rings as pieces", "jump in f",
 ]  # fmt: skip
 ON_TWO_RANKS = ["cloud", "all on rank 0", "empty rank", "ghosts", "rough mesh"]
 # Ties between neighbours, and flips of rough triangles, depend on the order of the points.
-ROUGH = ["rough mesh", "rough cloud", "paraview sphere"]
+ROUGH = ["rough mesh", "rough cloud", "paraview sphere", "rings as pieces"]
 GATHERED = {
     "no PETSc": "petsc4py is missing",
     "few points": "too few points",
     "noisy cloud": "flattened",
-    "splitting": "Compute Splitting",
+    "global statistics": "Compute Global Statistics",
     "geometry": "does not share",
 }
 REFUSED = {
@@ -99,6 +100,22 @@ def test_shared_error_estimate_matches_one_rank(serial, parallel, case):
     assert_same(serial, parallel, case, "FPTError", 0.02)
 
 
+@pytest.mark.parametrize("case", ["splitting", "rings as pieces"])
+def test_shared_moments_and_splitting_match_one_rank(serial, parallel, case):
+    pattern = "FPTStandardDeviation|SplittingProbability_.*|ConditionalFPT_.*"
+    names = {name for name in serial.pieces(case)[0] if re.fullmatch(pattern, name)}
+    assert len(names) >= 5
+    for piece in parallel.pieces(case):
+        assert {name for name in piece if re.fullmatch(pattern, name)} == names
+    for name in names:
+        assert_same(serial, parallel, case, name, 1e-5)
+
+
+def test_a_jump_in_f_is_warned_of(parallel):
+    (warning,) = parallel.said["jump in f"]
+    assert "The values of f jump" in warning
+
+
 def test_a_large_error_is_warned_of(parallel):
     (warning,) = parallel.said["barrier"]
     assert "The estimated error is up to" in warning
@@ -119,7 +136,7 @@ def test_no_rank_holds_the_whole_cloud(parallel):
 
 @pytest.mark.parametrize("case", GATHERED)
 def test_gathered_solve_matches_one_rank_and_says_why(serial, parallel, case):
-    results = "FPT|Status|Splitting.*|.*Curvature|Normals|SurfaceLaplacian|OpenEdge"
+    results = "FPT|Status|.*Curvature|Normals|SurfaceLaplacian|OpenEdge"
     names = [name for name in serial.pieces(case)[0] if re.fullmatch(results, name)]
     assert len(names) >= 2
     for name in names:

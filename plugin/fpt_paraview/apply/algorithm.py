@@ -9,7 +9,8 @@ from vtkmodules.vtkCommonCore import vtkCommand, vtkOutputWindow
 from vtkmodules.vtkCommonExecutionModel import vtkDemandDrivenPipeline as Pipeline
 
 import fpt_core as fpt
-from fpt_core.distributed.ranks import Ranks
+from fpt_core.dispatch import numba_notes
+from fpt_core.distributed.ranks import MpiRanks
 
 from ..panels.declaration import FromBounds, Property, spaced
 from .job import ranks_sharing, requested_piece
@@ -44,7 +45,7 @@ class Algorithm(VTKPythonAlgorithmBase):
     def __init__(self, **values: Any) -> None:
         super().__init__(self.inputs, "vtkDataObject", 1, self.output_type)
         self.quiet = False
-        self._ranks: Ranks | None = None
+        self._ranks: MpiRanks | None = None
         self.failure = ""
         self.warnings: list[str] = []
         self._values = {prop.name: prop.default for prop in self.properties}
@@ -99,6 +100,8 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     def _show_messages(self) -> None:
         window, label = vtkOutputWindow.GetInstance(), spaced(type(self).__name__)
+        for note in numba_notes():
+            self._say_once(note)
         for warning in self.warnings:
             window.DisplayWarningText(f"{label}: {warning}\n")
         if self.failure:

@@ -8,29 +8,28 @@ import numpy as np
 
 from fpt_core import InputError
 from fpt_core.distributed import seams
-from fpt_core.distributed.passage import SharedPassage
 from fpt_core.distributed.piece import Piece
-from fpt_core.distributed.ranks import Ranks
-from fpt_core.distributed.solver import petsc
+from fpt_core.distributed.ranks import MpiRanks
+from fpt_core.solvers.petsc import petsc
 from fpt_core.surface import require_room
 
-from ..panels.declaration import Settings, spaced
-from ..panels.properties import EXTRA_OUTPUTS
+from ..panels.declaration import Settings
 from ..vtk_data.arrays import Result, SurfaceArrays
 from .cache import Stage
-from .problem import Problem, describe
+from .problem import describe, passage_on
 from .results import passage_result
 
 Compute = Callable[[SurfaceArrays, Settings, Stage], Result]
+NO_PETSC = "petsc4py is missing or older than 3.18 (on Debian: apt install python3-petsc4py-real)"
 
 
 def shared_first_passage_time(
-    ranks: Ranks, arrays: SurfaceArrays, settings: Settings, cache: Stage
+    ranks: MpiRanks, arrays: SurfaceArrays, settings: Settings, cache: Stage
 ) -> Result:
     """Raises NeedsOneRank if it cannot be shared."""
-    extra = [spaced(name) for name in EXTRA_OUTPUTS if settings[name] and name != "ComputeError"]
-    ranks.require(not extra, f"of {' and '.join(extra)}")
-    ranks.require(petsc(), "petsc4py is missing (on Debian: apt install python3-petsc4py-real)")
+    # The escape rate's eigensolver needs one rank. Asking first spares a solve that would be lost.
+    ranks.require(not settings["ComputeGlobalStatistics"], "of Compute Global Statistics")
+    ranks.require(petsc(), NO_PETSC)
     key = arrays.points, arrays.triangles, arrays.normals, settings["Degree"], settings["Adaptive"]
     surface = cache.then("piece", lambda: Piece(ranks, *key), key)
     piece = surface.value
@@ -38,16 +37,13 @@ def shared_first_passage_time(
         {name: piece.delivery.forward(values) for name, values in each.items()}
         for each in (arrays.fields, arrays.weights)
     )
-    fields = _reconciled(fields, weights, lambda: piece.geometry.nodes)
-    posed = describe(piece.points, {**settings, **fields}, ranks.joined)
-    stage = surface.then(
-        "passage", lambda: SharedPassage(piece, posed.targets, posed.dynamics), posed.key
-    )
-    return passage_result(Problem(stage, posed.speed, posed.labels), fields, settings, ranks.joined)
+    fields = _reconciled(fields, weights, lambda: piece.nodes)
+    description = describe(piece.points, {**settings, **fields}, ranks.joined)
+    return passage_result(passage_on(surface, description), fields, settings, ranks.joined)
 
 
 def on_one_rank(
-    ranks: Ranks, compute: Compute, arrays: SurfaceArrays, settings: Settings, cache: Stage,
+    ranks: MpiRanks, compute: Compute, arrays: SurfaceArrays, settings: Settings, cache: Stage,
     reason: str,
 ) -> Result:  # fmt: skip
     """Gather, solve, and give each rank its own rows. Tables and paths stay on rank 0."""

@@ -17,7 +17,7 @@ _SYMMETRIC = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]  # VTK's order is XX, YY, ZZ, XY,
 
 
 @dataclass(frozen=True)
-class Problem:
+class ScaledPassage:
     """A FirstPassage whose clock may differ from the user's: times are divided by `speed`."""
 
     stage: Stage
@@ -40,7 +40,7 @@ def surface_stage(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> St
 
 
 class Description(NamedTuple):
-    """A Problem but for its surface. `key` changes whenever the targets or the dynamics do."""
+    """All of a ScaledPassage but its surface. `key` changes with the targets and the dynamics."""
 
     targets: list[Any]
     dynamics: fpt.Dynamics
@@ -49,15 +49,20 @@ class Description(NamedTuple):
     labels: np.ndarray | None
 
 
-def pose(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Problem:
-    targets, dynamics, key, speed, labels = describe(arrays.points, {**settings, **arrays.fields})
-    surface = surface_stage(arrays, settings, cache)
+def pose(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> ScaledPassage:
+    description = describe(arrays.points, {**settings, **arrays.fields})
+    return passage_on(surface_stage(arrays, settings, cache), description)
+
+
+def passage_on(surface: Stage, description: Description) -> ScaledPassage:
+    """The stage holds a Surface, or under MPI a Piece."""
+    targets, dynamics, key, speed, labels = description
     stage = surface.then(
         "passage",
         lambda: fpt.FirstPassage(surface.value, targets, dynamics, separate_pieces=labels is None),
         key,
     )
-    return Problem(stage, speed, labels)
+    return ScaledPassage(stage, speed, labels)
 
 
 def describe(points: np.ndarray, values: Settings, pool: Pool = list) -> Description:

@@ -9,7 +9,7 @@ import fpt_core as fpt
 from ..panels.declaration import Settings
 from ..vtk_data.arrays import Pool, Result, SurfaceArrays
 from .cache import Stage
-from .problem import MOST_TARGETS, Problem, pose, surface_stage
+from .problem import MOST_TARGETS, ScaledPassage, pose, surface_stage
 
 _EVEN_TIMES = 201  # rows of a survival table whose end the user chose
 
@@ -19,13 +19,13 @@ def first_passage_time(arrays: SurfaceArrays, settings: Settings, cache: Stage) 
 
 
 def passage_result(
-    problem: Problem, fields: dict[str, np.ndarray], settings: Settings, pool: Pool = list
+    problem: ScaledPassage, fields: dict[str, np.ndarray], settings: Settings, pool: Pool = list
 ) -> Result:
     g = fields.get("SourceTermArray", settings.get("SourceTerm"))
     f = fields.get("BoundaryValueArray", settings.get("BoundaryValue"))
     f = f if any(pool([np.any(f)])) else None
     is_time = all(pool([np.all(g == 1)])) and f is None
-    result = Result({"FPT": _times(problem, "mean_time")}) if is_time else _statistic(problem, g, f)
+    result = Result({"FPT": _times(problem, "mean_time") if is_time else _statistic(problem, g, f)})
     result.point_arrays["Status"] = problem.passage.status
     result.point_arrays["DegreeUsed"] = problem.passage.degree_used
     if settings["ComputeError"]:
@@ -45,7 +45,7 @@ def passage_result(
             "FPTError and FPTStandardDeviation describe the passage time, but FPT holds another "
             "statistic, because Source Term is not 1 or Boundary Value is not 0."
         )
-    return _with_report(result, problem)
+    return _with_report(result, problem, 0 if f is None else f)
 
 
 def survival_curve(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Result:
@@ -105,29 +105,21 @@ def surface_geometry(arrays: SurfaceArrays, settings: Settings, cache: Stage) ->
     return Result(point_arrays, warnings=list(surface.warnings))
 
 
-def _times(problem: Problem, method: str, *arguments: Any) -> np.ndarray:
+def _times(problem: ScaledPassage, method: str, *arguments: Any) -> np.ndarray:
     """On the user's clock, with NaN for infinity, which would ruin a colour scale."""
     times = problem.ask(method, *arguments) / problem.speed
     return np.where(np.isfinite(times), times, np.nan)
 
 
-def _statistic(problem: Problem, g: Any, f: Any) -> Result:
+def _statistic(problem: ScaledPassage, g: Any, f: Any) -> np.ndarray:
     """In two parts, because only what is gathered on the way depends on the clock."""
     on_the_way = _times(problem, "statistic", g, 0)
     if f is None:
-        return Result({"FPT": on_the_way})
-    values, warnings = problem.stage.then("f", lambda: _on_arrival(problem.passage, f), f).value
-    return Result({"FPT": on_the_way + values}, warnings=list(warnings))
+        return on_the_way
+    return on_the_way + problem.stage.then("f", lambda: problem.passage.statistic(0, f), f).value
 
 
-def _on_arrival(passage: fpt.FirstPassage, f: Any) -> tuple[np.ndarray, list[str]]:
-    """Warnings about f are kept with its values, and cleared from the report, which is reused."""
-    values, warnings = passage.statistic(0, f), passage.report.warnings
-    passage.statistic(0, 0)
-    return values, [warning for warning in warnings if warning not in passage.report.warnings]
-
-
-def _splitting(problem: Problem) -> dict[str, np.ndarray]:
+def _splitting(problem: ScaledPassage) -> dict[str, np.ndarray]:
     chances = problem.ask("splitting")
     likeliest = _labels(chances, problem)[np.nan_to_num(chances).argmax(axis=1)]
     return _by_target("SplittingProbability", chances, problem) | {
@@ -135,7 +127,7 @@ def _splitting(problem: Problem) -> dict[str, np.ndarray]:
     }
 
 
-def _labels(columns: np.ndarray, problem: Problem) -> np.ndarray:
+def _labels(columns: np.ndarray, problem: ScaledPassage) -> np.ndarray:
     count = columns.shape[1]
     if count > MOST_TARGETS:
         raise fpt.InputError(
@@ -145,13 +137,13 @@ def _labels(columns: np.ndarray, problem: Problem) -> np.ndarray:
     return np.arange(1, count + 1) if problem.labels is None else problem.labels
 
 
-def _by_target(prefix: str, columns: np.ndarray, problem: Problem) -> dict[str, np.ndarray]:
+def _by_target(prefix: str, columns: np.ndarray, problem: ScaledPassage) -> dict[str, np.ndarray]:
     labelled = zip(_labels(columns, problem), columns.T, strict=True)
     return {f"{prefix}_{label:.15g}": column for label, column in labelled}
 
 
-def _with_report(result: Result, problem: Problem) -> Result:
-    report = problem.passage.report
+def _with_report(result: Result, problem: ScaledPassage, f: Any = 0) -> Result:
+    report = problem.passage.report_for(f)
     result.field_arrays["FPTReport"] = str(report)
     result.warnings += report.warnings
     return result

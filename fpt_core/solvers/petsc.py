@@ -9,11 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Array, Sparse
-from ..equations.system import System
-from ..solvers.multigrid import strong_part
-from ..solvers.solver import RESTART, refined
-from ..stages import advance, stage
-from .ranks import Ranks
+from ..ranks import Ranks
+from .multigrid import strong_part
+from .solver import RESTART, Solver
 
 PREFIX = "fpt_"  # of the options, which PETSC_OPTIONS overrides
 BOOMERAMG = {
@@ -28,7 +26,7 @@ BOOMERAMG = {
 
 @functools.cache
 def petsc() -> Any:
-    """petsc4py's PETSc, or None if it is not installed, or is the build for complex numbers."""
+    """petsc4py's PETSc, or None if it is missing, older than 3.18, or for complex numbers."""
     try:
         import petsc4py
         from mpi4py import MPI
@@ -38,14 +36,17 @@ def petsc() -> Any:
         from petsc4py import PETSc
     except ImportError:
         return None
+    # Before 3.18 an object is destroyed whenever Python drops it, which can hang the other ranks.
+    if not hasattr(PETSc, "garbage_cleanup") or PETSc.ScalarType != np.float64:
+        return None
     options = PETSc.Options(PREFIX + "pc_hypre_boomeramg_")
     for name, value in BOOMERAMG.items():
         if not options.hasName(name):
             options[name] = value
-    return PETSc if PETSc.ScalarType == np.float64 else None
+    return PETSc
 
 
-class Operator:
+class WeightedRows:
     """The owned rows, weighted, as a PETSc shell. They stay where they are, and are not copied."""
 
     def __init__(self, matrix: Sparse, own: Array, weights: Array, numbers: Array, like: Any):
@@ -59,63 +60,55 @@ class Operator:
         np.multiply((self.matrix @ self.local.array_r)[self.own], self.weights, out=y.array_w)
 
 
-class Solver:
-    """`own` lists the rows of `system` that are this rank's, and `numbers` all in PETSc's order.
+class PetscSolver(Solver):
+    """`own` lists the rows of `matrix` that are this rank's, and `numbers` all in PETSc's order.
 
-    As on one rank, multigrid is built on the strong part, and only the true residual is believed.
+    `comm` is the mpi4py communicator of the `ranks`, and `where` describes them. As on one rank,
+    multigrid is built on the strong part of the matrix.
     """
 
-    def __init__(self, ranks: Ranks, system: System, own: Array, numbers: Array):
-        self.ranks, self.iterations, self.residual = ranks, 0, 0.0
-        api, matrix, numbers = petsc(), system.matrix, numbers.astype(petsc().IntType)
-        approximate, weights = _strong_matrix(ranks, system, own, numbers)
-        self.weights, self.diagonal = -weights, np.abs(matrix.diagonal()[own] * weights)
+    def __init__(
+        self, ranks: Ranks, comm: Any, matrix: Sparse, areas: Array, own: Array, numbers: Array,
+        where: str,
+    ):  # fmt: skip
+        api, numbers = petsc(), numbers.astype(petsc().IntType)
+        approximate, weights = _strong_matrix(ranks, comm, matrix, areas, own, numbers)
+        self.weights = -weights
         self.x, self.b = approximate.createVecs()
-        operator = Operator(matrix, own, self.weights, numbers, self.x)
-        self.operator = api.Mat().createPython(approximate.sizes, operator, comm=ranks.comm)
+        rows = WeightedRows(matrix, own, self.weights, numbers, self.x)
+        self.operator = api.Mat().createPython(approximate.sizes, rows, comm=comm)
         self.operator.setUp()
-        self.krylov = _gmres(ranks, self.operator, approximate)
+        self.krylov = _gmres(comm, self.operator, approximate)
         kind = self.krylov.getPC().getType()
-        self.name = f"PETSc GMRES with {'hypre BoomerAMG' if kind == 'hypre' else kind.upper()}"
-
-    def solve(self, right: Array, tolerance: float) -> Array | None:
-        """None if the true residual never becomes small."""
-        right, diagonal, self.iterations = self.weights * right, self.diagonal, 0
-        with stage("solving"):
-            x, self.residual = refined(
-                lambda x: (right - self._times(x)) / diagonal,
-                lambda residual, reduction: self._correction(residual * diagonal, reduction),
-                lambda values: float(np.sqrt(self.ranks.sum(np.sum(values**2)))),
-                right / diagonal,
-                tolerance,
-            )
-        return x
+        name = f"PETSc GMRES with {'hypre BoomerAMG' if kind == 'hypre' else kind.upper()}"
+        super().__init__(f"{name} on {where}", matrix.diagonal()[own], ranks)
 
     def _times(self, x: Array) -> Array:
         self.x.array_w[:] = x
         self.ranks.check()
         self.operator.mult(self.x, self.b)
-        return self.b.array_r.copy()
+        return self.b.array_r / self.weights
 
     def _correction(self, residual: Array, reduction: float) -> Array:
-        advance(1 - 0.93**self.iterations)
-        self.b.array_w[:] = residual
+        self.b.array_w[:] = residual * self.diagonal * self.weights
         self.krylov.setTolerances(rtol=reduction, atol=0, max_it=RESTART)
         self.ranks.check()
         self.krylov.solve(self.b, self.x)
-        self.iterations += self.krylov.getIterationNumber()
+        self._iterated(self.krylov.getIterationNumber())
         return self.x.array_r.copy()
 
 
-def _strong_matrix(ranks: Ranks, system: System, own: Array, numbers: Array) -> tuple[Any, Array]:
-    api, matrix = petsc(), system.matrix
-    *parts, weights = strong_part(matrix.data, matrix.indices, matrix.indptr, system.areas)
+def _strong_matrix(
+    ranks: Ranks, comm: Any, matrix: Sparse, areas: Array, own: Array, numbers: Array
+) -> tuple[Any, Array]:
+    api = petsc()
+    *parts, weights = strong_part(matrix.data, matrix.indices, matrix.indptr, areas)
     strong = sp.csr_matrix(tuple(parts), matrix.shape)[own]
     del parts
     rows = strong.indptr.astype(api.IntType), numbers[strong.indices], strong.data
     size = ((len(own), int(ranks.sum(len(own)))),) * 2
-    api.garbage_cleanup(ranks.comm)  # frees the solvers that all ranks have dropped
-    return api.Mat().createAIJ(size, csr=rows, comm=ranks.comm), weights[own]
+    api.garbage_cleanup(comm)  # frees the solvers that all ranks have dropped
+    return api.Mat().createAIJ(size, csr=rows, comm=comm), weights[own]
 
 
 def _return_free_memory() -> None:
@@ -124,8 +117,8 @@ def _return_free_memory() -> None:
         ctypes.CDLL(None).malloc_trim(0)
 
 
-def _gmres(ranks: Ranks, operator: Any, approximate: Any) -> Any:
-    krylov = petsc().KSP().create(ranks.comm)
+def _gmres(comm: Any, operator: Any, approximate: Any) -> Any:
+    krylov = petsc().KSP().create(comm)
     krylov.setOptionsPrefix(PREFIX)
     krylov.setType("gmres")
     krylov.setGMRESRestart(RESTART)

@@ -1,0 +1,27 @@
+"""The terms of the generator at the nodes: what `Dynamics` means on one surface."""
+
+from typing import NamedTuple
+
+from ..arrays import Array, dot
+
+
+class Coefficients(NamedTuple):
+    """L = scale × (T:∇∇ + drift·∇ − T∇U·∇) at the nodes, with T = I + anisotropy.
+
+    The anisotropy is tangential and traceless. A term that is absent is None.
+    """
+
+    scale: Array
+    anisotropy: Array | None
+    drift: Array | None
+    potential: Array | None
+
+    def times(self, nodes: Array | slice, vectors: Array) -> Array:
+        """T applied to one vector at each of the nodes."""
+        if self.anisotropy is None:
+            return vectors
+        return vectors + dot(self.anisotropy[nodes], vectors[..., None, :])
+
+    def along(self, nodes: Array | slice, directions: Array) -> Array:
+        """T along unit tangents."""
+        return dot(directions, self.times(nodes, directions))
