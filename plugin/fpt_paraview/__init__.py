@@ -10,6 +10,9 @@ def raise_if_failed(proxy: Any, time: float | None = None) -> None:
 
     ParaView itself only prints the message, and pvbatch then carries on and exits with 0.
     """
+    proxy.UpdatePropertyInformation()
+    if proxy.GetProperty("Failure").GetElement(0).startswith("Aborted"):
+        proxy.InvokeCommand("Outdate")  # ParaView would not run it again
     proxy.UpdatePipeline(time)
     proxy.UpdatePropertyInformation()
     if message := proxy.GetProperty("Failure").GetElement(0):

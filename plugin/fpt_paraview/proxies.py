@@ -20,6 +20,9 @@ _CHART = '<View type="XYChartView"/><PipelineIcon name="XYChartView"/>'
 def declare_proxies() -> dict[str, Any]:
     points = partial(smproxy.reader, "Point files", extensions=list(point_files.EXTENSIONS))
     meshes = partial(smproxy.reader, "Surface files", extensions=list(mesh_files.EXTENSIONS))
+    # A script's OpenDataFile takes the reader whose inner name sorts first. This one must not
+    # displace ParaView's own, of which the last is "stlreader".
+    meshes = partial(meshes, name="surfacefilereader")
     declared = [
         (FirstPassageTime, smproxy.filter, _MENU),
         (SurfaceGeometry, smproxy.filter, _MENU),

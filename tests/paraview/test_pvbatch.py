@@ -107,6 +107,38 @@ arrows.UpdatePipeline()
 assert np.allclose(np.abs(arrows.GetDataInformation().GetBounds()), 1.5, atol=0.03)
 """
 
+FRAMES = """
+x = fetch(SampleSurface(Shape="Sphere", NumberOfPoints=500)).Points
+rows = np.vstack([np.insert(radius * x, 0, 10 * radius, axis=1) for radius in (1, 2)])
+np.savetxt("film.csv", rows, header="frame x y z")
+film = PointFileReader(FileName="film.csv", Frames="Time Steps")
+assert list(film.TimestepValues) == [10, 20]
+times = FirstPassageTime(Input=film, PlaneOrigin=[0, 0, 0], PlaneNormal=[0, 0, 1])
+for radius in 1, 2:
+    raise_if_failed(times, 10 * radius)
+    assert abs(times.PointData["FPT"].GetRange()[1] / (radius**2 * np.log(2)) - 1) < 1e-2
+"""
+
+MESH_FILES = """
+for kind in "obj", "ply", "stl":
+    SaveData(f"ball.{kind}", Sphere(Radius=1, ThetaResolution=40, PhiResolution=20))
+    assert "surface" not in OpenDataFile(f"ball.{kind}").GetXMLName().lower()
+    mesh = SurfaceFileReader(FileName=f"ball.{kind}")
+    times = FirstPassageTime(Input=mesh, PlaneOrigin=[0, 0, 0], PlaneNormal=[0, 0, 1])
+    assert plane_error(fetch(times), 0) < 5e-3
+"""
+
+ABORT = """
+sphere = Sphere(Radius=1, ThetaResolution=40, PhiResolution=20)
+times = FirstPassageTime(Input=sphere, PlaneOrigin=[0, 0, 0], PlaneNormal=[0, 0, 1])
+algorithm = times.GetClientSideObject()
+observer = algorithm.AddObserver("ProgressEvent", lambda *_: algorithm.SetAbortExecute(1))
+times.UpdatePipeline()
+assert "FPT" not in times.PointData.keys()
+algorithm.RemoveObserver(observer)
+assert plane_error(fetch(times), 0) < 5e-3
+"""
+
 BLOCKS = """
 halves = [Sphere(Radius=1, ThetaResolution=60, PhiResolution=15, **ends)
           for ends in ({"EndPhi": 90}, {"StartPhi": 90})]
@@ -120,8 +152,8 @@ assert plane_error(WrapDataObject(merged), 0.4) < 5e-3
 
 @pytest.mark.parametrize(
     "script",
-    [EXACT, ROUND_TRIPS, TIME_STEPS, POINT_FILES, BLOCKS],
-    ids=["exact solution", "state and trace", "time steps", "point files", "blocks"],
+    [EXACT, ROUND_TRIPS, TIME_STEPS, POINT_FILES + FRAMES + MESH_FILES, BLOCKS, ABORT],
+    ids=["exact solution", "state and trace", "time steps", "files", "blocks", "abort"],
 )
 def test_script(pvbatch, script):
     assert "ERR|" not in pvbatch(PRELUDE + script).stderr

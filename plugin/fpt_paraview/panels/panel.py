@@ -17,6 +17,7 @@ def panel_xml(algorithm: type[Algorithm]) -> str:
         elements.append(_input(table))
     elements += [_property(prop, table) for prop in table]
     elements.append(_failure())
+    elements.append(_xml("Property", name="Outdate", command="Modified", panel_visibility="never"))
     if algorithm.has_time_steps:
         elements.append(_time_steps())
     elements += [_group(group, table) for group in dict.fromkeys(p.group for p in table) if group]
