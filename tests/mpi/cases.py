@@ -30,7 +30,8 @@ def times(source, **properties):
 
 
 def changed(proxy, **properties):
-    simple.SetProperties(proxy, **properties)
+    for name, value in properties.items():
+        setattr(proxy, name, value)
     return proxy
 
 
@@ -39,9 +40,8 @@ def points(name):
 
 
 def with_ghosts(source):
-    return simple.GhostCellsGenerator(
-        Input=simple.RedistributeDataSet(Input=source), BuildIfRequired=0
-    )
+    ghost_cells = getattr(simple, "GhostCells", None) or simple.GhostCellsGenerator  # in 5.11
+    return ghost_cells(Input=simple.RedistributeDataSet(Input=source), BuildIfRequired=0)
 
 
 cloud, mesh = in_pieces(), in_pieces(mesh=True, layout="first empty")
@@ -132,5 +132,8 @@ for name in sys.argv[1:] or CASES:
     if how.startswith(("abort", "thin", "no PETSc", "no new")):
         on_each_rank(sphere, f"disturb({how!r})")
     for stream in (sys.stdout, sys.stderr):
-        print(f"case {name}", file=stream, flush=True)
+        # In one write, unlike print: Open MPI 5 holds back a line that has no end yet, and then
+        # joins it to whatever comes next, on either stream.
+        stream.write(f"case {name}\n")
+        stream.flush()
     on_each_rank(CASES[name](), f"save(self.GetInputDataObject(0, 0), {name!r})")
