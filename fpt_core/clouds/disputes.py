@@ -78,7 +78,7 @@ def settled(mesh: Mesh) -> Mesh:
     edge = np.unique(edge_keys(a, b, size), return_inverse=True)[1].reshape(-1, 3)
 
     def cover(weights: Array) -> Array:
-        return sum_at(edge, np.repeat(weights[:, None], 3, axis=1), edge.max() + 1)[edge]
+        return sum_at(edge, np.repeat(weights[:, None], 3, axis=1), int(edge.max()) + 1)[edge]
 
     weights = mesh.weights[which]
     bordering = np.rint(np.asarray(mesh.cover[a, b]).reshape(-1, 3) - cover(weights)) == 1
