@@ -27,6 +27,11 @@ def _import_nearby(name: str) -> None:
         raise
 
 
+if not importlib.util.find_spec("scipy"):  # Kitware's Windows installer leaves it out
+    raise ImportError(
+        "This ParaView has no scipy, which First Passage needs. Install the plugin with pip and "
+        "run `fpt install`, which adds scipy in a folder of its own."
+    )
 _import_nearby("fpt_core")
 _import_nearby("fpt_paraview")
 
