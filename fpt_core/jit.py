@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from numba import njit
-from numba.extending import is_jitted
+from numba.extending import is_jitted, register_jitable
 
 # Kernels release the GIL and are threaded by batch, like their NumPy twins. Infinities and NaN
 # keep their meaning, because they mark a failed fit.
@@ -26,6 +26,17 @@ def kernel(function: Callable[..., Any]) -> Any:
     copy = FunctionType(function.__code__, function.__globals__, None, function.__defaults__)
     copy.__qualname__ = f"{function.__name__}_{hashlib.sha256(frozen.encode()).hexdigest()[:10]}"
     return njit(cache=True, **OPTIONS)(copy)
+
+
+def inline_helpers(module: ModuleType) -> None:
+    """Let kernels call the module's private functions, which stay plain Python for others.
+
+    They may not make arrays. That spares numba from counting references to the arrays that they
+    are given, which would take longer than their work.
+    """
+    for name, value in vars(module).items():
+        if name.startswith("_") and isinstance(value, FunctionType):
+            register_jitable(forceinline=True, _nrt=False, **OPTIONS)(value)
 
 
 def _frozen(names: dict[str, Any], within_modules: bool = True) -> Iterator[Any]:

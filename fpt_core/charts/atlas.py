@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,13 +13,16 @@ from ..stages import Value, each_batch, in_batches
 from . import gmls
 
 MISFIT = 0.02  # of the height, over the support radius; more, and the surface is not resolved
-STABLE = 0.25  # see gmls.stability
-LOPSIDED = 0.3  # see gmls.principal_frames
-WIDENINGS = (1.0, 1.5, 2.25, 3.4, 5.0, 7.5)
+STABLE = 0.25  # gmls.stability; below it, a row has so much negative weight that it may oscillate
+LOPSIDED = 0.3  # between a whole disc of neighbours (0) and the half of one on a rim (0.6)
+NARROWEST = 0.2  # breadth, between neighbours along a line (0) and over a disc (1)
+SURPLUS = 1.5  # neighbours on the node's own sheet for each unknown of the fit; fewer overfit
+WIDENINGS = (1.0, 1.5, 2.25, 3.4, 5.0, 7.5)  # of the number of neighbours, tried in turn
 COMPANY = 0.75  # the share of a node's neighbours that must be resolved too
 
 
 def stencil_size(degree: int, widening: float = 1.0) -> int:
+    """1.75 neighbours for each term of the polynomial, and four to spare."""
     return round(widening * (1.75 * (degree + 1) * (degree + 2) / 2 + 4))
 
 
@@ -39,10 +42,33 @@ class Stencils(NamedTuple):
     laplacian: Array  # (m, k)
 
 
+class Charts(NamedTuple):
+    """An attempt at the charts of m nodes, as `gmls.principal_frames` and `fit_rows` give them."""
+
+    neighbours: Array
+    radius: Array
+    frames: Array
+    lopsided: Array
+    breadth: Array
+    weights: Array
+    stability: Array
+    height: Array
+    misfit: Array
+
+
+class Verdict(NamedTuple):
+    """On each of some `Charts`."""
+
+    determined: Array  # there are enough neighbours, spread widely enough, to fix the polynomial
+    resolved: Array  # and it follows the surface
+    stable: Array  # and its Laplacian row can be used
+
+
 class Atlas:
     """Per node: its stencil, and the `frames`, `radius`, `height` and `misfit` of its chart.
 
-    A `resolved` node's chart describes the surface; a `stable` one's Laplacian row can be used.
+    A `resolved` node's chart describes the surface; a `stable` one's Laplacian row can be used. A
+    `surrounded` one has neighbours on all sides. Without a mesh, only the first stencil is tried.
     """
 
     def __init__(
@@ -72,53 +98,73 @@ class Atlas:
             self._drop_isolated()
 
     def on_sheet(self, neighbours: Array) -> Array:
+        """Blank out the neighbours that are near in space but not along the triangles."""
         if self.mesh is None:
             return neighbours
         return connected(neighbours, self.mesh.cover.indptr, self.mesh.cover.indices)
 
     def _try(self, nodes: Array, degree: int, near: Neighbourhoods) -> Array:
         """Fit the nodes, keep each fit that is the best so far, and return those to try again."""
-        exponents, first = gmls.exponents(degree), not self.groups
+        first = not self.groups
 
-        def fit(part: slice) -> tuple[Array, ...]:
-            neighbours, radius = self.on_sheet(near.nodes[part]), near.radius[part]
-            frames, lopsided, breadth = gmls.principal_frames(self.points, neighbours)
-            weights, stability, height, misfit = gmls.fit_rows(
-                self.points, neighbours, frames, radius, exponents, gmls.LAPLACIAN, gmls.NOTHING
-            )
-            sound = np.isfinite(stability) & (breadth > 0.2)
-            at_rim: Any = False
+        def attempt(part: slice) -> tuple[Array, ...]:
+            charts = self._fitted(near.nodes[part], near.radius[part], degree)
             if self.mesh is not None:
-                if not first:  # these will get boundary rows, and no width would steady them
-                    at_rim = self.mesh.on_rim[neighbours[:, : stencil_size(2)]].any(axis=1)
-                near.nodes[part] = neighbours
-                sound &= (neighbours != neighbours[:, :1]).sum(axis=1) >= 1.5 * len(exponents)
-            smooth = (misfit < MISFIT) | (not self.adaptive)
-            resolved, stable = sound & smooth, sound & smooth & (stability > STABLE)
-            # A fit that is not stable is better conditioned when wider, as on a rim.
-            better = stable | resolved & (~self.resolved[nodes[part]] | (degree == self.degree))
-            better |= first
-            chosen = slice(None) if better.all() else better
-            at = part if first else nodes[part][chosen]
-            self.frames[at], self.height[at] = frames[chosen], height[chosen]
-            self.radius[at], self.misfit[at] = radius[chosen], misfit[chosen]
-            self.resolved[at], self.stable[at] = resolved[chosen], stable[chosen]
-            return weights, better, ~stable & (smooth | ~sound) & ~(resolved & at_rim), lopsided
+                near.nodes[part] = charts.neighbours
+            verdict = self._judged(charts, degree)
+            better = self._improves(nodes[part], verdict, degree) | first
+            chosen = _selection(better)
+            self._keep(part if first else nodes[part][chosen], charts, verdict, chosen)
+            return charts.weights, better, self._may_improve(charts, verdict), charts.lopsided
 
-        weights, better, again, lopsided = in_batches(fit, len(nodes))
+        weights, better, again, lopsided = in_batches(attempt, len(nodes))
         if first:
             self.surrounded = lopsided < LOPSIDED
         if better.any():
-            chosen = slice(None) if better.all() else better
-            self.group[nodes[chosen]], self.row[nodes[chosen]] = (
-                len(self.groups),
-                range(better.sum()),
-            )
+            chosen = _selection(better)
+            self.group[nodes[chosen]] = len(self.groups)
+            self.row[nodes[chosen]] = np.arange(better.sum())
             self.groups.append(Stencils(degree, near.nodes[chosen], weights[chosen]))
         return nodes[again]
 
+    def _fitted(self, nearest: Array, radius: Array, degree: int) -> Charts:
+        neighbours, exponents = self.on_sheet(nearest), gmls.exponents(degree)
+        frames, lopsided, breadth = gmls.principal_frames(self.points, neighbours)
+        fits = gmls.fit_rows(
+            self.points, neighbours, frames, radius, exponents, gmls.LAPLACIAN, gmls.NOTHING
+        )
+        return Charts(neighbours, radius, frames, lopsided, breadth, *fits)
+
+    def _judged(self, charts: Charts, degree: int) -> Verdict:
+        determined = np.isfinite(charts.stability) & (charts.breadth > NARROWEST)
+        if self.mesh is not None:
+            on_sheet = (charts.neighbours != charts.neighbours[:, :1]).sum(axis=1)
+            determined &= on_sheet >= SURPLUS * len(gmls.exponents(degree))
+        resolved = determined & (charts.misfit < MISFIT) if self.adaptive else determined
+        return Verdict(determined, resolved, resolved & (charts.stability > STABLE))
+
+    def _improves(self, nodes: Array, verdict: Verdict, degree: int) -> Array:
+        """Among charts that are only resolved, the widest of full degree is best conditioned."""
+        preferred = ~self.resolved[nodes] | (degree == self.degree)
+        return verdict.stable | verdict.resolved & preferred
+
+    def _may_improve(self, charts: Charts, verdict: Verdict) -> Array:
+        """More neighbours can determine or steady a fit, but cannot make the surface smoother."""
+        unsteady = verdict.resolved & ~verdict.stable
+        if self.mesh is not None and self.groups:
+            # After one widening, leave the nodes beside a rim, which will get boundary rows.
+            unsteady &= ~self.mesh.on_rim[charts.neighbours[:, : stencil_size(2)]].any(axis=1)
+        return unsteady | ~verdict.determined
+
+    def _keep(
+        self, nodes: Array | slice, charts: Charts, verdict: Verdict, chosen: Array | slice
+    ) -> None:
+        self.frames[nodes], self.height[nodes] = charts.frames[chosen], charts.height[chosen]
+        self.radius[nodes], self.misfit[nodes] = charts.radius[chosen], charts.misfit[chosen]
+        self.resolved[nodes], self.stable[nodes] = verdict.resolved[chosen], verdict.stable[chosen]
+
     def _drop_isolated(self) -> None:
-        """Collocation rows do not conserve flux, which harms most where they are scattered."""
+        """Give up resolved nodes among unresolved ones: GMLS rows lose flux where the two meet."""
         for _ in range(2):
             if self.resolved.all() or not self.resolved.any():
                 return
@@ -175,3 +221,8 @@ class Atlas:
             )  # fmt: skip
 
         return in_batches(fit, len(nodes))
+
+
+def _selection(marks: Array) -> Array | slice:
+    """An index for the marked rows, which copies nothing in the usual case that all are."""
+    return slice(None) if marks.all() else marks

@@ -15,8 +15,10 @@ from . import monge
 
 POWER = 3  # of the weight (1 − r/ε)ᵖ
 RIDGE = 2e-15  # a degenerate neighbourhood gives a wild row, which is rejected, and not an error
-EXACTNESS = 1e-6
+EXACTNESS = 1e-6  # a row's relative error on u² + v², between rounding and a degenerate fit
+LEAST_STABILITY = -1  # as a limit on `stability`, it passes every row that is exact
 BATCH = 1024  # patches at a time
+# Empty arrays stand for an argument that is left out, so that a kernel is compiled only once.
 NOTHING = np.empty(0)
 LAPLACIAN = np.empty((0, 5))
 

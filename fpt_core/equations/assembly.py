@@ -23,7 +23,8 @@ from .rows import Exits, Rows
 from .system import System
 
 PECLET = 0.5  # drift × spacing / diffusivity, above which polynomials cannot follow the solution
-ROUGH_POTENTIAL = 0.02  # kT of misfit
+ROUGH_POTENTIAL = 0.02  # kT of misfit, above which a fit does not give the potential's slope
+STABLE_WITH_DRIFT = STABLE / 2  # a drift makes the weights lopsided, even in a sound row
 
 
 def assemble(
@@ -34,7 +35,11 @@ def assemble(
     monotone: bool = False,
     foreign: Array | None = None,
 ) -> System:
-    """`foreign` marks the nodes whose rows another rank makes. Here they get the row −u."""
+    """The equations of all nodes outside the targets.
+
+    Without `high_order` all rows are low order, and with `monotone` those have no negative rates.
+    `foreign` marks the nodes whose rows another rank makes. Here they get the stand-in row −u.
+    """
     left, parts = _set_aside(domain, foreign)
     if high_order:
         parts += HighOrder(geometry, domain, terms, left).rows()
@@ -43,6 +48,7 @@ def assemble(
     if left.any():
         mesh = geometry.mesh
         with stage("low-order rows"):
+            # The whole surface's conductances are kept, and serve if they need no change.
             plain = left.mean() > 0.5 and terms.anisotropy is None and not domain.absorbed.any()
             kept = geometry.laplacian if plain else None
             parts.append(low_order_rows(mesh, domain, terms, left, monotone, kept))
@@ -69,6 +75,8 @@ def _set_aside(domain: Domain, foreign: Array | None) -> tuple[Array, list[Rows]
 
 
 class HighOrder:
+    """GMLS rows for those `wanted` nodes at which polynomials can follow the solution."""
+
     def __init__(self, geometry: Geometry, domain: Domain, terms: Coefficients, wanted: Array):
         self.geometry, self.atlas, self.domain, self.terms = geometry, geometry.atlas, domain, terms
         self.eligible = self.atlas.resolved & wanted
@@ -98,9 +106,10 @@ class HighOrder:
         with stage("boundary"):
             beside = self.atlas.mixed(domain.sides)
             edge, rough = edge_points(geometry, domain, beside)
-            special = rough | geometry.on_rim & ~domain.absorbed
-            special[edge.owners] |= geometry.on_rim[edge.owners]
-            beside |= special | self.atlas.mixed(special)
+            # A stencil that holds one of these may not be used as it is.
+            awkward = rough | geometry.on_rim & ~domain.absorbed
+            awkward[edge.owners] |= geometry.on_rim[edge.owners]
+            beside |= awkward | self.atlas.mixed(awkward)
             builder = BoundaryRows(geometry, domain, self.terms, edge, rough, self.operator)
             boundary = list(builder.at(np.flatnonzero(self.eligible & beside & ~rough)))
         with stage("rows"):
@@ -116,7 +125,8 @@ class HighOrder:
                 weights, stability, _, _ = atlas.refit(nodes, self.operator, gmls.NOTHING)
                 neighbours = neighbours[picks]
                 # An anisotropic row has large weights of both signs however sound it is.
-                least = STABLE / 2 if atlas.adaptive and self.terms.anisotropy is None else -1
+                judged = atlas.adaptive and self.terms.anisotropy is None
+                least = STABLE_WITH_DRIFT if judged else gmls.LEAST_STABILITY
                 picks = np.flatnonzero(stability > least)
                 nodes = nodes[picks]
             if atlas.adaptive:

@@ -20,11 +20,13 @@ from .domain import Domain
 from .edge_points import EdgePoints
 from .rows import Exits, Rows
 
-EDGE_WEIGHT = 0.3
-STABLE = 0.15  # lower than inside, since one-sided rows never reach ½
+EDGE_WEIGHT = 0.3  # of an edge point in the fit, next to a node at the same distance
+STABLE_AT_EDGE = 0.15  # lower than `atlas.STABLE`, since one-sided rows never reach ½
 
 
 class BoundaryRows:
+    """`rough` marks nodes that no stencil may hold, and `operator(nodes)` gives L in the charts."""
+
     def __init__(
         self,
         geometry: Geometry,
@@ -72,7 +74,8 @@ class BoundaryRows:
         weights[:, k:] *= absorbing
         stability = gmls.stability(gmls.with_centre(weights))
         usable = present[:, 0] & ~blocked
-        good = usable & exact & (stability > (STABLE if self.terms.anisotropy is None else -1))
+        least = STABLE_AT_EDGE if self.terms.anisotropy is None else gmls.LEAST_STABILITY
+        good = usable & exact & (stability > least)
         row, column = np.nonzero(good[:, None] & present & (absorbing > 0))
         used = samples[row, column]
         exits = Exits(nodes[row], weights[row, k + column], edge.targets[used], used, edge.values)
@@ -93,7 +96,11 @@ class BoundaryRows:
         return ((dot(conormals, conormals[:, :1]) < 0) | (targets != targets[:, :1])).any(axis=1)
 
     def _conditions(self, patch: gmls.Patch, samples: Array) -> tuple[Array, Array, Array]:
-        """α p + β (ν·D∇p) on the basis, α, and the weight in the fit; α + β = 1 in chart units."""
+        """The boundary condition at each edge point, as one more datum for the fitted polynomial p.
+
+        It reads α p + (1 − α) ∂p/∂ν = α f, where α is 1 if the edge absorbs and 0 if it reflects.
+        Returns its left side on the basis, α, and its weight in the fit.
+        """
         edge, terms, radius = self.edge, self.terms, patch.radius[:, None]
         local, owners = patch.to_chart(edge.positions[samples]), edge.owners[samples]
         conditions, absorbing = gmls.basis(local[..., :2], patch.degree), np.ones(samples.shape)

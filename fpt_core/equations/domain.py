@@ -11,14 +11,14 @@ from ..arrays import Array
 class Cut:
     """One target at the nodes. Its edge is where `level` is zero, and along any `rim` nodes."""
 
-    name: str
+    name: str  # of its class, for warnings
     missing: str  # what to say if it does not meet the surface
-    level: Array
+    level: Array  # (m,)
     reactivity: float
-    solid: bool = True  # it absorbs where the level is negative, too
+    solid: bool = True  # it absorbs where the level is negative, and not only where it is zero
     sharp: bool = True  # the level is smooth, and so places the edge between nodes
-    rim: Array | None = None
-    slopes: Array | None = None  # across the edge of a level that is not smooth
+    rim: Array | None = None  # marks the nodes of the open edges that belong to it
+    slopes: Array | None = None  # (m, 3) directions across the edge, if the level is not smooth
 
     @property
     def inside(self) -> Array:
@@ -43,5 +43,6 @@ class Domain:
         for number, cut in reversed(list(enumerate(cuts))):
             self.absorber[cut.inside] = number
             if cut.sharp:
+                # One digit in base 3 for each cut. The remainder keeps it within 32 bits.
                 self.sides = self.sides % 700_000_001 * 3 + cut.sign
         self.absorbed = self.absorber >= 0

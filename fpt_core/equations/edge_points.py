@@ -12,7 +12,11 @@ from ..geometry.geometry import Geometry
 from .domain import Domain
 
 REACH = 0.5  # nodes within this share of their support radius from an edge are projected on it
-SMOOTH_LEVEL = 0.01  # the level's misfit, over its change across the support radius
+SMOOTH_LEVEL = 0.01  # a level with more misfit, over its change across the stencil, has a kink
+NEWTON_STEPS = 6
+ON_EDGE = (
+    1e-10  # distance from the level's zero, over the support radius, once Newton has converged
+)
 CORNER = np.radians(20)  # a rim that turns more than this at a node is not smooth there
 
 
@@ -26,7 +30,10 @@ class EdgePoints(NamedTuple):
 
 
 def edge_points(geometry: Geometry, domain: Domain, beside: Array) -> tuple[EdgePoints, Array]:
-    """From the nodes `beside` a cut; and the nodes where the boundary is not one smooth curve."""
+    """The edge points of the nodes `beside` a cut, and of the rims.
+
+    Also marks the rough nodes, near which the boundary is not one smooth curve.
+    """
     parts, rough = [_on_rims(geometry, domain)], geometry.on_rim & ~domain.absorbed
     rough[parts[0].owners] = False
     rough |= _behind_long_rim_edges(geometry) & ~domain.absorbed
@@ -68,12 +75,12 @@ def _projected(domain: Domain, number: int, patch: gmls.Patch) -> tuple[EdgePoin
     start = cut.level[nodes]
     level, misfit = patch.fit(patch.differences(cut.level))
     q = np.zeros((len(nodes), 2))
-    for _ in range(6):
+    for _ in range(NEWTON_STEPS):
         value, slope = start + dot(gmls.basis(q, degree), level), gmls.slope(q, level, degree)
         q -= (value / np.maximum(dot(slope, slope), TINY))[:, None] * slope
         q /= np.maximum(length(q), 1)[:, None]
     smooth = misfit < SMOOTH_LEVEL * length(slope)
-    found = smooth & (np.abs(value) < 1e-10 * length(slope))
+    found = smooth & (np.abs(value) < ON_EDGE * length(slope))
     shape = patch.fit(patch.local[..., 2])[0]
     height, rise = dot(gmls.basis(q, degree), shape), gmls.slope(q, shape, degree)
     positions = (

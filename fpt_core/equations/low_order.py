@@ -5,6 +5,7 @@ edge's rate by exponential fitting (Scharfetter and Gummel, 1969), which is exac
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -18,6 +19,27 @@ from .domain import Cut, Domain
 from .rows import Exits, Rows
 
 RINGS = 3  # of triangles around the rows, within which edges may flip
+LARGEST_TILT = 600  # kT; the exponential of much more overflows
+STEEP = 1.0  # kT along an edge, beyond which a negative conductance would make the times oscillate
+NEAREST_CROSSING = 1e-12  # of an edge; a target nearer to its node would give an infinite rate
+GRAZING = 1e-9  # an edge counts as crossing a target by at least this share of its length
+SMALLEST_CELL = 0.2  # the share of a cell's area that is left, however near a reflecting target is
+
+
+class Jumps(NamedTuple):
+    """The edges that leave the rows' nodes, each from node i to node j."""
+
+    row: Array  # of i
+    i: Array
+    j: Array
+    chords: Array  # from i to j
+    conductance: Array
+    tilt: Array  # the work that the drift does on the way, in kT
+    reach: Array  # how far along the edge the first target lies; 1 if none does
+    crossed: Array  # the number of that target, or −1
+
+    def where(self, keep: Array) -> "Jumps":
+        return Jumps(*(values[keep] for values in self))
 
 
 def low_order_rows(
@@ -29,40 +51,73 @@ def low_order_rows(
     laplacian: tuple[Sparse, Array] | None = None,
 ) -> Rows:
     """`monotone` drops the negative conductances that no flip removed, at a cost in accuracy."""
-    size, nodes = domain.size, np.flatnonzero(chosen)
-    local = mesh.around(chosen, RINGS)
+    nodes, local = np.flatnonzero(chosen), mesh.around(chosen, RINGS)
     conductances, areas = laplacian or cotangents.laplacian(
         local, terms.anisotropy, domain.absorbed
     )
+    jumps, areas = _jumps(local, domain, terms, nodes, conductances, monotone), areas[nodes]
+    # Of each edge as far as its target, over that of the whole edge without a drift.
+    resistance = jumps.reach * exprel(-jumps.reach * jumps.tilt)
+    for number, cut in enumerate(domain.cuts):
+        crossing = np.flatnonzero(jumps.crossed == number)
+        if len(crossing) and cut.reactivity < np.inf:
+            resistance[crossing], gained = _partly_absorbing(
+                local, cut, terms, jumps.where(crossing), resistance[crossing]
+            )
+            gained = sum_at(jumps.row[crossing], gained, len(nodes))
+            areas = np.maximum(areas + gained, SMALLEST_CELL * areas)
+    rates = jumps.conductance / resistance / areas[jumps.row]
+    exits = [_into_targets(jumps, rates, domain.size)]
+    exits += _through_rims(mesh, domain, nodes, terms.scale[nodes] * areas)
+    return Rows(nodes, 1, _chain(jumps, rates, exits, nodes, domain.size), exits, areas)
+
+
+def _jumps(
+    mesh: Mesh, domain: Domain, terms: Coefficients, nodes: Array, conductances: Sparse,
+    monotone: bool,
+) -> Jumps:  # fmt: skip
     edges = conductances[nodes].tocoo()
     i, j = nodes[edges.row], edges.col
-    chords, areas = mesh.points[j] - mesh.points[i], areas[nodes]
-    tilt = np.clip(_tilts(local, terms, i, j, chords), -600, 600)
-    weights = np.where(monotone | (np.abs(tilt) > 1), np.maximum(edges.data, 0), edges.data)
-    share, crossed = _crossings(domain, i, j)
-    resistance = share * exprel(-share * tilt)  # of the edge, as far as the target
-    for number, cut in enumerate(domain.cuts):
-        e = np.flatnonzero(crossed == number)
-        if len(e) and cut.reactivity < np.inf:
-            conormal = _conormals(local, cut, i[e], j[e])
-            depth = np.maximum(np.abs(dot(conormal, chords[e])), 1e-9 * length(chords[e]))
-            across = np.maximum(terms.along(i[e], conormal), cotangents.WEAKEST)
-            barrier = terms.scale[i[e]] * across / (cut.reactivity * depth)
-            barrier *= np.exp(-share[e] * tilt[e])
-            resistance[e] += barrier
-            # In so far as the edge reflects, particles fill the cell up to it, as the drift says.
-            filled = share[e] * exprel(share[e] * tilt[e]) + exprel(-np.maximum(tilt[e], 0) / 2) / 2
-            gained = weights[e] * depth**2 / across * (filled - 1) * barrier / resistance[e]
-            areas = np.maximum(areas + sum_at(edges.row[e], gained, len(nodes)), 0.2 * areas)
-    rates, out = weights / resistance / areas[edges.row], crossed >= 0
-    between = sparse_rows(np.c_[i[out], j[out]], np.c_[1 - share[out], share[out]], size)
-    exits = [Exits(i[out], rates[out], crossed[out], np.arange(out.sum()), between)]
-    exits += _through_rims(mesh, domain, nodes, terms.scale[nodes] * areas)
-    leaving = sum_at(i[~out], rates[~out], size)
+    chords = mesh.points[j] - mesh.points[i]
+    tilt = np.clip(_tilts(mesh, terms, i, j, chords), -LARGEST_TILT, LARGEST_TILT)
+    conductance = np.where(monotone | (np.abs(tilt) > STEEP), np.maximum(edges.data, 0), edges.data)
+    return Jumps(edges.row, i, j, chords, conductance, tilt, *_crossings(domain, i, j))
+
+
+def _partly_absorbing(
+    mesh: Mesh, cut: Cut, terms: Coefficients, jumps: Jumps, resistance: Array
+) -> tuple[Array, Array]:
+    """For the jumps into one target: their whole resistance, and the area that each cell gains.
+
+    A finite reactivity is a second resistance, in series with the edge's own.
+    """
+    _, i, j, chords, conductance, tilt, reach, _ = jumps
+    conormal = _conormals(mesh, cut, i, j)
+    depth = np.maximum(np.abs(dot(conormal, chords)), GRAZING * length(chords))
+    across = np.maximum(terms.along(i, conormal), cotangents.WEAKEST)
+    barrier = terms.scale[i] * across / (cut.reactivity * depth) * np.exp(-reach * tilt)
+    whole = resistance + barrier
+    # A cell normally ends halfway along the edge. To the extent that the target reflects, it ends
+    # at the target instead, and the drift piles particles up against that or draws them away.
+    filled = reach * exprel(reach * tilt) + exprel(-np.maximum(tilt, 0) / 2) / 2
+    return whole, conductance * depth**2 / across * (filled - 1) * barrier / whole
+
+
+def _into_targets(jumps: Jumps, rates: Array, size: int) -> Exits:
+    """The jumps that cross a target, which take f from between their ends."""
+    out = jumps.crossed >= 0
+    i, j, reach = jumps.i[out], jumps.j[out], jumps.reach[out]
+    between = sparse_rows(np.c_[i, j], np.c_[1 - reach, reach], size)
+    return Exits(i, rates[out], jumps.crossed[out], np.arange(len(i)), between)
+
+
+def _chain(jumps: Jumps, rates: Array, exits: list[Exits], nodes: Array, size: int) -> Sparse:
+    """The rates of the jumps between nodes, with minus each whole rate of leaving as diagonal."""
+    stay = jumps.crossed < 0
+    leaving = sum_at(jumps.i[stay], rates[stay], size)
     leaving += sum(sum_at(part.nodes, part.rates, size) for part in exits)
-    places = np.r_[edges.row[~out], : len(nodes)], np.r_[j[~out], nodes]
-    matrix = sp.csr_matrix((np.r_[rates[~out], -leaving[nodes]], places), (len(nodes), size))
-    return Rows(nodes, 1, matrix, exits, areas)
+    places = np.r_[jumps.row[stay], : len(nodes)], np.r_[jumps.j[stay], nodes]
+    return sp.csr_matrix((np.r_[rates[stay], -leaving[nodes]], places), (len(nodes), size))
 
 
 def _tilts(mesh: Mesh, terms: Coefficients, i: Array, j: Array, chords: Array) -> Array:
@@ -70,11 +125,9 @@ def _tilts(mesh: Mesh, terms: Coefficients, i: Array, j: Array, chords: Array) -
     tilt = np.zeros(len(i)) if terms.potential is None else terms.potential[i] - terms.potential[j]
     force = terms.drift
     if terms.anisotropy is not None:
-        size = len(mesh.points)
-        ends, force = (
-            marked(np.r_[i, j], size),
-            np.zeros((size, 3)) if force is None else force.copy(),
-        )
+        # The force that the edges feel is T⁻¹ (drift − div T).
+        ends = marked(np.r_[i, j], len(mesh.points))
+        force = np.zeros_like(mesh.points) if force is None else force.copy()
         slopes = mesh.gradient(terms.anisotropy.reshape(-1, 9), ends).reshape(-1, 3, 3, 3)
         force[ends] -= np.einsum("mcbc->mb", slopes)
         tensor = np.eye(3) + cotangents.bounded(terms.anisotropy[ends])
@@ -86,14 +139,14 @@ def _tilts(mesh: Mesh, terms: Coefficients, i: Array, j: Array, chords: Array) -
 
 def _crossings(domain: Domain, i: Array, j: Array) -> tuple[Array, Array]:
     """How far along each edge the first target lies, and the number of its cut, or −1."""
-    share, crossed = np.ones(len(i)), np.full(len(i), -1)
+    reach, crossed = np.ones(len(i)), np.full(len(i), -1)
     for number, cut in enumerate(domain.cuts):
         sign = cut.sign
         e = np.flatnonzero(sign[i] != sign[j])
-        at = np.maximum(cut.level[i[e]] / (cut.level[i[e]] - cut.level[j[e]]), 1e-12)
-        first = (crossed[e] < 0) | (at < share[e])
-        share[e[first]], crossed[e[first]] = at[first], number
-    return share, crossed
+        at = np.maximum(cut.level[i[e]] / (cut.level[i[e]] - cut.level[j[e]]), NEAREST_CROSSING)
+        first = (crossed[e] < 0) | (at < reach[e])
+        reach[e[first]], crossed[e[first]] = at[first], number
+    return reach, crossed
 
 
 def _conormals(mesh: Mesh, cut: Cut, i: Array, j: Array) -> Array:
@@ -101,7 +154,7 @@ def _conormals(mesh: Mesh, cut: Cut, i: Array, j: Array) -> Array:
     if cut.slopes is None:
         beside = marked(i, len(mesh.points))
         slopes = mesh.gradient(cut.level[:, None], beside)[(np.cumsum(beside) - 1)[i], :, 0]
-    else:  # a flipped edge may start far from the cut
+    else:  # slopes are known only near the cut, and a flipped edge may start further away
         slopes = np.where(cut.slopes[i].any(axis=1, keepdims=True), cut.slopes[i], cut.slopes[j])
     return unit(
         np.where(slopes.any(axis=1, keepdims=True), slopes, mesh.points[j] - mesh.points[i])

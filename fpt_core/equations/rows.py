@@ -57,5 +57,5 @@ class Rows(NamedTuple):
     degree: int  # 1 for low-order rows
     matrix: Sparse  # over all nodes
     exits: list[Exits]
-    areas: Array | None = None  # of conservative rows, which they make symmetric
+    areas: Array | None = None  # of low-order rows' cells; times these, the rows are symmetric
     picks: Array | None = None  # the nodes' rows in the matrix, if it has others too

@@ -1,4 +1,8 @@
-"""GMLS fits. Most run LANES at a time, the lane innermost, so that they vectorise."""
+"""GMLS fits, LANES nodes at a time.
+
+Each working array has one column, or lane, for each of those nodes. The loop over lanes is always
+the innermost, where the compiler turns it into vector instructions.
+"""
 
 import numpy as np
 
@@ -74,6 +78,7 @@ def fit_rows(
     fitted, weight, wanted = np.empty(LANES), np.empty(LANES), np.empty(LANES)
     for first in range(0, count, LANES):
         lanes = min(LANES, count - first)
+        # The neighbours in each chart, and their squared distances in w.
         for n in range(lanes):
             row = first + n
             centre, f, scale = neighbours[row, 0], frames[row], 1 / radius[row]
@@ -88,6 +93,7 @@ def fit_rows(
                 w[a, n] = x * x + y * y + z * z
             for a in range(1, k if len(field) else 0):
                 h[a, n] = (field[neighbours[row, a]] - field[centre]) * scale
+        # The normal equations of the height's fit. From here, w holds the bump weights.
         moments[:], shape[:], dual[:], sums[:] = 0, 0, 0, 0
         for a in range(1, k):
             for n in range(lanes):
@@ -105,6 +111,7 @@ def fit_rows(
                     shape[b, n] += pu[i, n] * wv[j, n] * h[a, n]
         _factorise(moments, exponents, factor, lanes)
         _solve(factor, shape, lanes)
+        # The operator applied to the basis, which needs the height's derivatives.
         for n in range(lanes):
             row = first + n
             r, d = radius[row], derivatives[row]
@@ -119,6 +126,7 @@ def fit_rows(
             dual[2, n], dual[3, n], dual[4, n] = 2 * c[2] / r**2, c[3] / r**2, 2 * c[4] / r**2
             wanted[n] = dual[2, n] + dual[4, n]
         _solve(factor, dual, lanes)
+        # The row's weights in w; and the sums of w, |w|, w (u² + v²) and the squared misfit.
         for a in range(1, k):
             _powers(u[a], pu, degree, lanes)
             _powers(v[a], pv, degree, lanes)
