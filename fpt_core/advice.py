@@ -3,7 +3,13 @@
 from .arrays import Array
 from .errors import Status
 
-LARGE_ERROR = 0.05
+# Each of these is where a doubt becomes large enough to warn of.
+LARGE_ERROR = 0.05  # the estimated error, over the longest time
+DOUBTFUL_WITH_NORMALS, DOUBTFUL_WITHOUT = 0.08, 0.02  # the share where sheets may be joined
+JAGGED = 0.14  # the scatter about a local fit, over its width
+MANY_CLIPPED = 0.05  # the share of the points whose anisotropy was reduced
+FEWEST_CRACKS = 3  # points; one or two may touch an open edge by chance
+FEWEST_STEPS = 100  # of a path, on average
 
 
 def left_out(counts: Array) -> list[str]:
@@ -21,7 +27,7 @@ def left_out(counts: Array) -> list[str]:
 
 def sheets(share: float, had_normals: bool) -> list[str]:
     """`share` is that of the points, or of the flux, where a cloud's triangles are in doubt."""
-    if share < (0.08 if had_normals else 0.02):
+    if share < (DOUBTFUL_WITH_NORMALS if had_normals else DOUBTFUL_WITHOUT):
         return []
     better = "the mesh's triangles" if had_normals else "the mesh's triangles or its normals"
     return [
@@ -53,7 +59,7 @@ def single_precision(too_coarse: bool) -> list[str]:
 
 
 def rough(flatness: float) -> list[str]:
-    if flatness < 0.14:
+    if flatness < JAGGED:
         return []
     return [
         "The surface is jagged from one point to the next, as voxel steps or noise make it. The "
@@ -101,7 +107,7 @@ def large_error(share: float) -> list[str]:
 
 
 def rank_one(share: float) -> list[str]:
-    if share < 0.05:
+    if share < MANY_CLIPPED:
         return []
     return [
         f"At {share:.0%} of the points, diffusion is over a thousand times faster one way than the "
@@ -120,7 +126,7 @@ def negative(count: int) -> list[str]:
 
 
 def cracks(count: int) -> list[str]:
-    if count < 3:
+    if count < FEWEST_CRACKS:
         return []
     return [
         f"The mesh has cracks: {count:,} points lie on open edges of faces that they are not "
@@ -130,7 +136,7 @@ def cracks(count: int) -> list[str]:
 
 
 def long_steps(steps: float) -> list[str]:
-    if steps >= 100:
+    if steps >= FEWEST_STEPS:
         return []
     return [
         f"The time step is so long that a path has only {steps:.0f} steps on average, so the times "

@@ -11,14 +11,41 @@ from .errors import InputError
 from .geometry.geometry import Geometry
 from .meshes.cotangents import magnitude
 
+# A tensor's faults count from these shares of its size.
+SINGLE_PRECISION = 1e-5  # asymmetry, or a negative eigenvalue, beyond the rounding of a file
+NO_DIFFUSION = 1e-14  # a smaller tangential part is the rounding of a purely normal tensor
+ISOTROPIC = 1e-9  # a smaller anisotropy is dropped, which allows the cheaper rows
+
 
 @dataclass(frozen=True, eq=False)
 class Dynamics:
-    """dX = a dt + b dW (Itô). Each argument is a constant or has one value per point.
+    """How the particle moves: dX = a dt + b dW, in Itô's sense.
 
-    `diffusivity` is D, with b = √(2D) I, or the tensor bbᵀ/2 (3, 3). `noise` is b itself (3, m),
-    instead of D. `potential` U is in units of kT and adds −D∇U to the `drift`. Only tangential
-    parts count.
+    Each argument is a constant, or has one value for each of the n points along a first axis. Only
+    the parts along the surface count. They are checked when a `FirstPassage` is made.
+
+    Parameters
+    ----------
+    diffusivity : float or (3, 3) array, in length²/time, optional
+        D, for b = √(2D) I; or the tensor bbᵀ/2.
+    drift : (3,) array, in length/time, optional
+        The velocity a.
+    potential : (n,) array, in units of kT, optional
+        U, which adds −D∇U to the drift.
+    noise : (3, m) array, in length/√time, optional
+        b itself, instead of the diffusivity.
+
+    Examples
+    --------
+    A potential that falls towards the equator shortens the way there, from 6.9 s.
+
+    >>> import fpt_core as fpt
+    >>> from fpt_core import shapes
+    >>> points = shapes.sample("sphere", 2000).points
+    >>> downhill = fpt.Dynamics(diffusivity=0.1, potential=2 * points[:, 2] ** 2)
+    >>> passage = fpt.FirstPassage(fpt.Surface(points), fpt.Plane((0, 0, 0), (0, 0, 1)), downhill)
+    >>> print(passage.mean_time().max() < 5)
+    True
     """
 
     diffusivity: ArrayLike = 1.0
@@ -55,7 +82,7 @@ def _diffusion(geometry: Geometry, dynamics: Dynamics) -> tuple[Array, Array | N
         skew = np.abs(tensor - tensor.transpose(0, 2, 1)).max(axis=(1, 2))
         _refuse(
             geometry,
-            skew > 1e-5 * np.abs(tensor).max(axis=(1, 2)),
+            skew > SINGLE_PRECISION * np.abs(tensor).max(axis=(1, 2)),
             "is not symmetric",
             "Give bbᵀ/2.",
         )
@@ -66,17 +93,17 @@ def _diffusion(geometry: Geometry, dynamics: Dynamics) -> tuple[Array, Array | N
     project = np.eye(3) - outer(geometry.axes)
     tangential = project @ tensor @ project
     scale = np.einsum("mii->m", tangential) / 2
-    still = scale <= 1e-14 * np.abs(tensor).max(axis=(1, 2))
+    still = scale <= NO_DIFFUSION * np.abs(tensor).max(axis=(1, 2))
     _refuse(geometry, still, "is zero or negative along the surface", "Give it a tangential part.")
     anisotropy = tangential / scale[:, None, None] - project
     excess = magnitude(anisotropy)
     _refuse(
         geometry,
-        excess > 1 + 1e-5,
+        excess > 1 + SINGLE_PRECISION,
         "is negative in some direction",
         "Give a positive semi-definite tensor.",
     )
-    return scale, anisotropy if excess.max() > 1e-9 else None
+    return scale, anisotropy if excess.max() > ISOTROPIC else None
 
 
 def _refuse(geometry: Geometry, bad: Array, fault: str, remedy: str) -> None:

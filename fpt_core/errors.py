@@ -4,19 +4,69 @@ from enum import IntEnum
 
 
 class InputError(ValueError):
-    """The input cannot be solved as given. The message names the cause and the remedy."""
+    """The input cannot be solved as given. The message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> import fpt_core as fpt
+    >>> try:
+    ...     fpt.Surface([(0, 0), (1, 0)])
+    ... except fpt.InputError as error:
+    ...     print(error)
+    The points must have shape (n, 3), not (2, 2).
+    """
 
 
 class SolverError(RuntimeError):
-    """The equations could not be solved to a trustworthy accuracy."""
+    """The equations could not be solved to a trustworthy accuracy.
+
+    Examples
+    --------
+    A particle does not climb 120 kT.
+
+    >>> import fpt_core as fpt
+    >>> from fpt_core import shapes
+    >>> points = shapes.sample("sphere", 800).points
+    >>> uphill = fpt.Dynamics(potential=60 * points[:, 2])
+    >>> try:
+    ...     fpt.FirstPassage(fpt.Surface(points), fpt.Ball((0, 0, 1), 0.5), uphill).mean_time()
+    ... except fpt.SolverError as error:
+    ...     print(str(error).partition(":")[0])
+    The equations cannot be solved accurately
+    """
 
 
 class Status(IntEnum):
-    """Why a point has the value that it has, or has none."""
+    """Why a point has the value that it has, or has none.
+
+    Attributes
+    ----------
+    SOLVED
+        It has an ordinary value.
+    IN_TARGET
+        Its time is 0.
+    UNREACHABLE
+        No path leads to a target, so its mean time is infinite.
+    NOT_FINITE
+        A coordinate is NaN or infinite.
+    STRAY
+        No face uses the point, or it lies away from the cloud's surface.
+    TOO_RARE
+        A barrier makes its time too long to compute.
+
+    Examples
+    --------
+    >>> import fpt_core as fpt
+    >>> from fpt_core import shapes
+    >>> points = shapes.sample("sphere", 2000).points
+    >>> points[7] = float("nan")
+    >>> fpt.Status(fpt.Surface(points).status[7]).name
+    'NOT_FINITE'
+    """
 
     SOLVED = 0
     IN_TARGET = 1
-    UNREACHABLE = 2  # no path leads to a target, so the mean time is infinite
-    NOT_FINITE = 3  # a coordinate is NaN or infinite
-    STRAY = 4  # no face uses the point, or it lies away from the cloud's surface
-    TOO_RARE = 5  # a barrier makes the time too long to compute
+    UNREACHABLE = 2
+    NOT_FINITE = 3
+    STRAY = 4
+    TOO_RARE = 5

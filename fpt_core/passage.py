@@ -57,9 +57,47 @@ def _on_one_rank(method: Method) -> Method:
 
 
 class FirstPassage:
-    """Statistics of the time to reach the `targets`, all from one operator and solver set-up.
+    """The time τ that a diffusing particle takes to first reach a target, from every point.
 
-    With `separate_pieces`, each connected piece of each target counts as a target of its own.
+    Ask one object for every statistic that you need, since they share its equations and solver.
+    Nothing is printed, so read ``report.warnings``. Results have one row for each of the n input
+    points, in their order. Any units will do if they agree: with points in µm and a diffusivity in
+    µm²/s, times are in s.
+
+    Parameters
+    ----------
+    surface : Surface
+        Where the particle moves.
+    targets : Plane, Ball, LevelSet, Region, OpenEdges, or a list of them
+        Where it stops. Where two overlap, the first absorbs.
+    dynamics : Dynamics, optional
+        How it moves. By default it diffuses with D = 1 length²/time.
+    separate_pieces : bool, optional
+        Count each connected piece of each target as a target of its own, in the order of the
+        pieces' first points.
+
+    Raises
+    ------
+    InputError
+        If a target misses the surface or covers it, or the dynamics are not valid on it.
+    SolverError
+        From any method, if no answer could be trusted.
+
+    Examples
+    --------
+    On a sphere of radius 1 µm with D = 0.1 µm²/s, the mean time from a pole to the equator is
+    ln 2 / D = 6.93 s. The examples of the methods go on from this one.
+
+    >>> import fpt_core as fpt
+    >>> from fpt_core import shapes
+    >>> points = shapes.sample("sphere", 2000).points
+    >>> surface, pole = fpt.Surface(points), (0, 0, 1)
+    >>> equator = fpt.Plane(origin=(0, 0, 0), normal=(0, 0, 1))
+    >>> passage = fpt.FirstPassage(surface, equator, fpt.Dynamics(diffusivity=0.1))
+    >>> print(f"{passage.mean_time().max():.2f} s")
+    6.93 s
+    >>> passage.report.warnings
+    []
     """
 
     def __init__(
@@ -74,9 +112,8 @@ class FirstPassage:
             raise InputError("The first argument must be a Surface. Wrap the points in one.")
         listed = list(targets) if isinstance(targets, Sequence) else [targets]
         if not listed or not all(isinstance(target, Target) for target in listed):
-            raise InputError(
-                "Give at least one target: a Plane, Ball, LevelSet, Region or OpenEdges."
-            )
+            *kinds, last = (kind.__name__ for kind in Target.__subclasses__())
+            raise InputError(f"Give at least one target: a {', '.join(kinds)} or {last}.")
         self._surface, self._nodes = surface, surface._geometry.nodes
         self._ranks, self._separate_pieces = surface._ownership.ranks, separate_pieces
         self._seconds: dict[str, float] = {}
@@ -119,24 +156,84 @@ class FirstPassage:
         return self._surface._at_points(values)
 
     def mean_time(self) -> Array:
-        """inf where no target can be reached, and NaN where `status` gives another reason."""
+        """The mean first passage time E[τ], which solves L u = −1.
+
+        Returns
+        -------
+        (n,) array, in units of time
+            0 in a target, inf where none can be reached, and NaN where `status` gives another
+            reason.
+
+        Examples
+        --------
+        >>> passage.mean_time().shape
+        (2000,)
+        """
         return self._output(self._mean, np.inf)
 
     @_timed
     def statistic(self, g: ArrayLike = 1.0, f: ArrayLike = 0.0) -> Array:
-        """E[∫ g dt + f(X_τ)], for constants or one value per point; NaN where τ is infinite."""
+        """E[∫ g dt + f(X_τ)]: what is gathered on the way, plus a value where the particle stops.
+
+        Parameters
+        ----------
+        g : float or (n,) array, in units of f per time
+            The rate of gathering. With 1 in a region and 0 elsewhere, it counts the time there.
+        f : float or (n,) array, in any units
+            The final value. It is read on the target's edge, which may lie between points, so
+            continue it smoothly across. If it jumps there, `report` warns from then on.
+
+        Returns
+        -------
+        (n,) array, in units of f
+            NaN where no target can be reached.
+
+        Examples
+        --------
+        The time spent above z = 0.5, starting from the pole:
+
+        >>> above = passage.statistic(g=points[:, 2] > 0.5)
+        >>> print(f"{above.max():.0f} s")
+        6 s
+        """
         source, final = self._at_nodes(g, "integrand g"), self._at_nodes(f, "final value f")
         self._about_f |= dict.fromkeys(checks.final_value_warnings(self._problem, final))
         u = self._solution.solve(source, self._solution.system.exits.values(final))
         return self._output(np.where(self._problem.domain.absorbed, final, u), np.nan)
 
     def error_estimate(self) -> Array:
-        """Of the mean time, in its units. It costs a second, more accurate solve."""
+        """How far `mean_time` is from the time on a finer sampling. It costs a second solve.
+
+        Returns
+        -------
+        (n,) array, in units of time
+            The size of the error; NaN where there is no finite time.
+
+        Examples
+        --------
+        >>> print(passage.error_estimate().max() < 0.01)
+        True
+        """
         return self._output(self._error, np.nan)
 
     @_timed
     def moment(self, k: int) -> Array:
-        """E[τᵏ], from L mₖ = −k mₖ₋₁."""
+        """E[τᵏ], from L mₖ = −k mₖ₋₁. Each order costs one solve.
+
+        Parameters
+        ----------
+        k : int
+            The order, from 0 up.
+
+        Returns
+        -------
+        (n,) array, in units of timeᵏ
+
+        Examples
+        --------
+        >>> print(f"{passage.moment(2).max():.0f} s²")
+        74 s²
+        """
         if not isinstance(k, Integral) or k < 0:
             raise InputError(f"The moment's order must be a whole number from 0 up, not {k}.")
         moment = self._mean if k else np.ones_like(self._mean)
@@ -145,30 +242,105 @@ class FirstPassage:
         return self._output(moment, np.inf if k else 1)
 
     def standard_deviation(self) -> Array:
+        """The spread of τ among particles that start from the same point.
+
+        Returns
+        -------
+        (n,) array, in units of time
+
+        Examples
+        --------
+        >>> print(f"{passage.standard_deviation().max():.1f} s")
+        5.1 s
+        """
         return np.sqrt(np.maximum(self.moment(2) - self._output(self._mean, 0) ** 2, 0))
 
     def splitting(self) -> Array:
-        """(n, targets): the probability of reaching each one first; 0 where none is reached."""
+        """The probability of reaching each target first. Each target costs one solve.
+
+        Returns
+        -------
+        (n, targets) array
+            A row sums to 1, or is 0 where no target can be reached.
+
+        Examples
+        --------
+        From the equator, two equal caps are equally likely.
+
+        >>> caps = fpt.FirstPassage(surface, [fpt.Ball(pole, 0.5), fpt.Ball((0, 0, -1), 0.5)])
+        >>> north = caps.splitting()[:, 0]
+        >>> print(caps.interpolate(north, [(1, 0, 0)]).round(2))
+        [0.5]
+        """
         return self._output(self._chances, 0)
 
     @_timed
     def conditional_mean_time(self) -> Array:
-        """(n, targets): the mean time given that this one is first; NaN where it never is."""
+        """The mean time of the particles that reach each target first.
+
+        Returns
+        -------
+        (n, targets) array, in units of time
+            NaN where that target's probability is under 1e-6.
+
+        Examples
+        --------
+        With one target, it is the mean time.
+
+        >>> print(f"{passage.conditional_mean_time()[:, 0].max():.2f} s")
+        6.93 s
+        """
         return self._output(splitting.conditional_times(self._solution, self._chances), np.nan)
 
     @_on_one_rank
     def average_time(self) -> float:
-        """The mean time from a uniform start, over the pieces that reach a target."""
+        """The mean time from a start that is uniform by area, on the pieces that reach a target.
+
+        Returns
+        -------
+        float, in units of time
+
+        Examples
+        --------
+        >>> print(f"{passage.average_time():.1f} s")
+        3.9 s
+        """
         return float((starts.uniform(self._problem, self._solution) @ self._mean)[0])
 
     @_on_one_rank
     def escape_rate(self) -> float:
-        """The slowest rate at which survival decays, on the pieces that reach a target."""
+        """The rate at which survival finally decays, on the pieces that reach a target.
+
+        Returns
+        -------
+        float, in units of 1/time
+            The eigenvalue of −L nearest to zero; NaN if some times are too long to compute.
+
+        Examples
+        --------
+        >>> print(f"{passage.escape_rate():.3f} per s")
+        0.200 per s
+        """
         return slowest_rate(self._solution)
 
     @_on_one_rank
     def survival(self, times: ArrayLike) -> Array:
-        """(times, n): the probability of not having been absorbed yet."""
+        """The probability of not having been absorbed yet, from every point.
+
+        Parameters
+        ----------
+        times : (m,) array, in units of time
+            None may be negative.
+
+        Returns
+        -------
+        (m, n) array
+
+        Examples
+        --------
+        >>> print(passage.survival([0, 10]).max(axis=1).round(2))
+        [1.  0.2]
+        """
         every_node = sp.identity(len(self._mean), format="csr")
         values = surviving(self._problem, self._solution, every_node, times).survival
         return self._output(values.T, 1).T
@@ -177,7 +349,25 @@ class FirstPassage:
     def survival_curve(
         self, start: ArrayLike | None = None, times: ArrayLike | None = None
     ) -> SurvivalCurve:
-        """From a position, or from a uniform start. By default the times span the whole decay."""
+        """The survival and the density of τ against time, from one start.
+
+        Parameters
+        ----------
+        start : (3,) array, in units of length, optional
+            A position on or near the surface. By default the start is uniform by area.
+        times : (m,) array, in units of time, optional
+            By default they span the whole decay.
+
+        Returns
+        -------
+        SurvivalCurve
+            With the arrays ``times``, ``survival`` and ``density``.
+
+        Examples
+        --------
+        >>> print(passage.survival_curve(pole, times=[10]).survival.round(2))
+        [0.2]
+        """
         if start is None:
             weights = starts.uniform(self._problem, self._solution)
         else:
@@ -194,7 +384,32 @@ class FirstPassage:
         keep: int = 50,
         time_step: float | None = None,
     ) -> paths.Paths:
-        """Simulate `count` particles until absorption, and `keep` the paths of the first few."""
+        """Simulate particles until they are absorbed. This checks the equations independently.
+
+        Parameters
+        ----------
+        start : (3,) array, in units of length
+            A position on or near the surface.
+        count : int, optional
+            The number of particles.
+        seed : int, optional
+            The same seed gives the same paths.
+        keep : int, optional
+            How many of the particles have their paths recorded.
+        time_step : float, in units of time, optional
+            By default it follows the surface, the dynamics and the distance from the targets.
+
+        Returns
+        -------
+        Paths
+            With ``times``, their ``mean`` and ``confidence_interval``, ``paths`` and ``warnings``.
+
+        Examples
+        --------
+        >>> sample = passage.sample_paths(pole, count=400, keep=3)
+        >>> len(sample.paths), abs(sample.mean - 6.93) < 1
+        (3, True)
+        """
         with stage("paths"):
             sample = paths.simulate(
                 self._problem, as_vector(start, "start"), count, seed, keep, time_step
@@ -205,12 +420,30 @@ class FirstPassage:
 
     @_on_one_rank
     def interpolate(self, values: ArrayLike, positions: ArrayLike) -> Array:
-        """A result at positions (p, 3), by GMLS fits that never reach across a target's edge."""
+        """A result between the points, by fits that never reach across a target's edge.
+
+        Parameters
+        ----------
+        values : (n,) array, in any units
+            One for each input point.
+        positions : (p, 3) array, in units of length
+            On or near the surface.
+
+        Returns
+        -------
+        (p,) array, in the units of the values
+
+        Examples
+        --------
+        >>> print(passage.interpolate(passage.mean_time(), [pole]).round(2))
+        [6.93]
+        """
         weights = starts.between_nodes(self._problem, as_positions(positions))
         return weights @ self._nodes.gather(values, "array", finite=False)
 
     @property
     def status(self) -> Array:
+        """(n,) The `Status` of each point: why it has the value that it has, or has none."""
         at_nodes = np.where(self._problem.domain.absorbed, Status.IN_TARGET, Status.SOLVED)
         at_nodes[self._solution.unreachable] = Status.UNREACHABLE
         at_nodes[self._solution.too_rare] = Status.TOO_RARE
@@ -218,7 +451,7 @@ class FirstPassage:
 
     @property
     def degree_used(self) -> Array:
-        """Of each point's row: 1 is low order, and 0 is in a target or off the surface."""
+        """(n,) Of each point's equation: 1 is low order, 0 is in a target or off the surface."""
         return self._surface._at_points(self._solution.degrees.astype(int), 0)
 
     @cached_property
@@ -235,11 +468,30 @@ class FirstPassage:
 
     @property
     def report(self) -> Report:
-        """Reading it solves for the mean time, if that has not been done."""
+        """A `Report` of the warnings, and of how the mean time was solved for.
+
+        Reading it solves for the mean time, if that has not been done. It also holds the warnings
+        about every f that `statistic` has been given. No later question takes one away.
+        """
         return self._report(list(self._about_f))
 
     def report_for(self, f: ArrayLike) -> Report:
-        """The `report`, with the warnings of this final value in place of all earlier ones'."""
+        """The `report`, with the warnings about this f in place of those about all earlier ones.
+
+        Parameters
+        ----------
+        f : float or (n,) array
+            A final value, as in `statistic`.
+
+        Returns
+        -------
+        Report
+
+        Examples
+        --------
+        >>> passage.report_for(f=points[:, 0]).warnings
+        []
+        """
         final = self._at_nodes(f, "final value f")
         return self._report(checks.final_value_warnings(self._problem, final))
 
@@ -271,7 +523,31 @@ def _posed(surface: SurfaceBase, targets: list[Target], dynamics: Dynamics) -> P
 
 
 def generator(surface: Surface, dynamics: Dynamics | None = None) -> Sparse:
-    """L (n, n), with reflecting open edges. A duplicate repeats its twin's row."""
+    """The generator L of the motion, as a matrix. Open edges reflect.
+
+    Parameters
+    ----------
+    surface : Surface
+        Where the particle moves.
+    dynamics : Dynamics, optional
+        How it moves. By default L is the Laplace–Beltrami operator.
+
+    Returns
+    -------
+    (n, n) scipy.sparse.csr_matrix, in units of 1/time
+        A duplicate point repeats the row of its first copy, and one off the surface has none.
+
+    Examples
+    --------
+    On the unit sphere, Δz = −2z.
+
+    >>> import fpt_core as fpt
+    >>> from fpt_core import shapes
+    >>> points = shapes.sample("sphere", 2000).points
+    >>> z = points[:, 2]
+    >>> print(abs(fpt.generator(fpt.Surface(points)) @ z + 2 * z).max() < 1e-3)
+    True
+    """
     geometry, nodes = surface._geometry, surface._nodes
     terms = coefficients(geometry, dynamics or Dynamics())
     matrix = assemble(geometry, Domain([], geometry.size), terms).matrix

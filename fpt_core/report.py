@@ -5,13 +5,29 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Report:
+    """What to beware of, and what the solve did. Printing it gives a short account.
+
+    Attributes
+    ----------
+    warnings : list of str
+        Each doubt about the result, with its remedy.
+    high_order_share : float
+        Of the equations, from 0 to 1. The rest are low order.
+    solver, iterations, residual : str, int, float
+        Of the solve for the mean time. The residual is the true one, and relative.
+    seconds : dict
+        The wall time of each stage so far, the surface's included.
+    notes : list of str
+        On how the work was done, such as without numba. They cast no doubt on the result.
+    """
+
     warnings: list[str]
-    high_order_share: float  # of the rows; the rest are low order
+    high_order_share: float
     solver: str
     iterations: int
-    residual: float  # the true one, relative
-    seconds: dict[str, float]  # by stage, the surface's included
-    notes: list[str] = field(default_factory=list)  # on how the work was done; they cast no doubt
+    residual: float
+    seconds: dict[str, float]
+    notes: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
         stages = ", ".join(f"{name} {seconds:.2f}" for name, seconds in self.seconds.items())

@@ -31,7 +31,25 @@ def _setting(variable: ContextVar[Value], value: Value) -> Iterator[None]:
 
 @contextmanager
 def progress(callback: Callback) -> Iterator[None]:
-    """Call `callback(stage, fraction of that stage)` as work goes on. Raising in it aborts."""
+    """Report the progress of all work inside a ``with`` block.
+
+    Parameters
+    ----------
+    callback : callable
+        It is called as ``callback(stage, fraction)``, with the name of a stage and how much of
+        that is done, from 0 to 1. Raising in it aborts the work, which can be asked for again.
+
+    Examples
+    --------
+    >>> import fpt_core as fpt
+    >>> from fpt_core import shapes
+    >>> points = shapes.sample("sphere", 2000).points
+    >>> stages = []
+    >>> with fpt.progress(lambda stage, fraction: stages.append(stage)):
+    ...     surface = fpt.Surface(points)
+    >>> stages[0], stages[-1]
+    ('cleaning', 'charts')
+    """
     with _setting(_callback, callback):
         yield
 

@@ -19,10 +19,42 @@ from .surface_base import SurfaceBase
 
 
 class Surface(SurfaceBase):
-    """A surface known by `points` (n, 3), and by `triangles` (t, 3) or `normals` (n, 3) if given.
+    """A surface known by its points, with or without triangles.
 
-    GMLS fits of `degree` 2 to 8 are used wherever the data resolves the surface, and low-order
-    rows elsewhere. `adaptive=False` is the paper's method alone. Build it once and reuse it.
+    Local polynomial (GMLS) fits describe it wherever the data resolves it, and triangles
+    elsewhere. Build it once, and reuse it with any targets and dynamics. Results have one row for
+    each input point, in their order.
+
+    Parameters
+    ----------
+    points : (n, 3) array, in any unit of length
+        Duplicates are merged, and points that are not finite are left out.
+    triangles : (t, 3) array of int, optional
+        Point numbers from 0, wound either way. Give them whenever you have them.
+    normals : (n, 3) array, optional
+        Without triangles, they keep close sheets apart.
+    degree : int, optional
+        Of the polynomials, from 2 to 8.
+    adaptive : bool, optional
+        False is the paper's method alone: GMLS at every point, whatever the data.
+
+    Raises
+    ------
+    InputError
+        If the points are too few, are not a surface, or need more memory than there is.
+
+    Examples
+    --------
+    A sphere of radius 2. The examples of the methods go on from this one.
+
+    >>> import fpt_core as fpt
+    >>> from fpt_core import shapes
+    >>> points = 2 * shapes.sample("sphere", 2000).points
+    >>> surface = fpt.Surface(points)
+    >>> print(f"curvature {surface.mean_curvature.mean():.2f}, area {surface.areas.sum():.0f}")
+    curvature 0.50, area 50
+    >>> surface.warnings
+    []
     """
 
     def __init__(
@@ -54,11 +86,12 @@ class Surface(SurfaceBase):
 
     @property
     def warnings(self) -> list[str]:
+        """Each doubt about the surface, with its remedy."""
         return self._warnings(None)
 
     @property
     def status(self) -> Array:
-        """SOLVED for the points on the surface, and NOT_FINITE or STRAY for the others."""
+        """(n,) SOLVED for the points on the surface, and NOT_FINITE or STRAY for the others."""
         return self._nodes.status(np.full(self._geometry.size, Status.SOLVED))
 
     @cached_property
@@ -71,30 +104,32 @@ class Surface(SurfaceBase):
 
     @property
     def normals(self) -> Array:
-        """Consistent unit normals, outward when the surface is closed."""
+        """(n, 3) Consistent unit normals, outward when the surface is closed."""
         return self._nodes.scatter(self._normals)
 
     @property
     def principal_curvatures(self) -> Array:
-        """(n, 2), the larger first; +1 on the unit sphere."""
+        """(n, 2) In 1/length, the larger first; +1 on the unit sphere."""
         return self._nodes.scatter(self._principal[0])
 
     @property
     def principal_directions(self) -> Array:
-        """(n, 2, 3) unit tangents, in the order of the curvatures."""
+        """(n, 2, 3) Unit tangents, in the order of the curvatures."""
         return self._nodes.scatter(self._principal[1])
 
     @property
     def gaussian_curvature(self) -> Array:
+        """(n,) In 1/length²: the product of the principal curvatures."""
         return self.principal_curvatures.prod(axis=1)
 
     @property
     def mean_curvature(self) -> Array:
+        """(n,) In 1/length: the mean of the principal curvatures."""
         return self.principal_curvatures.mean(axis=1)
 
     @property
     def areas(self) -> Array:
-        """They sum to the surface's: duplicates share their area, and points off it have none."""
+        """(n,) In length². Duplicates share their area, and points off the surface have none."""
         of_input = self._nodes.of_input
         return self._nodes.scatter(
             self._geometry.laplacian[1] / np.bincount(of_input[of_input >= 0]), 0
@@ -102,32 +137,65 @@ class Surface(SurfaceBase):
 
     @property
     def spacing(self) -> Array:
+        """(n,) The typical distance between the points around each one."""
         return self._nodes.scatter(self._geometry.spacing)
 
     @property
     def support_radius(self) -> Array:
+        """(n,) The distance within which neighbours enter each point's fit."""
         return self._nodes.scatter(self._atlas.radius)
 
     @property
     def fit_residual(self) -> Array:
-        """The root mean square misfit of the height, over the support radius."""
+        """(n,) The root mean square misfit of the height, over the support radius."""
         return self._nodes.scatter(self._atlas.misfit)
 
     @property
     def degree_used(self) -> Array:
-        """Of each point's chart: 1 where the surface is not resolved, 0 off the surface."""
+        """(n,) Of each point's chart: 1 where the surface is not resolved, 0 off the surface."""
         return self._nodes.scatter(np.where(self._atlas.resolved, self._atlas.degrees, 1), 0)
 
     @property
     def open_edges(self) -> Array:
+        """(n,) True on a rim."""
         return self._nodes.scatter(self._geometry.on_rim, False)
 
     def gradient(self, values: ArrayLike) -> Array:
-        """The surface gradient (n, 3) of one value per point."""
+        """The gradient along the surface.
+
+        Parameters
+        ----------
+        values : (n,) array, in any units
+            One for each point.
+
+        Returns
+        -------
+        (n, 3) array, in those units per length
+
+        Examples
+        --------
+        >>> print(f"{surface.gradient(points[:, 2])[:, 2].max():.2f}")
+        1.00
+        """
         return self._nodes.scatter(self._geometry.gradient(self._nodes.gather(values, "array"))[0])
 
     def laplacian(self, values: ArrayLike) -> Array:
-        """The Laplace–Beltrami operator of one value per point."""
+        """The Laplace–Beltrami operator.
+
+        Parameters
+        ----------
+        values : (n,) array, in any units
+            One for each point.
+
+        Returns
+        -------
+        (n,) array, in those units per length²
+
+        Examples
+        --------
+        >>> print(f"{surface.laplacian(points[:, 2]).max():.2f}")
+        1.00
+        """
         field, atlas = self._nodes.gather(values, "array"), self._atlas
         result = np.empty(len(field))
         if not atlas.resolved.all():
@@ -138,7 +206,24 @@ class Surface(SurfaceBase):
         return self._nodes.scatter(result)
 
     def interpolate(self, values: ArrayLike, positions: ArrayLike) -> Array:
-        """One value per point, interpolated by GMLS at positions (p, 3) on or near the surface."""
+        """Smooth values between the points. For a result, use `FirstPassage.interpolate`.
+
+        Parameters
+        ----------
+        values : (n,) array, in any units
+            One for each point.
+        positions : (p, 3) array, in units of length
+            On or near the surface.
+
+        Returns
+        -------
+        (p,) array, in the units of the values
+
+        Examples
+        --------
+        >>> print(surface.interpolate(points[:, 2], [(1.6, 0, 1.2)]).round(3))
+        [1.2]
+        """
         places = as_positions(positions)
         nearest = self._atlas.search.tree.query(places)[1]
         weights = interpolation(self._geometry, places, nearest, np.zeros(self._geometry.size))

@@ -12,9 +12,16 @@ from .equations.domain import Cut
 from .errors import InputError
 from .geometry.geometry import Geometry
 
+# A node is on a target's edge if its level is within this share of the change to its neighbours.
+# A rim that was cut along the edge has only the precision of its file, and so gets more leeway.
+ON_EDGE_INSIDE, ON_EDGE_AT_RIM = 1e-7, 1e-3
+NEAR_MISS = 0.05  # of the spacing; a ball that stays further from the surface does not touch it
+
 
 @dataclass(frozen=True, eq=False)
 class Target(ABC):
+    """A kind of target says in `_cut` where it lies, and in `_missing` what to do if nowhere."""
+
     reactivity: float = field(default=np.inf, kw_only=True)
     _missing: ClassVar[str]
 
@@ -33,7 +40,28 @@ class Target(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Plane(Target):
-    """Absorbs on the curve where it cuts the surface. Both sides are solved."""
+    """Absorbs on the curve where a plane cuts the surface. Both sides are solved.
+
+    Parameters
+    ----------
+    origin : (3,) array, in units of length
+        A point of the plane.
+    normal : (3,) array
+        Its direction across, of any length.
+    reactivity : float, in length/time, optional
+        κ, for an edge that absorbs only partly: D ∂u/∂ν = κ (f − u). By default it absorbs fully.
+
+    Examples
+    --------
+    From a pole of the unit sphere to its equator takes ln 2.
+
+    >>> import fpt_core as fpt
+    >>> from fpt_core import shapes
+    >>> points = shapes.sample("sphere", 2000).points
+    >>> passage = fpt.FirstPassage(fpt.Surface(points), fpt.Plane((0, 0, 0), (0, 0, 1)))
+    >>> print(f"{passage.mean_time().max():.2f}")
+    0.69
+    """
 
     origin: ArrayLike
     normal: ArrayLike
@@ -53,7 +81,8 @@ class Plane(Target):
             or on[geometry.mesh.triangles].all(axis=1).any()
         ):
             return self._named(level, solid=False)
-        # Unless it holds faces, a partly absorbing plane has no inside: its nodes join a side.
+        # A partly absorbing plane is a mere curve, with no inside for a node to lie in. So each
+        # node on it is moved, by next to nothing, to the side where most of its neighbours are.
         level[on] = np.copysign(TINY, geometry.atlas.mean_around(level)[on])
         rim = on & geometry.on_rim
         return self._named(
@@ -63,7 +92,28 @@ class Plane(Target):
 
 @dataclass(frozen=True, eq=False)
 class Ball(Target):
-    """Absorbs inside the ball."""
+    """Absorbs on all of the surface that lies inside a ball.
+
+    Parameters
+    ----------
+    center : (3,) array, in units of length
+        It need not lie on the surface.
+    radius : float, in units of length
+        Measured through space, and not along the surface.
+    reactivity : float, in length/time, optional
+        κ, for an edge that absorbs only partly: D ∂u/∂ν = κ (f − u). By default it absorbs fully.
+
+    Examples
+    --------
+    From the far pole of the unit sphere it takes 2 ln(2 / radius).
+
+    >>> import fpt_core as fpt
+    >>> from fpt_core import shapes
+    >>> points = shapes.sample("sphere", 2000).points
+    >>> passage = fpt.FirstPassage(fpt.Surface(points), fpt.Ball((0, 0, 1), radius=0.5))
+    >>> print(f"{passage.mean_time().max():.2f}")
+    2.77
+    """
 
     center: ArrayLike
     radius: float
@@ -81,13 +131,32 @@ class Ball(Target):
         if 0 < level[nearest] < (spacing := geometry.atlas.radius[nearest] / 2):
             # It holds no node. If it touches the surface between them, the nearest stands for it.
             height = abs(dot(offsets[nearest], geometry.axes[nearest]))
-            level[nearest] *= height > radius + 0.05 * spacing
+            level[nearest] *= height > radius + NEAR_MISS * spacing
         return self._named(level)
 
 
 @dataclass(frozen=True, eq=False)
 class LevelSet(Target):
-    """Absorbs where `values`, one per point, are at most zero. The edge lies between points."""
+    """Absorbs where a smooth function is at most zero. The edge lies between the points.
+
+    Parameters
+    ----------
+    values : (n,) array, in any units
+        The function at each point, such as a signed distance.
+    reactivity : float, in length/time, optional
+        κ, for an edge that absorbs only partly: D ∂u/∂ν = κ (f − u). By default it absorbs fully.
+
+    Examples
+    --------
+    The cap above z = 0.5 is reached from the far pole in ln 4.
+
+    >>> import fpt_core as fpt
+    >>> from fpt_core import shapes
+    >>> points = shapes.sample("sphere", 2000).points
+    >>> passage = fpt.FirstPassage(fpt.Surface(points), fpt.LevelSet(0.5 - points[:, 2]))
+    >>> print(f"{passage.mean_time().max():.2f}")
+    1.39
+    """
 
     values: ArrayLike
     _missing = "The level set misses the surface. Make its values negative in the target."
@@ -100,7 +169,26 @@ class LevelSet(Target):
 
 @dataclass(frozen=True, eq=False)
 class Region(Target):
-    """The points that `mask` marks absorb."""
+    """Absorbs at the marked points. The edge is then known only to within one spacing.
+
+    Parameters
+    ----------
+    mask : (n,) array of bool
+        True at the points that absorb.
+    reactivity : float, in length/time, optional
+        κ, for an edge that absorbs only partly: D ∂u/∂ν = κ (f − u). By default it absorbs fully.
+
+    Examples
+    --------
+    The cap above z = 0.5 is reached from the far pole in about ln 4.
+
+    >>> import fpt_core as fpt
+    >>> from fpt_core import shapes
+    >>> points = shapes.sample("sphere", 2000).points
+    >>> passage = fpt.FirstPassage(fpt.Surface(points), fpt.Region(points[:, 2] > 0.5))
+    >>> print(f"{passage.mean_time().max():.1f}")
+    1.4
+    """
 
     mask: ArrayLike
     _missing = (
@@ -118,7 +206,8 @@ class Region(Target):
         level = 1.0 - geometry.nodes.any(mask != 0)
         if self.reactivity == np.inf:
             return self._named(level, sharp=False)
-        # Uptake goes by the edge's length, which the staircase of points would exaggerate.
+        # Uptake grows with the edge's length, which a staircase of points exaggerates. Smoothed
+        # slopes give the direction in which the edge really runs.
         mesh, slopes = geometry.mesh, np.zeros_like(geometry.points)
         beside = (level > 0) & (mesh.cover @ (1 - level) > 0)
         slopes[beside] = mesh.gradient(level[:, None], beside)[..., 0]
@@ -127,7 +216,24 @@ class Region(Target):
 
 @dataclass(frozen=True, eq=False)
 class OpenEdges(Target):
-    """The rims of an open surface absorb. Otherwise they reflect."""
+    """Absorbs at the rims of an open surface, which otherwise reflect.
+
+    Parameters
+    ----------
+    reactivity : float, in length/time, optional
+        κ, for an edge that absorbs only partly: D ∂u/∂ν = κ (f − u). By default it absorbs fully.
+
+    Examples
+    --------
+    From the middle of the unit square it takes 0.0737.
+
+    >>> import numpy as np
+    >>> import fpt_core as fpt
+    >>> points = np.mgrid[0:1:41j, 0:1:41j, 0:1].reshape(3, -1).T
+    >>> passage = fpt.FirstPassage(fpt.Surface(points), fpt.OpenEdges())
+    >>> print(f"{passage.mean_time().max():.3f}")
+    0.074
+    """
 
     _missing = "The surface has no open edges to absorb at. Choose another kind of target."
 
@@ -138,9 +244,9 @@ class OpenEdges(Target):
 
 def _snapped(geometry: Geometry, level: Array) -> Array:
     """Zero where a node is on the edge but for rounding; more readily on a rim that follows it."""
-    close = np.flatnonzero(np.abs(level) < 1e-3 * np.ptp(level))
-    change = np.abs(level[geometry.atlas.groups[0].neighbours[close, :7]] - level[close, None]).max(
-        axis=1
-    )
-    level[close[np.abs(level[close]) <= np.where(geometry.on_rim[close], 1e-3, 1e-7) * change]] = 0
+    close = np.flatnonzero(np.abs(level) < ON_EDGE_AT_RIM * np.ptp(level))
+    ring = geometry.atlas.groups[0].neighbours[close, :7]
+    change = np.abs(level[ring] - level[close, None]).max(axis=1)
+    leeway = np.where(geometry.on_rim[close], ON_EDGE_AT_RIM, ON_EDGE_INSIDE)
+    level[close[np.abs(level[close]) <= leeway * change]] = 0
     return level

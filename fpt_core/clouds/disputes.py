@@ -8,7 +8,13 @@ import scipy.sparse as sp
 from ..arrays import Array, dot, length, marked, sum_at, unit
 from ..meshes.mesh import Mesh, edge_keys, following, pairs, runs, triangle_keys
 
-FIRM = 1.2  # the cover of an edge that is beyond dispute
+FIRM = 1.2  # an edge's `cover`: above the 1 of a single triangle, so it has one on each side
+# Degrees between a triangle's normal and a corner's. Beyond the first it may be leaving its sheet,
+# and beyond the second it stands across the sheet.
+LEANING, UPRIGHT = 15, 50
+FLAT_QUAD = 20  # degrees between two triangles, within which either diagonal would do
+EQUAL_DIAGONALS = 1e-4  # they differ by a smaller share only through rounding
+WHOLE = 0.999  # a weight above this counts as 1
 
 
 def _tilted(mesh: Mesh, degrees: float) -> tuple[Array, Array]:
@@ -23,13 +29,13 @@ def _tilted(mesh: Mesh, degrees: float) -> tuple[Array, Array]:
 
 def doubtful(mesh: Mesh) -> Array:
     """The nodes where sheets may have been joined."""
-    which, tilted = _tilted(mesh, 50)
+    which, tilted = _tilted(mesh, UPRIGHT)
     return marked(mesh.triangles[which][tilted], len(mesh.points))
 
 
 def without_bridges(mesh: Mesh) -> Mesh:
-    """Drop those that leave their sheet for a point more than two firm edges away."""
-    which, tilted = _tilted(mesh, 15)
+    """Drop the leaning triangles that join points more than two firm edges apart."""
+    which, tilted = _tilted(mesh, LEANING)
     which = which[tilted.any(axis=1)]
     if not len(which):
         return mesh
@@ -55,12 +61,12 @@ def with_one_diagonal(mesh: Mesh) -> Mesh:
     votes = sum_at(names[: len(which)], np.rint(3 * mesh.weights[which]), len(keys))
     own, others = names[np.array([first, second])], names[len(which) :].reshape(2, -1)
     faces, points = unit(np.cross(sides[:, 0], sides[:, 1])), mesh.points
-    flat = np.abs(dot(faces[first], faces[second])) > np.cos(np.radians(20))
+    flat = np.abs(dot(faces[first], faces[second])) > np.cos(np.radians(FLAT_QUAD))
     ratio = length(points[a] - points[b])[first] / length(
         points[apex[first]] - points[apex[second]]
     )
     earlier = np.minimum(a, b)[first] < np.minimum(apex[first], apex[second])
-    shorter = np.where(np.abs(ratio - 1) < 1e-4, earlier, ratio < 1)
+    shorter = np.where(np.abs(ratio - 1) < EQUAL_DIAGONALS, earlier, ratio < 1)
     against = votes[others].sum(axis=0)
     wins = flat & (against > 0) & (votes[own].sum(axis=0) + shorter > against)
     votes[own[:, wins]], votes[others[:, wins]] = 3, 0
@@ -70,7 +76,7 @@ def with_one_diagonal(mesh: Mesh) -> Mesh:
 
 
 def settled(mesh: Mesh) -> Mesh:
-    """Rescale their weights so that they cover the surface once where they meet unanimous ones."""
+    """Rescale the disputed triangles' weights to sum to 1 on each edge of a unanimous one."""
     which, size = np.flatnonzero(mesh.weights < 1), len(mesh.points)
     if not len(which):
         return mesh
@@ -86,5 +92,5 @@ def settled(mesh: Mesh) -> Mesh:
         excess = np.where(bordering, np.log(cover(weights)), 0).sum(axis=1)
         weights = weights * np.exp(-excess / np.maximum(bordering.sum(axis=1), 1))
     result = mesh.weights.copy()
-    result[which] = np.where(weights > 0.999, 1, weights)
+    result[which] = np.where(weights > WHOLE, 1, weights)
     return replace(mesh, weights=result)

@@ -13,11 +13,18 @@ from ..stages import each_batch, in_batches
 from .disputes import with_one_diagonal, without_bridges
 from .fans import fans
 
-# Neighbours tried. A random gap as wide as the first has odds of e⁻²⁰.
+# The numbers of neighbours that are tried in turn, for a fan and for a tangent plane. Among random
+# points, a disc that should hold 21 is empty with a chance of only e⁻²⁰, so such a gap is a hole.
 FAN_SIZES = (21, 64, 192, 576)
 PLANE_SIZES = (13, 24, 48, 96, 192)
 ROUNDS = 4  # of taking normals from the triangles, and triangles from the normals
-EVEN = 0.1  # the spread of the distances to the nearest point; it is 0.5 for random ones
+EVEN = 0.1  # relative spread of the distances to the nearest point; random points have 0.5
+BEYOND_DOUBT = 0.99  # `agreement` with the given normals, above which nothing else is tried
+NORMALS_HANDICAP = 0.02  # of `agreement`, by which the given normals may lose and still be used
+TIED_ON_LATTICE = 1e-3  # the nearest distances differ by a smaller share only on a lattice
+LIFT_ON_LATTICE, LIFT_ELSEWHERE = 1e-4, 1e-8  # of the squared gap: see `_tie_breakers`
+SCAN_LINE = 0.4  # neighbours with less breadth lie along one line, and do not fix a plane
+TURNED = 0.05  # radians; a tangent plane that would turn less keeps its fan
 UNSIGNED = np.empty((0, 3))
 
 
@@ -45,10 +52,10 @@ def _elect(search: Search, normals: Array | None) -> Mesh:
     usable = np.isfinite(length(normals)) & (length(normals) > 0)
     signed = unit(np.where(usable[:, None], normals, election.axes))
     guided = election.count(election.cast(np.arange(len(signed)), signed, signed))
-    if agreement(guided) > 0.99:
+    if agreement(guided) > BEYOND_DOUBT:
         return guided
     bare = election.refined()
-    return guided if agreement(guided) > agreement(bare) - 0.02 else bare
+    return guided if agreement(guided) > agreement(bare) - NORMALS_HANDICAP else bare
 
 
 def agreement(mesh: Mesh) -> float:
@@ -64,11 +71,14 @@ class Election:
         self.lift = self._tie_breakers()
 
     def _tie_breakers(self) -> Array:
-        """Large enough to outweigh single precision on a lattice, and negligible elsewhere."""
+        """A tiny random weight for each point, so that all fans split a square the same way.
+
+        On a lattice it must outweigh the rounding of single precision.
+        """
         nearest = length(self.points[self.near.nodes[:, 1:4]] - self.points[:, None])
-        on_lattice = np.diff(nearest).min(axis=1) < 1e-3 * self.near.gap
+        on_lattice = np.diff(nearest).min(axis=1) < TIED_ON_LATTICE * self.near.gap
         chance = np.random.default_rng(0).random(len(self.points))
-        return np.where(on_lattice, 1e-4, 1e-8) * self.near.gap**2 * chance
+        return np.where(on_lattice, LIFT_ON_LATTICE, LIFT_ELSEWHERE) * self.near.gap**2 * chance
 
     def _chance_gaps(self) -> Array:
         """The radius of the widest gap that is no hole. Even sampling leaves none by chance."""
@@ -78,7 +88,10 @@ class Election:
         return np.where(even & (few > 0), np.maximum(few, 0.6 * self.near.radius), self.near.radius)
 
     def _first_planes(self) -> tuple[Array, Array]:
-        """PCA normals, and the widest triangle allowed, from enough points to leave a scan line."""
+        """PCA normals, and the widest triangle allowed at each point.
+
+        Where the nearest points all lie on one scan line, more are taken to reach the next.
+        """
         axes, widest = np.empty_like(self.points), self._chance_gaps()
         nodes = np.arange(len(axes))
         for k in PLANE_SIZES:
@@ -86,7 +99,7 @@ class Election:
             widest[nodes] = np.maximum(near.radius * (k > PLANE_SIZES[0]), widest[nodes])
             frames, _, breadth = _planes(self.points, near.nodes)
             axes[nodes] = frames[:, 2]
-            nodes = nodes[breadth < 0.4]
+            nodes = nodes[breadth < SCAN_LINE]
         widest[nodes] = 0  # these are on a curve
         return axes, widest
 
@@ -114,7 +127,10 @@ class Election:
         return joined(list(each_batch(wrap, len(neighbours), 4096)))
 
     def count(self, votes: Votes) -> Mesh:
-        """A triangle may outgrow some of its corners, as where density jumps, if all want it."""
+        """Weigh each triangle by its votes.
+
+        One that is too wide for some of its corners, as where the density jumps, needs all three.
+        """
         size = len(self.points)
         valid = self._within(votes, np.maximum) & proper(votes.triangles)
         modest = self._within(votes, np.minimum)[valid]
@@ -140,7 +156,7 @@ class Election:
         for _ in range(ROUNDS):
             disputed = marked(mesh.triangles[mesh.weights < 1], size)
             nodes, proposed = np.flatnonzero(disputed), mesh.axes(disputed)
-            turned = np.abs(dot(proposed, axes[nodes])) < np.cos(0.05)
+            turned = np.abs(dot(proposed, axes[nodes])) < np.cos(TURNED)
             if not turned.any():
                 break
             nodes, trial = nodes[turned], axes.copy()

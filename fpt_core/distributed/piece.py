@@ -20,6 +20,7 @@ from .ranks import MpiRanks
 FEWEST_PER_RANK = 500  # points; with fewer, the halo would be most of the surface
 HALO = 5.0  # stencil radii: half for the widest stencils of the owned rows, half for their members'
 ATTEMPTS = 3  # widths of the halo that are tried
+GENEROUS = 0.98  # the quantile of the stencils' radii that the first width is made for
 RADIUS_PROBES = 2000  # stencils that are measured to choose the first width
 NO_SURFACE = "one rank's part is not a surface on its own"
 
@@ -93,11 +94,13 @@ def _radius_at_faces(ranks: MpiRanks, points: Array, all_boxes: list[Box], k: in
     own = Delivery(ranks, points, None, all_boxes, [0.0] * ranks.size).forward(points)
     ranks.require(len(own) >= FEWEST_PER_RANK, "there are too few points to share")
     depth = all_boxes[ranks.rank].depth(own)
+    # Probe the points nearest to the faces, in a slab thick enough to hold their neighbours.
     slab = own[depth <= np.quantile(depth, min(1, 0.1 + 10 * RADIUS_PROBES / len(own)))]
     probes = own[depth <= np.quantile(depth, 0.05)]
     distances = cKDTree(slab).query(probes[:: 1 + len(probes) // RADIUS_PROBES], k)[0]
+    # Unwelded copies fill a stencil without widening it.
     copies = np.sum(distances <= DUPLICATE * distances[:, -1:], axis=1)
-    return float(np.quantile(distances[:, -1] * np.sqrt(np.median(copies)), 0.98))
+    return float(np.quantile(distances[:, -1] * np.sqrt(np.median(copies)), GENEROUS))
 
 
 def _width_needed(geometry: Geometry, depth: Array, width: float) -> float:

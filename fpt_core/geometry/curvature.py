@@ -8,6 +8,9 @@ from ..charts.atlas import MISFIT, Atlas, stencil_size
 from ..stages import in_batches
 from .geometry import Geometry
 
+SCATTERED = MISFIT / 20  # a chart with more misfit may be following noise, so a wider one is tried
+NOISE_GROWTH = 1.5  # the misfit of noise grows less than this in the wider fit, and a shape's more
+
 
 def principal_curvatures(geometry: Geometry, normals: Array) -> tuple[Array, Array]:
     """Curvatures (m, 2) and directions (m, 2, 3), with respect to the oriented normals."""
@@ -15,7 +18,7 @@ def principal_curvatures(geometry: Geometry, normals: Array) -> tuple[Array, Arr
     shape = _shape(atlas.frames, atlas.height, normals)
     if rough.any():
         shape[rough] = geometry.mesh.gradient(normals, rough)
-    scattered = np.flatnonzero(atlas.misfit > MISFIT / 20)
+    scattered = np.flatnonzero(atlas.misfit > SCATTERED)
     if atlas.adaptive and len(scattered):
         frames, height, noisy = in_batches(
             lambda part: _wide_fit(atlas, scattered[part]), len(scattered)
@@ -45,5 +48,5 @@ def _wide_fit(atlas: Atlas, nodes: Array) -> tuple[Array, Array, Array]:
         gmls.LAPLACIAN,
         gmls.NOTHING,
     )
-    steady = misfit * near.radius < 1.5 * (atlas.misfit * atlas.radius)[nodes]
+    steady = misfit * near.radius < NOISE_GROWTH * (atlas.misfit * atlas.radius)[nodes]
     return frames, height, steady & np.isfinite(stability) & (misfit < 2 * MISFIT)

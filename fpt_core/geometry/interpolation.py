@@ -10,6 +10,9 @@ from ..charts.atlas import stencil_size
 from ..errors import InputError
 from .geometry import Geometry
 
+WILD = 5  # Σ|weights| over the squared degree, above which a fit would magnify small errors
+MISPLACED = 1e-6  # a fit that does not reproduce the position this well has degenerate neighbours
+
 
 def as_positions(positions: ArrayLike) -> Array:
     places = np.atleast_2d(as_numbers(positions, "positions"))
@@ -33,8 +36,10 @@ def interpolation(geometry: Geometry, positions: Array, nearest: Array, sides: A
         q = patch.to_chart(positions[:, None])[:, 0, :2]
         q /= np.maximum(2 * length(q), 1)[:, None]  # never extrapolate far past an edge
         fitted = patch.interpolation(q)
-        sound = np.abs(fitted).sum(axis=1) < 5 * degree**2
-        sound &= length(dot(fitted[:, None], patch.local[..., :2].transpose(0, 2, 1)) - q) < 1e-6
+        sound = np.abs(fitted).sum(axis=1) < WILD * degree**2
+        sound &= (
+            length(dot(fitted[:, None], patch.local[..., :2].transpose(0, 2, 1)) - q) < MISPLACED
+        )
         weights.append(
             (
                 sound & (atlas.resolved[nearest] | (degree == 1)),

@@ -25,6 +25,12 @@ from .precision import minding_precision
 # both give about 0.9, and a filled volume 0.45.
 CLEAR, SHEET = 0.91, 0.55
 TWINS = 0.01  # of the stencil's radius, for a cloud that holds many points twice
+MANY_TWINS = 0.03  # the share of points with so near a neighbour: ten times what chance gives
+NO_AREA = 1e-7  # the triangles' area over their squared sides, below which they are lines
+ON_CURVES = 0.9  # a cloud with a larger share of points that no fan surrounds is not a surface
+# The share of a piece's triangles that must be unanimous, or it is a clump of outliers. A few
+# outliers can agree by chance, so a small piece needs more.
+UNANIMOUS, UNANIMOUS_IF_SMALL, SMALL_PIECE = 0.7, 0.95, 4 * FEWEST
 
 
 @minding_precision
@@ -53,10 +59,14 @@ def from_mesh(
 def from_cloud(
     points: Array, normals: Array | None, degree: int, adaptive: bool, margin: Array | None = None
 ) -> tuple[Geometry, list[str]]:
-    """`margin` marks the outskirts of a piece: they only serve as neighbours, and are no rim."""
+    """Charts alone for a closed, even and smooth cloud, and for any other, triangles too.
+
+    Under MPI, `margin` marks the outer points of a rank's piece. They serve only as neighbours,
+    and the surface does not really end there.
+    """
     with stage("cleaning"):
         nodes, near = weld(Nodes.of(points), stencil_size(degree))
-        if np.mean(near.gap < TWINS * near.radius) > 0.03:  # ten times what chance gives
+        if np.mean(near.gap < TWINS * near.radius) > MANY_TWINS:
             nodes, near = weld(nodes, stencil_size(degree), TWINS)
     search = Search(nodes.points)
     with stage("charts"):
@@ -64,7 +74,7 @@ def from_cloud(
         if _is_plain(nodes, near.nodes, normals, unused):
             atlas = Atlas(search, degree, adaptive, None, near)
             if (atlas.surrounded & atlas.stable | unused).all():
-                atlas.resolved |= unused  # or triangles would be made for their sake
+                atlas.resolved |= unused  # unresolved ones would call for triangles
                 return Geometry(nodes, atlas, None), []
     with stage("triangles"):
         mesh = triangulate(search, None if normals is None else normals[nodes.source])
@@ -81,7 +91,9 @@ def from_cloud(
 
 def _has_area(mesh: Mesh) -> bool:
     sides = mesh.sides(slice(None, None, 1 + len(mesh.triangles) // 1000))
-    return bool(length(np.cross(sides[:, 0], sides[:, 1])).sum() > 1e-7 * dot(sides, sides).sum())
+    return bool(
+        length(np.cross(sides[:, 0], sides[:, 1])).sum() > NO_AREA * dot(sides, sides).sum()
+    )
 
 
 def _is_plain(nodes: Nodes, neighbours: Array, normals: Array | None, unused: Array) -> bool:
@@ -99,7 +111,7 @@ def _as_sheet(
     nodes: Nodes, mesh: Mesh, search: Search, adaptive: bool
 ) -> tuple[Nodes, Mesh, list[str]]:
     """Press a noisy or thick cloud flat, and refuse one that is no surface."""
-    if not len(mesh.triangles) or np.mean(np.asarray(mesh.unenclosed)) > 0.9:
+    if not len(mesh.triangles) or np.mean(np.asarray(mesh.unenclosed)) > ON_CURVES:
         raise InputError(
             "The points lie along lines or curves, so they are not a surface. If they are contours "
             "or scan lines, sample more of them or build a mesh first."
@@ -127,7 +139,7 @@ def _without_strays(nodes: Nodes, mesh: Mesh) -> tuple[Nodes, Mesh]:
     members = np.bincount(piece)
     unanimous = sum_at(piece[mesh.triangles[:, 0]], mesh.weights == 1, len(members))
     total = sum_at(piece[mesh.triangles[:, 0]], mesh.weights, len(members))
-    needed = np.where(members < 4 * FEWEST, 0.95, 0.7)  # a few outliers can agree by chance
+    needed = np.where(members < SMALL_PIECE, UNANIMOUS_IF_SMALL, UNANIMOUS)
     scattered = (unanimous < needed * total) & (members < members.max())
     stray = ((members < FEWEST) | scattered)[piece]
     if not stray.any():

@@ -13,10 +13,11 @@ import scipy.sparse as sp
 from ..arrays import TINY, Array, Sparse, dot, length, marked, sum_at, unit
 from .mesh import Mesh, following
 
-THINNEST = 1e-7  # a triangle's height over its length
-WEAKEST = 1e-3  # diffusivity across, over that along, the strong direction
-STRONGEST = (1 - WEAKEST) / (1 + WEAKEST)
-FLIP_ROUNDS = 200
+THINNEST = 1e-7  # a triangle's height over its length; thinner ones would have no finite angles
+WEAKEST = 1e-3  # the least ratio of a tensor's two diffusivities that edge flips can follow
+STRONGEST = (1 - WEAKEST) / (1 + WEAKEST)  # the `magnitude` of that tensor's anisotropy
+FLIP_ROUNDS = 200  # after which any negative conductances stay
+NEGATIVE = -1e-9  # cot α + cot β; nearer to 0, the quadrilateral is a tie and would flip for ever
 
 
 @dataclass
@@ -57,10 +58,12 @@ def flip_to_delaunay(mesh: Elements, opposite: Array, locked: Array) -> None:
     """Flip, in rounds of edges that share no triangle. Edges between `locked` nodes stay."""
     corners, cot, opposite = mesh.corners.ravel(), mesh.cotangents.ravel(), opposite.copy()
     sides = np.flatnonzero((cot < 0) & (opposite >= 0))
-    random = np.random.default_rng(0)  # any order ends at the same triangles; this one soon
+    random = np.random.default_rng(0)  # all orders give the same triangles, a random one soonest
     for _ in range(FLIP_ROUNDS):
         sides = sides[opposite[sides] >= 0]
-        s = np.unique(np.minimum(sides, opposite[sides])[cot[sides] + cot[opposite[sides]] < -1e-9])
+        s = np.unique(
+            np.minimum(sides, opposite[sides])[cot[sides] + cot[opposite[sides]] < NEGATIVE]
+        )
         t = opposite[s]
         allowed = (corners[s] != corners[t]) & ~(
             locked[corners[_turn(s, 1)]] & locked[corners[_turn(s, 2)]]

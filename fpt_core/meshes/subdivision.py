@@ -7,6 +7,7 @@ from ..arrays import Array, Sparse, dot, length, sparse_rows, unit
 from .mesh import Mesh, following
 
 CREASE = 0.8  # the cosine between normals, below which an edge stays straight
+LARGEST_BULGE = 1 / 8  # of the height of the edge's triangles, so that slivers do not fold over
 
 
 def subdivided(mesh: Mesh, axes: Array) -> tuple[Mesh, Sparse]:
@@ -20,8 +21,7 @@ def subdivided(mesh: Mesh, axes: Array) -> tuple[Mesh, Sparse]:
     mean = sp.vstack([sp.identity(size), halves], "csr")
     sides, bulge = mesh.sides(), _sagitta(axes[a], axes[b], mesh.points[b] - mesh.points[a])
     heights = length(np.cross(sides[:, 0], sides[:, 1]))[:, None] / length(sides)
-    # Slivers must not fold over.
-    room = np.minimum.reduceat(heights.ravel()[order], starts[:-1]) / 8
+    room = np.minimum.reduceat(heights.ravel()[order], starts[:-1]) * LARGEST_BULGE
     points = mean @ mesh.points
     points[size:] += unit(bulge) * np.minimum(length(bulge), room)[:, None]
     unenclosed = None if mesh.unenclosed is None else mean @ mesh.unenclosed == 1

@@ -11,6 +11,8 @@ import numpy as np
 
 from ..arrays import Array, dot, length
 
+EXHAUSTED = 1e-14  # a new direction this short, next to the last column, is only rounding
+
 Operator = Callable[[Array], Array]
 
 
@@ -28,7 +30,7 @@ def arnoldi(
             hessenberg[:m, m - 1] += overlap
         hessenberg[m, m - 1] = norm = length(vector)
         yield basis[:m], hessenberg[: m + 1, :m]
-        if not norm > 1e-14 * np.abs(hessenberg[:m, m - 1]).max():
+        if not norm > EXHAUSTED * np.abs(hessenberg[:m, m - 1]).max():
             return
         np.divide(vector, norm, out=basis[m])
 

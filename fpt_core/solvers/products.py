@@ -13,7 +13,7 @@ from ..stages import thread_count
 
 # Rows that are swept in sequence. Fixed, so that results do not depend on the number of threads.
 BLOCK = 4096
-SHARED = 200_000  # entries, below which handing work to a thread costs more than it saves
+WORTH_A_THREAD = 200_000  # entries; handing fewer to a thread costs more than it saves
 
 
 class Team(ThreadPoolExecutor):
@@ -23,9 +23,9 @@ class Team(ThreadPoolExecutor):
         self.count = thread_count()
         super().__init__(self.count)
 
-    def _share(self, kernel: Callable[..., None], matrix: Sparse, *arguments: Any) -> Array:
+    def _by_rows(self, kernel: Callable[..., None], matrix: Sparse, *arguments: Any) -> Array:
         size, result = matrix.shape[0], np.empty(matrix.shape[0])
-        count = min(self.count, 1 + len(matrix.data) // SHARED)
+        count = min(self.count, 1 + len(matrix.data) // WORTH_A_THREAD)
         step = -(-size // (count * BLOCK)) * BLOCK
         common = matrix.data, matrix.indices, matrix.indptr, *arguments, result
         others = [
@@ -39,11 +39,11 @@ class Team(ThreadPoolExecutor):
 
     def product(self, matrix: Sparse, x: Array) -> Array:
         return fastest(
-            __name__, lambda kernels: self._share(kernels.multiply, matrix, x), lambda: matrix @ x
+            __name__, lambda kernels: self._by_rows(kernels.multiply, matrix, x), lambda: matrix @ x
         )
 
     def triple_product(self, left: Sparse, middle: Sparse, right: Sparse) -> Sparse:
-        step = -(-left.shape[0] // min(self.count, 1 + middle.nnz // SHARED))
+        step = -(-left.shape[0] // min(self.count, 1 + middle.nnz // WORTH_A_THREAD))
         parts = (left[start : start + step] for start in range(0, left.shape[0], step))
         return sp.vstack(list(self.map(lambda rows: rows @ middle @ right, parts)), "csr")
 
@@ -51,7 +51,7 @@ class Team(ThreadPoolExecutor):
         """A better x for A x = right, taking the rows forward (`step` 1) or backward (−1)."""
         return fastest(
             __name__,
-            lambda kernels: self._share(kernels.sweep, matrix, diagonal, x, right, step),
+            lambda kernels: self._by_rows(kernels.sweep, matrix, diagonal, x, right, step),
             lambda: _plain_sweep(matrix, x, right, step),
         )
 

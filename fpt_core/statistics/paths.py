@@ -10,6 +10,7 @@ from scipy.special import stdtrit
 
 from ..arrays import TINY, Array, dot, length, marked, unit
 from ..errors import InputError, SolverError
+from ..meshes.cotangents import THINNEST
 from ..meshes.mesh import following
 from ..solving.solution import Problem
 from ..stages import each_batch
@@ -19,21 +20,39 @@ from .walking import Ground, walk
 BUDGET = 100_000_000  # moves of one particle
 TRAIL = 10_000  # points kept of one path
 FINE = 0.1  # a step over the length on which the surface or the dynamics change
+LONGEST_STEP = 0.02  # of the surface's size
+# Steps over the spacing. Below the first, the triangles have no more detail to give.
+SHORTEST_STEP, STEP_AT_SHARP_EDGE, STEP_AT_MARKED_EDGE = 0.6, 0.7, 0.2
+STEP_GROWTH = 0.25  # over the distance from a place with short steps, so that none jumps across it
+JUST_INSIDE = 1e-9  # the least barycentric coordinate of the start, which keeps it off the sides
 
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    times: Array  # until absorption, of every particle
-    paths: list[tuple[Array, Array]]  # the points (p, 3) and times (p,) of the first few
+    """Simulated particles, from `FirstPassage.sample_paths`.
+
+    Attributes
+    ----------
+    times : (count,) array, in units of time
+        Until each particle was absorbed.
+    paths : list of ((p, 3) array, (p,) array)
+        The positions of the first few particles, and the times at which they were there.
+    warnings : list of str
+        Each doubt about the result.
+    """
+
+    times: Array
+    paths: list[tuple[Array, Array]]
     warnings: list[str]
 
     @property
     def mean(self) -> float:
+        """Of the times."""
         return float(self.times.mean())
 
     @property
     def confidence_interval(self) -> tuple[float, float]:
-        """Of the mean, at 95%."""
+        """Of the mean, at 95%, in units of time."""
         count = len(self.times)
         half = (
             stdtrit(count - 1, 0.975) * self.times.std(ddof=1) / count**0.5 if count > 1 else np.inf
@@ -53,8 +72,8 @@ def simulate(
         )
     mesh = problem.geometry.mesh
     axes, corners = _layout(problem)
-    triangle, place, shares = _locate(problem, start, axes, corners)
-    ground = _ground(problem, axes, corners, mesh.triangles[triangle], shares, time_step)
+    triangle, place, barycentric = _locate(problem, start, axes, corners)
+    ground = _ground(problem, axes, corners, mesh.triangles[triangle], barycentric, time_step)
 
     def run(part: slice) -> list[tuple[float, Array]]:
         random, results = np.random.default_rng([seed, part.start]), []
@@ -92,12 +111,13 @@ def _layout(problem: Problem) -> tuple[Array, Array]:
     axes = np.stack([real, unit(offsets[:, 2] - dot(offsets[:, 2], real)[:, None] * real)], axis=1)
     corners = _planar(axes, offsets)
     corners[:, 2] = corners[:, 2].real + 1j * np.maximum(
-        corners[:, 2].imag, 1e-7 * np.abs(corners).max(axis=1)
+        corners[:, 2].imag, THINNEST * np.abs(corners).max(axis=1)
     )
     return axes, corners
 
 
 def _inward(corners: Array) -> Array:
+    """The gradient of each corner's barycentric coordinate."""
     return (
         1j
         * (following(corners, 2) - following(corners))
@@ -113,12 +133,12 @@ def _locate(
     near = mesh.touching(marked(geometry.atlas.search.tree.query(start, 4)[1], geometry.size))
     vertices = mesh.points[mesh.triangles[near]]
     flat = _planar(axes[near], start - vertices[:, :1])
-    shares = np.maximum(
-        ((flat - following(corners[near])) * _inward(corners[near]).conj()).real, 1e-9
+    barycentric = np.maximum(
+        ((flat - following(corners[near])) * _inward(corners[near]).conj()).real, JUST_INSIDE
     )
-    shares /= shares.sum(axis=1, keepdims=True)
-    best = length((shares[:, None] @ vertices)[:, 0] - start).argmin()
-    return int(near[best]), complex(shares[best] @ corners[near[best]]), shares[best]
+    barycentric /= barycentric.sum(axis=1, keepdims=True)
+    best = length((barycentric[:, None] @ vertices)[:, 0] - start).argmin()
+    return int(near[best]), complex(barycentric[best] @ corners[near[best]]), barycentric[best]
 
 
 def _ground(
@@ -126,7 +146,7 @@ def _ground(
     axes: Array,
     corners: Array,
     origin: Array,
-    shares: Array,
+    barycentric: Array,
     time_step: float | None,
 ) -> Ground:
     mesh, terms, cuts = problem.geometry.mesh, problem.terms, problem.domain.cuts
@@ -147,9 +167,9 @@ def _ground(
         drift = _planar(axes, terms.drift[nodes])
     if terms.potential is not None:
         force = -((terms.potential[nodes] - terms.potential[nodes[:, :1]]) * inward).sum(axis=1)
-    signs = [1 if cut.solid or shares @ cut.level[origin] >= 0 else -1 for cut in cuts]
+    signs = [1 if cut.solid or barycentric @ cut.level[origin] >= 0 else -1 for cut in cuts]
     levels = np.array([sign * cut.level for sign, cut in zip(signs, cuts, strict=True)])
-    if (levels[:, origin] @ shares <= 0).any():
+    if (levels[:, origin] @ barycentric <= 0).any():
         raise InputError(IN_TARGET)
     rim: Array = np.zeros(nodes.shape)
     for cut in cuts:
@@ -167,39 +187,39 @@ def _ground(
 
 def _step_lengths(problem: Problem, origin: int) -> Array:
     """Short near targets and wherever anything changes quickly, and longer away from there."""
-    geometry, terms, mesh = problem.geometry, problem.terms, problem.geometry.mesh
-    (i, j), size, spacing = mesh.cover.nonzero(), geometry.size, geometry.spacing
+    geometry, mesh = problem.geometry, problem.geometry.mesh
+    (i, j), size = mesh.cover.nonzero(), geometry.size
     distance = length(mesh.points[i] - mesh.points[j])
-    change = np.sqrt(np.maximum(1 - dot(geometry.axes[i], geometry.axes[j]) ** 2, 0)) + np.abs(
-        np.log(terms.scale[i] / terms.scale[j])
-    )
+    steps, beside_target = _steps_that_follow_change(problem, i, j, distance), np.zeros(size, bool)
+    for cut in problem.domain.cuts:
+        near = marked(i[cut.sign[i] != cut.sign[j]], size) | (False if cut.rim is None else cut.rim)
+        if not near.any():
+            raise InputError(cut.missing)
+        limit = (STEP_AT_SHARP_EDGE if cut.sharp else STEP_AT_MARKED_EDGE) * geometry.spacing
+        steps[near] = np.minimum(steps, limit)[near]
+        beside_target |= near
+    piece = connected_components(mesh.cover, directed=False)[1]
+    if piece[origin] not in piece[beside_target]:
+        raise InputError(CUT_OFF)
+    # The least of step + growth × distance is the shortest path from a vertex joined to all nodes.
+    ends = np.r_[i, np.full(size, size)], np.r_[j, :size]
+    graph = sp.csr_matrix((np.r_[STEP_GROWTH * distance, steps], ends), (size + 1,) * 2)
+    return dijkstra(graph, indices=size)[:size]
+
+
+def _steps_that_follow_change(problem: Problem, i: Array, j: Array, distance: Array) -> Array:
+    """From how much the normal, the diffusivity and the drift change along the edges (i, j)."""
+    geometry, terms, size = problem.geometry, problem.terms, problem.geometry.size
+    change = np.sqrt(np.maximum(1 - dot(geometry.axes[i], geometry.axes[j]) ** 2, 0))
+    change += np.abs(np.log(terms.scale[i] / terms.scale[j]))
     if terms.anisotropy is not None:
         change += length((terms.anisotropy[i] - terms.anisotropy[j]).reshape(-1, 9)) / 2
     drift = np.zeros((size, 3)) if terms.drift is None else terms.drift
     if terms.potential is not None:
         drift = drift - geometry.gradient(terms.potential)[0]
-    rate = (
-        change / distance
-        + np.sqrt(length(drift[i] - drift[j]) / distance)
-        + FINE * length(drift[i])
-    )
-    steps = np.full(size, 0.02 * length(np.ptp(mesh.points, axis=0)))
+    rate = change / distance + np.sqrt(length(drift[i] - drift[j]) / distance)
+    rate += FINE * length(drift[i])
+    steps = np.full(size, LONGEST_STEP * length(np.ptp(geometry.mesh.points, axis=0)))
     np.minimum.at(steps, i, FINE / np.maximum(rate, TINY))
-    floor = 0.6 * spacing / (1 + length(drift) * spacing)
-    steps, touching = np.maximum(steps, floor), np.zeros(size, bool)
-    for cut in problem.domain.cuts:
-        near = marked(i[cut.sign[i] != cut.sign[j]], size) | (False if cut.rim is None else cut.rim)
-        if not near.any():
-            raise InputError(cut.missing)
-        steps[near], touching = (
-            np.minimum(steps, (0.7 if cut.sharp else 0.2) * spacing)[near],
-            touching | near,
-        )
-    piece = connected_components(mesh.cover, directed=False)[1]
-    if piece[origin] not in piece[touching]:
-        raise InputError(CUT_OFF)
-    graph = sp.csr_matrix(
-        (np.r_[0.25 * distance, steps], (np.r_[i, np.full(size, size)], np.r_[j, :size])),
-        (size + 1,) * 2,
-    )
-    return dijkstra(graph, indices=size)[:size]
+    spacing = geometry.spacing
+    return np.maximum(steps, SHORTEST_STEP * spacing / (1 + length(drift) * spacing))

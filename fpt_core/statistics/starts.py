@@ -7,6 +7,9 @@ from ..errors import InputError, SolverError
 from ..geometry.interpolation import interpolation
 from ..solving.solution import Problem, Solution
 
+NO_TIME = 1e-9  # a start whose mean time is below this share of the longest is in the target
+EXTRAPOLATING = 2  # Σ|weights|, which is about 1 among the nodes and grows beyond them
+CANDIDATES = 8  # nearest nodes, among which one on the place's own side is sought
 IN_TARGET = "The start lies in the target. Move it away."
 CUT_OFF = "The start lies on a piece of the surface that reaches no target. Move it."
 
@@ -14,7 +17,7 @@ CUT_OFF = "The start lies on a piece of the surface that reaches no target. Move
 def between_nodes(problem: Problem, places: Array) -> Sparse:
     """Interpolation from the nodes that are on each place's side of every target."""
     geometry, domain = problem.geometry, problem.domain
-    candidates = geometry.atlas.search.tree.query(places, 8)[1]
+    candidates = geometry.atlas.search.tree.query(places, CANDIDATES)[1]
     smooth = interpolation(geometry, places, candidates[:, 0], np.zeros(geometry.size))
     same_side = np.ones(candidates.shape, bool)
     for cut in domain.cuts:
@@ -31,10 +34,10 @@ def at_place(problem: Problem, solution: Solution, place: Array) -> Sparse:
         raise InputError(CUT_OFF)
     _require_computable(solution.too_rare[weights.indices])
     mean, nodes = (weights @ solution.mean)[0], weights.indices
-    if not mean > 1e-9 * solution.mean.max():
+    if not mean > NO_TIME * solution.mean.max():
         raise InputError(IN_TARGET)
     node = nodes[length(problem.geometry.points[nodes] - place).argmin()]
-    if abs(weights).sum() < 2 or mean >= solution.mean[node]:
+    if abs(weights).sum() < EXTRAPOLATING or mean >= solution.mean[node]:
         return weights
     # Between a target and the first nodes, extrapolation would ring. A particle there is either
     # absorbed at once or gets as far as the nearest node.

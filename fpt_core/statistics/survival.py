@@ -22,15 +22,34 @@ from ..solving.solution import Problem, Solution
 from ..stages import advance, stage
 
 WINDOW = 200  # the ratio of the last time to the first that one Krylov space serves
-LARGEST_SPACE = 60
-TOLERANCE = 1e-6
+LARGEST_SPACE = 60  # vectors; beyond it, a new space from a later time is cheaper
+CHECK_EVERY = 5  # vectors
+CONVERGED = 1e-6  # the relative change in S from one such check to the next
+INNER_RESIDUAL = 1e-9  # of each solve; a new direction shorter than this is only its error
+EXTINCT = 1e-14  # S is taken as 0 from here on
+GROWN = 1.5  # S this far above 1 is an unstable mode, and no longer an overshoot
+FIRST_TIME, LAST_TIME = 2e-3, 20  # by default, over the start's and the longest mean time
+TIMES_PER_DECADE = 50
+TAIL = 1e-3  # the default curve ends when both S and the share of the mean still to come are less
+DENSE = 20  # unknowns; fewer are too few for ARPACK's Krylov space
 SMALL_MATRIX = 1_000_000  # entries; below it, one factorisation beats many multigrid solves
 
 
 class SurvivalCurve(NamedTuple):
+    """The distribution of the passage time, from `FirstPassage.survival_curve`.
+
+    Attributes
+    ----------
+    times : (m,) array, in units of time
+    survival : (m,) array
+        The probability S of not having been absorbed by then.
+    density : (m,) array, in units of 1/time
+        Of the passage time: −dS/dt.
+    """
+
     times: Array
     survival: Array
-    density: Array  # of the passage time, −dS/dt
+    density: Array
 
 
 def surviving(
@@ -47,7 +66,7 @@ def surviving(
     with stage("survival"):
         try:
             values, rates = _evolve(solution.system, ascending, starts)
-        except SolverError:  # a Markov chain cannot be unstable
+        except SolverError:  # GMLS rows may have a growing mode, which a Markov chain cannot have
             chain = problem.discretised(high_order=False, monotone=True, too_rare=solution.too_rare)
             values, rates = _evolve(chain.system, ascending, starts)
     # Polynomial rows overshoot the sharp start a little.
@@ -61,13 +80,15 @@ def curve(
     """Without `times`, from well before the mean until the survivors no longer add to it."""
     chosen = times
     if chosen is None:
-        first, last = 2e-3 * (start @ solution.mean)[0], 20 * solution.mean.max()
-        chosen = np.r_[0, np.geomspace(first, last, round(50 * np.log10(last / first)))]
+        first, last = FIRST_TIME * (start @ solution.mean)[0], LAST_TIME * solution.mean.max()
+        chosen = np.r_[
+            0, np.geomspace(first, last, round(TIMES_PER_DECADE * np.log10(last / first)))
+        ]
     t, survival, density = surviving(problem, solution, start, chosen)
     count = len(t)
     if times is None:
         remaining = np.cumsum((survival[:-1, 0] * np.diff(t))[::-1])[::-1]
-        count = int(np.sum((remaining > 1e-3 * remaining[0]) | (survival[:-1, 0] > 1e-3))) + 1
+        count = int(np.sum((remaining > TAIL * remaining[0]) | (survival[:-1, 0] > TAIL))) + 1
     return SurvivalCurve(t[:count], survival[:count, 0], density[:count, 0])
 
 
@@ -80,11 +101,11 @@ def _evolve(system: System, times: Array, observe: Sparse) -> tuple[Array, Array
         observe @ state,
         observe @ (-system.scale * (system.matrix @ state)),
     )
-    while done < len(times) and np.abs(state).max(initial=0) > 1e-14:
+    while done < len(times) and np.abs(state).max(initial=0) > EXTINCT:
         advance(done / len(times))
         ahead = times[done:] - now
         ahead = ahead[ahead <= WINDOW * ahead[0]]
-        halfway = ahead[0] / 2.0 ** np.arange(4, 0, -1)  # to stop at, if no wanted time converges
+        halfway = ahead[0] / 2.0 ** np.arange(4, 0, -1)  # earlier stops, in case no other converges
         basis, mixes, slopes, good = _window(system, state, np.r_[halfway, ahead], len(halfway))
         reached = int(np.argmin(np.r_[good[len(halfway) :], False]))
         if not reached and not good[: len(halfway)].any():
@@ -98,7 +119,7 @@ def _evolve(system: System, times: Array, observe: Sparse) -> tuple[Array, Array
             -slopes[wanted] @ seen,
         )
         state, now, done = mixes[last] @ basis, now + np.r_[halfway, ahead][last], done + reached
-        if np.abs(state).max() > 1.5:
+        if np.abs(state).max() > GROWN:
             raise SolverError("The survival curve grows. Use a lower degree or more points.")
     return values, rates
 
@@ -114,10 +135,10 @@ def _window(
     solver = DirectSolver(matrix) if small_enough else local_solver(matrix, system.areas)
     size, mixes = np.linalg.norm(state), np.zeros((len(times), 0))
     for basis, hessenberg in arnoldi(
-        lambda v: solver.solve(-mass * v, 1e-9).x, state, LARGEST_SPACE, 2
+        lambda v: solver.solve(-mass * v, INNER_RESIDUAL).x, state, LARGEST_SPACE, 2
     ):
-        m, exhausted = len(basis), hessenberg[-1, -1] < 1e-9 * np.abs(hessenberg).max()
-        if m % 5 and not exhausted:
+        m, exhausted = len(basis), hessenberg[-1, -1] < INNER_RESIDUAL * np.abs(hessenberg).max()
+        if m % CHECK_EVERY and not exhausted:
             continue
         small = (np.eye(m) - np.linalg.inv(hessenberg[:m])) / shift
         with np.errstate(all="ignore"):  # a stray Ritz value may overflow, until the space grows
@@ -126,7 +147,7 @@ def _window(
                 mixes - np.pad(previous, ((0, 0), (0, m - previous.shape[1]))), axis=1
             )
             slopes = mixes @ small.T
-        good = (change <= TOLERANCE * size) | exhausted
+        good = (change <= CONVERGED * size) | exhausted
         if good[first:].all():
             break
     return basis, mixes, slopes, good
@@ -142,7 +163,7 @@ def slowest_rate(solution: Solution) -> float:
     longest = solution.mean.max()
     if solution.too_rare.any() or not size:
         return np.nan
-    if size < 20:
+    if size < DENSE:
         return float(
             np.abs(np.linalg.eigvals(system.scale[:, None] * system.matrix.toarray())).min()
         )
