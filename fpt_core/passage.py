@@ -425,9 +425,9 @@ class FirstPassage:
         Parameters
         ----------
         values : (n,) array, in any units
-            One for each input point.
+            A result, such as the mean time.
         positions : (p, 3) array, in units of length
-            On or near the surface.
+            Where it is wanted, on or near the surface.
 
         Returns
         -------

@@ -166,7 +166,7 @@ class Surface(SurfaceBase):
         Parameters
         ----------
         values : (n,) array, in any units
-            One for each point.
+            The function to differentiate.
 
         Returns
         -------

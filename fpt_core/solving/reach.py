@@ -8,7 +8,7 @@ from ..arrays import Array, Sparse, links, marked
 from ..equations.system import System
 from .ownership import Ownership
 
-NEAREST = 7  # entries of a row: the node and a ring around it, which join up most of a surface
+FIRST_ENTRIES = 7  # of a row: the node and a ring around it, which join up most of a surface
 
 
 def absorbing_part(system: System, ownership: Ownership) -> System:
@@ -39,7 +39,7 @@ def absorbing_part(system: System, ownership: Ownership) -> System:
 def _groups(matrix: Sparse) -> tuple[int, Array]:
     """Groups of nodes that all lead to each other, found cheaply from each row's first entries."""
     starts, index = matrix.indptr, matrix.indptr.dtype
-    lengths = np.minimum(np.diff(starts), NEAREST)
+    lengths = np.minimum(np.diff(starts), FIRST_ENTRIES)
     ends = np.r_[0, np.cumsum(lengths)].astype(index)
     entries = np.repeat(starts[:-1] - ends[:-1], lengths) + np.arange(ends[-1], dtype=index)
     graph = sp.csr_matrix((np.ones(ends[-1]), matrix.indices[entries], ends), matrix.shape)

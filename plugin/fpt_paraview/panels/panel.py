@@ -1,15 +1,22 @@
 """ParaView's XML description of an algorithm's panel, made from its table of properties."""
 
-from typing import Any
+from typing import Any, ClassVar, Protocol
 from xml.etree.ElementTree import Element, tostring
 
-from ..apply.algorithm import Algorithm
 from .declaration import FromBounds, Group, Property
 
 _TYPES = {"number": "Double", "vector": "Double", "array": "String", "file": "String"}
 
 
-def panel_xml(algorithm: type[Algorithm]) -> str:
+class Declared(Protocol):
+    """What a panel needs to know of an algorithm's class."""
+
+    properties: ClassVar[tuple[Property, ...]]
+    inputs: ClassVar[int]
+    has_time_steps: ClassVar[bool]
+
+
+def panel_xml(algorithm: type[Declared]) -> str:
     """The documentation, properties and groups that go inside the proxy's element."""
     table, doc = algorithm.properties, algorithm.__doc__
     elements = [_xml("Documentation", body=doc, short_help=doc, long_help=doc)]

@@ -135,7 +135,6 @@ FIRST_PASSAGE_TIME = (
              "Add the area-weighted mean time and the slowest escape rate to the field data.",
              _OUTPUTS),
 )
-EXTRA_OUTPUTS = tuple(prop.name for prop in FIRST_PASSAGE_TIME if prop.group == _OUTPUTS)
 
 
 def _start_point(**when: str) -> Property:
