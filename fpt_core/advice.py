@@ -95,6 +95,16 @@ def small_target(name: str) -> list[str]:
     ]
 
 
+def several_pieces(count: int) -> list[str]:
+    if count < 2:
+        return []
+    return [
+        f"The ball takes in {count:,} separate pieces of the surface, as when it reaches a sheet "
+        "behind the one that was picked. All of them absorb, which shortens the times. Colour by "
+        "Status to see them. If only one should, shrink the ball or mark that piece in an array."
+    ]
+
+
 def large_error(share: float) -> list[str]:
     if share <= LARGE_ERROR:
         return []

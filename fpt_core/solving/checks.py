@@ -8,6 +8,7 @@ from .. import advice
 from ..arrays import Array
 from ..meshes.cotangents import STRONGEST, magnitude
 from .error import may_be_large
+from .pieces import count_patches
 from .solution import UNDERSHOOT, Problem, Solution
 
 SMALLEST_TARGET = 3  # nodes; with fewer, the spacing decides the target's size
@@ -16,6 +17,17 @@ CLIPPED = 1e-4  # anisotropy this far beyond what low-order rows hold is more th
 
 
 def target_warnings(problem: Problem) -> list[str]:
+    return _too_small(problem) + _in_several_pieces(problem)
+
+
+def _in_several_pieces(problem: Problem) -> list[str]:
+    """A ball is meant as one patch, but reaches through to sheets that the user cannot see."""
+    balls = [cut for cut in problem.domain.cuts if cut.name == "Ball"]
+    counts = [count_patches(problem.geometry, problem.ownership, cut.inside) for cut in balls]
+    return advice.several_pieces(max(counts, default=0))
+
+
+def _too_small(problem: Problem) -> list[str]:
     ownership = problem.ownership
     for cut in problem.domain.cuts:
         sides = [cut.inside] if cut.solid else [cut.level <= 0, cut.level >= 0]

@@ -1,16 +1,15 @@
 """Competing targets: which one is reached first."""
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..arrays import TINY, Array, marked
 from ..equations.domain import Cut
 from ..memory import require_memory
+from ..solving.pieces import connected_pieces
 from ..solving.solution import Problem, Solution
 
 RARE = 1e-6  # a probability too small to condition on
-NO_NAME = np.iinfo(np.int64).max
 
 
 def probabilities(problem: Problem, solution: Solution, separate_pieces: bool) -> Array:
@@ -47,24 +46,9 @@ def _by_piece(problem: Problem, targets: Array, places: Array) -> tuple[Array, i
 
 
 def _pieces(problem: Problem, cut: Cut) -> tuple[Array, Array, int]:
-    """A target's nodes, the connected piece of each, and the number of pieces on all ranks.
-
-    Pieces are numbered in the order of their first input points.
-    """
+    """A target's nodes, the connected piece of each, and the number of pieces on all ranks."""
     graph, ownership, members = problem.geometry.mesh.cover, problem.ownership, cut.members
     if not cut.solid:
         i, j = graph.nonzero()
         members = members | marked(i[cut.sign[i] != cut.sign[j]], len(members))
-    nodes = np.flatnonzero(ownership.from_owners(members, False) & ownership.trusted)
-    nodes = nodes[np.argsort(ownership.names[nodes])]
-    count, piece = connected_components(graph[nodes][:, nodes], directed=False)
-    # A piece is known by the lowest name in it, which each round carries across one more seam.
-    lowest, known_as = np.full(count, NO_NAME), ownership.names.copy()
-    while True:
-        np.minimum.at(lowest, piece, known_as[nodes])
-        known_as[nodes] = lowest[piece]
-        known_as = ownership.from_owners(known_as, NO_NAME)
-        if not ownership.ranks.any((known_as[nodes] < lowest[piece]).any()):
-            break
-    names = np.unique(ownership.ranks.joined(list(np.unique(lowest))))
-    return nodes, np.searchsorted(names, lowest[piece]), len(names)
+    return connected_pieces(ownership, graph, members)

@@ -71,7 +71,7 @@ def _read_header(lines: list[str]) -> tuple[str, list[_Table]]:
                     encoding = written.lower()
                 case ["element", name, rows] if rows.isdecimal():
                     tables.append(_Table(name.lower(), int(rows), []))
-                case ["property", "list", count, kind, name]:
+                case ["property", "list", count, kind, name, *_]:
                     tables[-1].properties.append(_Property(name, spelled(kind), spelled(count)))
                 case ["property", kind, *words]:
                     tables[-1].properties.append(_Property(" ".join(words), spelled(kind)))
