@@ -51,6 +51,7 @@ strips, torus = in_pieces(mesh=True), in_pieces(shape="cut_torus")
 kept = times(cloud)
 SMALL_BALL = {"Boundary": "Sphere", "SphereCenter": [0, 0, 1], "SphereRadius": 0.03}
 EXTRAS = {"ComputeStandardDeviation": 1, "ComputeSplitting": 1, "ComputeConditionalTimes": 1}
+DEEP_BALL = {"Boundary": "Sphere", "SphereCenter": [0, 0, 1], "SphereRadius": 1.2}
 CELL_SLOW = {"DiffusivityArray": ["CELLS", "CellSlow"]}
 
 # A name that starts with one of on_each_rank.disturb's also asks for that disturbance.
@@ -82,6 +83,11 @@ CASES = {
     ),
     "a rank inside the target": lambda: times(
         cloud, Boundary="Sphere", SphereCenter=[0.577] * 3, SphereRadius=1.87
+    ),
+    "ball through clouds": lambda: times(in_pieces(fault="untidy"), **DEEP_BALL),
+    "ball through meshes": lambda: times(
+        simple.GroupDatasets(Input=[strips, simple.Sphere(ThetaResolution=40, PhiResolution=20)]),
+        **DEEP_BALL,
     ),
     "open edges": lambda: times(in_pieces(shape="cut_torus", count=9000), Boundary="Open Edges"),
     "reflecting edges": lambda: times(torus, PlaneOrigin=[-0.1, 0, 0], PlaneNormal=[1, 0, 0]),

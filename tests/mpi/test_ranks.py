@@ -116,6 +116,12 @@ def test_a_jump_in_f_is_warned_of(parallel):
     assert "The values of f jump" in warning
 
 
+@pytest.mark.parametrize("case", ["ball through clouds", "ball through meshes"])
+def test_a_balls_pieces_are_counted_across_the_seams(parallel, case):
+    assert sum("takes in 2 separate pieces" in line for line in parallel.said[case]) == 1
+    assert not any(GATHERING in line for line in parallel.said[case])
+
+
 def test_a_large_error_is_warned_of(parallel):
     (warning,) = parallel.said["barrier"]
     assert "The estimated error is up to" in warning
