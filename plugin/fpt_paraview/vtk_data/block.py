@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
-from vtkmodules.vtkCommonCore import vtkDoubleArray
+from vtkmodules.vtkCommonCore import vtkDoubleArray, vtkVersion
 from vtkmodules.vtkCommonDataModel import (
     VTK_POLYGON,
     VTK_QUAD,
@@ -122,10 +122,8 @@ class Block:
 
     @cached_property
     def _types(self) -> np.ndarray:
-        try:
-            types = self._listed.GetCellTypes()
-        except TypeError:  # its name before VTK 9.6
-            types = self._listed.GetCellTypesArray()
+        renamed = (vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()) >= (9, 6)
+        types = self._listed.GetCellTypes() if renamed else self._listed.GetCellTypesArray()
         return numbers(types).astype(np.uint8)
 
     @property
