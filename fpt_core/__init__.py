@@ -2,6 +2,7 @@
 
 from .dynamics import Dynamics
 from .errors import InputError, SolverError, Status
+from .fit import fit_labels, fit_surface
 from .passage import FirstPassage, generator
 from .stages import progress
 from .surface import Surface
@@ -9,5 +10,5 @@ from .targets import Ball, LevelSet, OpenEdges, Plane, Region
 
 __all__ = [
     "Ball", "Dynamics", "FirstPassage", "InputError", "LevelSet", "OpenEdges", "Plane", "Region",
-    "SolverError", "Status", "Surface", "generator", "progress",
+    "SolverError", "Status", "Surface", "fit_labels", "fit_surface", "generator", "progress",
 ]  # fmt: skip

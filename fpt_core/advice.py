@@ -41,8 +41,8 @@ def smoothed(distance: float) -> list[str]:
     return [
         "The cloud is noisy or several points thick, so it was pressed into one smooth sheet, "
         f"moving points by about {distance:.2g}. Finer detail is lost, and sheets closer than a "
-        "few times that cannot be told apart. If that matters, build a mesh and give its "
-        "triangles."
+        "few times that cannot be told apart. To see that sheet, or to choose how smooth it is, "
+        "apply Fit Surface first."
     ]
 
 
@@ -58,12 +58,31 @@ def single_precision(too_coarse: bool) -> list[str]:
     ]
 
 
+def stepped(excess: float) -> list[str]:
+    """`excess` is the share of area that the steps add, which is about what they add to times."""
+    return [
+        f"Voxel steps make the times about {excess:.0%} too long: apply Fit Surface first "
+        "(fit_labels or fit_surface in Python, or `fpt fit`), best to the label volume itself. "
+        "If the steps are really there, the times hold as they are."
+    ]
+
+
+def double_wall(thickness: float) -> list[str]:
+    return [
+        "The mesh wraps both faces of a labelled membrane, so its area is over twice the true one "
+        "and the times are 15% or more too long: apply Fit Surface first (fit_labels in Python, "
+        f"or `fpt fit`), best to the label volume itself. The two walls are about {thickness:.2g} "
+        "apart; if both are really there, set its Kind to Solid."
+    ]
+
+
 def rough(flatness: float) -> list[str]:
     if flatness < JAGGED:
         return []
     return [
         "The surface is jagged from one point to the next, as voxel steps or noise make it. The "
-        "extra area slows diffusion by several percent or more. If it is not real, smooth first."
+        "extra area slows diffusion by several percent or more. If it is not real, apply Fit "
+        "Surface first."
     ]
 
 

@@ -5,14 +5,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, as_numbers, dot
-from .charts.atlas import stencil_size
+from .arrays import Array, dot
 from .errors import InputError, Status
 from .geometry import reconstruction
 from .geometry.curvature import principal_curvatures
 from .geometry.interpolation import as_positions, interpolation
 from .geometry.orientation import oriented_normals
-from .memory import require_memory
+from .inputs import as_normals, as_points, as_triangles
 from .solving.ownership import Ownership
 from .stages import timed
 from .surface_base import SurfaceBase
@@ -68,9 +67,9 @@ class Surface(SurfaceBase):
         if degree not in range(2, 9):
             raise InputError(f"The degree must be a whole number from 2 to 8, not {degree}.")
         self.degree, self.adaptive = int(degree), bool(adaptive)
-        places = _as_points(points, self.degree)
-        faces = _as_triangles(triangles, len(places))
-        given = None if normals is None else _as_normals(normals, len(places))
+        places = as_points(points, self.degree)
+        faces = as_triangles(triangles, len(places))
+        given = None if normals is None else as_normals(normals, len(places))
         seconds: dict[str, float] = {}
         with timed(seconds):
             if faces is None:
@@ -228,43 +227,3 @@ class Surface(SurfaceBase):
         nearest = self._atlas.search.tree.query(places)[1]
         weights = interpolation(self._geometry, places, nearest, np.zeros(self._geometry.size))
         return weights @ self._nodes.gather(values, "array", finite=False)
-
-
-def require_room(count: int, degree: int) -> None:
-    require_memory(
-        count * (600 + 45 * stencil_size(degree)), f"Degree {degree} on {count:,} points",
-        "Use fewer points or a lower degree, or run on more machines under MPI.",
-    )  # fmt: skip
-
-
-def _as_points(points: ArrayLike, degree: int) -> Array:
-    shape = getattr(points, "shape", None) or as_numbers(points, "points").shape
-    if len(shape) != 2 or shape[1] != 3:
-        raise InputError(f"The points must have shape (n, 3), not {shape}.")
-    require_room(shape[0], degree)
-    return as_numbers(points, "points")
-
-
-def _as_triangles(triangles: ArrayLike | None, count: int) -> Array | None:
-    faces = as_numbers([] if triangles is None else triangles, "triangles")
-    if not faces.size:
-        return None
-    if faces.ndim != 2 or faces.shape[1] != 3:
-        raise InputError(
-            f"The triangles must have shape (t, 3), not {faces.shape}. Split other cells."
-        )
-    if not ((faces >= 0) & (faces < count) & (faces == np.floor(faces))).all():
-        raise InputError(
-            f"The triangles must hold point numbers from 0 to {count - 1}. Subtract 1 if they "
-            "count from 1."
-        )
-    return faces.astype(np.intp)
-
-
-def _as_normals(normals: ArrayLike, count: int) -> Array:
-    given = as_numbers(normals, "normals")
-    if given.shape != (count, 3):
-        raise InputError(
-            f"The normals must have shape {(count, 3)}, one for each point, not {given.shape}."
-        )
-    return given

@@ -1,5 +1,7 @@
 """One rank's share of a surface: the nodes that it owns, and a halo of its neighbours' nodes."""
 
+import re
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -8,10 +10,10 @@ from ..charts.atlas import stencil_size
 from ..errors import InputError, Status
 from ..geometry import reconstruction
 from ..geometry.geometry import Geometry
+from ..inputs import require_room
 from ..meshes.nodes import DUPLICATE
 from ..ranks import NeedsOneRank
 from ..stages import stage, timed
-from ..surface import require_room
 from ..surface_base import SurfaceBase
 from .halo import TOO_FAR, Halo
 from .partition import Box, Delivery, boxes
@@ -80,7 +82,11 @@ class Piece(SurfaceBase):
         geometry, warnings = built
         unmoved = np.array_equal(geometry.points, points[geometry.nodes.source])
         ranks.require(unmoved, "a noisy cloud has to be flattened as a whole")
-        return geometry, list(dict.fromkeys(ranks.joined(warnings)))
+        # Each rank has its own figures for the same doubt. The first rank's stand for them all.
+        doubts: dict[str, str] = {}
+        for warning in ranks.joined(warnings):
+            doubts.setdefault(re.sub(r"[\d.,]", "", warning), warning)
+        return geometry, list(doubts.values())
 
     def _at_points(self, values: Array, missing: float = np.nan) -> Array:
         return self.delivery.back(super()._at_points(values, missing), missing)

@@ -1,24 +1,31 @@
-"""Scatter about a smooth surface: measuring it, and pressing a thick or noisy cloud flat."""
+"""Measuring how points scatter about a smooth surface, by fitting quadrics to a few patches."""
 
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import TINY, Array, dot
+from ..arrays import TINY, Array, Sparse, dot
 from ..charts.gmls import basis, fit
+from ..meshes.neighbours import connected
 from ..stages import in_batches
 
 FEW, MANY = 12, 48  # points in a small and a large fit
 PROBES = 500
-FLAT, SOLID = 0.2, 0.82  # scatter over half the fit's width, in a sheet and in a filled volume
+SOLID = 0.82  # flatness of a filled volume; a sheet's is under 0.3
+STEADY = (
+    1.6  # from a small fit to a large one, noise grows less than this and a shape's misfit more
+)
+FAINT = 0.003  # flatness below which scatter is only rounding, and adds no area
 
 
 class Scatter(NamedTuple):
-    """Medians over the cloud. Noise stays the same in a wider fit; the misfit of a shape grows."""
+    """Noise stays the same in a wider fit; the misfit of a shape grows."""
 
-    distance: float
-    flatness: float
+    distance: float  # from the fits, root mean square: the median over the probes
+    flatness: float  # that over the standard deviation of the patch's narrower side
+    worst: float  # the flatness that four probes in five are within
+    radius: float  # of the patches
 
 
 def _quadrics(around: Array, weights: Array) -> tuple[Array, Array, Array, Array]:
@@ -37,16 +44,24 @@ def _probes(tree: cKDTree) -> Array:
     return tree.data[:: -(-tree.n // PROBES)]
 
 
-def scatter(tree: cKDTree, k: int) -> Scatter:
+def scatter(tree: cKDTree, k: int, edges: Sparse | None = None) -> Scatter:
+    """In patches of k points. Given the graph of a mesh's `edges`, each keeps to its own sheet."""
     probes, k = _probes(tree), min(k, tree.n)
-    around = tree.data[tree.query(probes, k)[1]] - probes[:, None]
-    _, _, misfit, width = _quadrics(around, np.ones(around.shape[:2]))
-    misfit *= np.sqrt(k / (k - 6))
-    return Scatter(float(np.median(misfit)), float(np.median(misfit / width)))
+    distances, nearest = tree.query(probes, k)
+    own = np.ones(nearest.shape, bool)
+    if edges is not None:
+        own = connected(nearest.astype(np.int32), edges.indptr, edges.indices) == nearest
+    _, _, misfit, width = _quadrics(tree.data[nearest] - probes[:, None], 1.0 * own)
+    counts = own.sum(axis=1)
+    misfit *= np.sqrt(counts / np.maximum(counts - 6, 1))  # a quadric hides noise in six terms
+    flatness, worst = np.quantile(misfit / width, [0.5, 0.8])
+    return Scatter(float(np.median(misfit)), flatness, worst, float(np.median(distances[:, -1])))
 
 
-def is_noisy(tree: cKDTree) -> bool:
-    return scatter(tree, MANY).distance < 1.6 * scatter(tree, FEW).distance
+def is_noisy(tree: cKDTree, k: int = FEW, edges: Sparse | None = None) -> bool:
+    """Whether the scatter in patches of k points is noise, and not the misfit of a shape."""
+    small = scatter(tree, k, edges)
+    return small.flatness > FAINT and scatter(tree, 4 * k, edges).distance < STEADY * small.distance
 
 
 def is_solid(tree: cKDTree) -> bool:
@@ -57,31 +72,14 @@ def is_solid(tree: cKDTree) -> bool:
     return bool(np.quantile(far / near, 0.25) < 2.3)
 
 
-def flattened(points: Array) -> Array | None:
-    """The points moved onto their moving least squares surface; None if they form no sheet.
+def projected(places: Array, samples: Array) -> Array:
+    """Places near a surface, moved onto the quadrics through its nearest exact `samples`."""
+    tree = cKDTree(samples)
 
-    The thicker the cloud, the sparser the subset that is fitted, and so the wider each fit.
-    """
-    order, count = np.random.default_rng(0).permutation(len(points)), len(points)
-    flatness: dict[int, float] = {}
-    while count >= 8 * MANY and min(flatness.values(), default=1) > FLAT:
-        flatness[count] = scatter(cKDTree(points[order[:count]]), MANY).flatness
-        count //= 2
-    if min(flatness.values(), default=1) > 2 * FLAT:
-        return None
-    support = order[: min(flatness, key=flatness.__getitem__)]
-    return _projected(_projected(points, support), support)
-
-
-def _projected(points: Array, support: Array) -> Array:
-    tree = cKDTree(points[support])
-
-    def project(part: slice) -> tuple[Array, Array]:
-        distance, index = tree.query(points[part], MANY)
+    def project(part: slice) -> list[Array]:
+        distance, index = tree.query(places[part], min(FEW + 4, tree.n))
         weights = (1 - (distance / (1.01 * distance[:, -1:])) ** 2) ** 2
-        normal, height, _, _ = _quadrics(tree.data[index] - points[part, None], weights)
-        return normal * height[:, None], distance[:, -1]
+        normal, height, _, _ = _quadrics(samples[index] - places[part, None], weights)
+        return [normal * height[:, None]]
 
-    shift, radius = in_batches(project, len(points))
-    outliers = radius > 3 * np.median(radius)
-    return points + np.where(outliers[:, None], 0, shift)
+    return places + in_batches(project, len(places))[0]

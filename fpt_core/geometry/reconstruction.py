@@ -12,6 +12,10 @@ from ..clouds.disputes import doubtful, settled
 from ..clouds.triangulation import agreement, triangulate
 from ..errors import InputError
 from ..fitting import roughness
+from ..fitting.of_points import SHEET, pressed_flat
+from ..fitting.probes import MOSTLY, Probes
+from ..fitting.skin import Skin
+from ..fitting.steps import steps_of
 from ..meshes.cleaning import cleaned
 from ..meshes.cracks import cracked
 from ..meshes.mesh import Mesh
@@ -21,9 +25,8 @@ from ..stages import stage
 from .geometry import Geometry
 from .precision import minding_precision
 
-# Levels of `agreement` among a cloud's fans. Folded shapes and noise of a quarter of the spacing
-# both give about 0.9, and a filled volume 0.45.
-CLEAR, SHEET = 0.91, 0.55
+CLEAR = 0.91  # `agreement` of a cloud's fans: folds, or noise of a quarter of the spacing, give 0.9
+SMOOTH = 0.9  # the share of resolved points, above which a mesh has no steps worth looking for
 TWINS = 0.01  # of the stencil's radius, for a cloud that holds many points twice
 MANY_TWINS = 0.03  # the share of points with so near a neighbour: ten times what chance gives
 NO_AREA = 1e-7  # the triangles' area over their squared sides, below which they are lines
@@ -52,7 +55,8 @@ def from_mesh(
     with stage("charts"):
         atlas = Atlas(Search(nodes.points), degree, adaptive, mesh, near if used.all() else None)
     geometry = Geometry(nodes, atlas, mesh)
-    return geometry, _roughness_warnings(geometry) + advice.cracks(len(cracked(mesh)))
+    warnings = _step_warnings(geometry) or _roughness_warnings(geometry)
+    return geometry, warnings + advice.cracks(len(cracked(mesh)))
 
 
 @minding_precision
@@ -119,12 +123,12 @@ def _as_sheet(
     agreed = agreement(mesh)
     hopeless = agreed < SHEET or roughness.is_solid(search.tree)
     thick = adaptive and (hopeless or agreed < CLEAR and roughness.is_noisy(search.tree))
-    flat = roughness.flattened(nodes.points) if thick else None
+    flat = pressed_flat(nodes.points) if thick else None
     if flat is None:
         if hopeless:
             raise InputError(
                 "The points fill a volume, or are too scattered to be a surface. Extract a surface "
-                "first, for example with Contour or Extract Surface."
+                "first: with Fit Surface from a label volume, or with Contour or Extract Surface."
             )
         return nodes, mesh, []
     warnings = advice.smoothed(float(np.sqrt(np.mean(length(flat - nodes.points) ** 2))))
@@ -158,6 +162,21 @@ def _merged(nodes: Nodes, mesh: Mesh, into: Array) -> tuple[Nodes, Mesh]:
     unenclosed = None if mesh.unenclosed is None else mesh.unenclosed[stays]
     return fewer, Mesh(
         fewer.points, (np.cumsum(stays) - 1)[mesh.triangles], mesh.weights, unenclosed
+    )
+
+
+def _step_warnings(geometry: Geometry) -> list[str]:
+    if geometry.atlas.resolved.mean() > SMOOTH:
+        return []
+    with stage("cleaning"):
+        probes = Probes(Skin(geometry.points, geometry.mesh.triangles))
+        if (steps := steps_of(probes)) is None:
+            return []
+        walls = probes.walls(steps.voxel)
+    return (
+        advice.double_wall(walls.thickness)
+        if walls.share > MOSTLY
+        else advice.stepped(steps.excess)
     )
 
 

@@ -10,8 +10,8 @@ from fpt_core import InputError
 from fpt_core.distributed import seams
 from fpt_core.distributed.piece import Piece
 from fpt_core.distributed.ranks import MpiRanks
+from fpt_core.inputs import require_room
 from fpt_core.solvers.petsc import petsc
-from fpt_core.surface import require_room
 
 from ..panels.declaration import Settings
 from ..vtk_data.arrays import Result, SurfaceArrays

@@ -1,0 +1,172 @@
+"""`fit_labels` and `fit_surface`: checking what users give, and choosing the way to fit it."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array, as_numbers, as_vector
+from .errors import InputError
+from .fitted import FittedSurface
+from .fitting import advice
+from .fitting.of_labels import fit_voxels
+from .fitting.of_meshes import fit_mesh
+from .fitting.of_points import fit_cloud
+from .fitting.outcome import Outcome
+from .fitting.repair import wound
+from .fitting.skin import Skin
+from .fitting.voxels import Voxels
+from .geometry.precision import minding_precision
+from .inputs import as_points, as_triangles
+from .meshes.cleaning import cleaned
+from .meshes.nodes import FEWEST, Nodes, weld
+from .stages import stage
+
+KINDS = ("auto", "solid", "membrane")
+GREY = 0.3  # the share of labelled voxels whose neighbour has another label, in a picture
+
+
+def fit_labels(
+    labels: ArrayLike,
+    voxel_size: ArrayLike = (1, 1, 1),
+    origin: ArrayLike = (0, 0, 0),
+    *,
+    label: ArrayLike | None = None,
+    kind: str = "auto",
+    smoothing: float | None = None,
+    offset: float = 0,
+) -> FittedSurface:
+    """The smooth surface that a segmentation stands for.
+
+    Parameters
+    ----------
+    labels : array (nx, ny, nz)
+        `labels[i, j, k]` lies at `origin + (i, j, k) × voxel_size`. A stack that is stored as
+        (z, y, x) is given as `stack.T`. The surface stays open where the volume's edge cuts it.
+    voxel_size, origin : three lengths each
+    label : number or list of numbers, optional
+        The voxels of the object. By default, all that are not 0.
+    kind : "auto", "solid" or "membrane"
+        Take the boundary of a filled object, or the middle of a sheet some voxels thick.
+    smoothing : length, optional
+        Ripples up to about five times as long are removed. By default it follows from the voxel
+        and from how much the outlines jitter.
+    offset : length
+        Moves the surface along its normals; outwards, for a solid.
+
+    Examples
+    --------
+    >>> import numpy as np, fpt_core as fpt
+    >>> ball = np.linalg.norm(np.mgrid[-14:15, -14:15, -14:15] - 0.3, axis=0) < 12
+    >>> fitted = fpt.fit_labels(ball, voxel_size=(0.5, 0.5, 0.5))
+    >>> area = fpt.Surface(fitted.points, fitted.triangles).areas.sum()
+    >>> print(fitted.kind, f"{area / (4 * np.pi * 6**2):.2f}")
+    solid 1.00
+    """
+    volume, size = _as_volume(labels), as_vector(voxel_size, "voxel size")
+    if size.min() <= 0:
+        raise InputError(f"The voxel size must be three positive lengths, not {size.tolist()}.")
+    start, (smoothing, offset) = as_vector(origin, "origin"), _options(kind, smoothing, offset)
+    chosen = None if label is None else as_numbers(label, "label").ravel()
+    if chosen is not None and not len(chosen):
+        raise InputError("The list of labels is empty. Leave it out to fit all that are not 0.")
+    outcome = fit_voxels(Voxels(volume, chosen, size), kind, smoothing)
+    outcome.warnings[:0] = advice.odd_voxel(size)
+    return FittedSurface(outcome, volume.shape, start, offset)
+
+
+def fit_surface(
+    points: ArrayLike,
+    triangles: ArrayLike | None = None,
+    *,
+    kind: str = "auto",
+    smoothing: float | None = None,
+    offset: float = 0,
+) -> FittedSurface:
+    """The smooth surface behind a stepped or noisy mesh, or a noisy cloud with outliers.
+
+    Points that show no noise stay where they are, unless a smoothing length is given.
+
+    Parameters
+    ----------
+    points : array (n, 3)
+    triangles : array (t, 3), optional
+        The fit keeps their pieces, holes and handles.
+    kind : "auto", "solid" or "membrane"
+        For a mesh: "membrane" takes the middle of a double wall, such as Contour makes of a
+        labelled membrane, and "solid" keeps both faces. "auto" looks for one if there are steps.
+    smoothing, offset : lengths
+        As in `fit_labels`.
+
+    Examples
+    --------
+    >>> import numpy as np, fpt_core as fpt
+    >>> from fpt_core import shapes
+    >>> fitted = fpt.fit_surface(shapes.sample("sphere", 3000, noise=1).points)
+    >>> print(f"{np.linalg.norm(fitted.points, axis=1).mean():.1f}")
+    1.0
+    """
+    smoothing, offset = _options(kind, smoothing, offset)
+    places = as_points(points, 2)
+    faces = as_triangles(triangles, len(places))
+    outcome, warnings = _fit_points(places, faces, kind, smoothing)
+    outcome.warnings[:0] = warnings
+    return FittedSurface(outcome, (len(places),), np.zeros(3), offset)
+
+
+@minding_precision
+def _fit_points(
+    places: Array, faces: Array | None, kind: str, smoothing: float | None
+) -> tuple[Outcome, list[str]]:
+    with stage("cleaning"):
+        nodes = weld(Nodes.of(places), FEWEST)[0]
+        broken = int(np.sum(~nodes.finite))
+        skin, used = (None, slice(None)) if faces is None else _as_skin(nodes, faces)
+    outcome = fit_mesh(skin, kind, smoothing) if skin else fit_cloud(nodes.points, smoothing)
+    return replace(outcome, sources=nodes.source[used][outcome.sources]), advice.not_finite(broken)
+
+
+def _as_skin(nodes: Nodes, faces: Array) -> tuple[Skin, Array]:
+    mesh = cleaned(nodes, faces)
+    # A triangle that counts twice is a fold with no thickness, which would be taken for a rim.
+    skin, used = Skin.of_used(mesh.points, mesh.triangles[mesh.weights == 1])
+    if not skin.size or not skin.areas.sum() > 0:
+        raise InputError("The triangles have no area. Check the cells, or give the points alone.")
+    skin = wound(skin)
+    return skin if skin.outwards > 0 else Skin(skin.points, skin.triangles[:, ::-1]), used
+
+
+def _options(kind: str, smoothing: float | None, offset: float) -> tuple[float | None, float]:
+    if kind not in KINDS:
+        raise InputError(f"The kind cannot be {kind!r}. Choose {', '.join(map(repr, KINDS))}.")
+    length, shift = (
+        as_numbers(1 if smoothing is None else smoothing, "smoothing"),
+        as_numbers(offset, "offset"),
+    )
+    if length.shape or not 0 < length < np.inf:
+        raise InputError(
+            f"The smoothing must be a positive length, not {smoothing}. Leave it out to have it "
+            "chosen."
+        )
+    if shift.shape or not np.isfinite(shift):
+        raise InputError(f"The offset must be one finite length, not {offset}.")
+    return None if smoothing is None else float(length), float(shift)
+
+
+def _as_volume(labels: ArrayLike) -> Array:
+    """Never a copy: it may be most of the memory."""
+    volume = np.asarray(labels)
+    if volume.ndim != 3 or min(volume.shape) < 2 or volume.dtype.kind not in "biuf":
+        raise InputError(
+            "The labels must be numbers, at least two deep along each of three axes, not "
+            f"{volume.dtype} of shape {volume.shape}. Give the whole stack of slices, and one "
+            "channel."
+        )
+    at = np.random.default_rng(0).integers(np.subtract(volume.shape, 1), size=(20_000, 3))
+    here, beside = (np.nan_to_num(volume[tuple(where.T)]) for where in (at, at + [1, 0, 0]))
+    if np.sum((here != 0) & (beside != 0) & (here != beside)) > GREY * np.sum(here != 0) + 20:
+        raise InputError(
+            "The volume holds grey values, not labels. Segment it first, or apply Contour at a "
+            "level that marks the surface and fit that."
+        )
+    return volume

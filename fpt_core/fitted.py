@@ -1,0 +1,148 @@
+"""The public face of fitting: from what was measured to a smooth mesh of the true surface."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array, Sparse, dot, length
+from .errors import InputError
+from .fitting import advice
+from .fitting.carrying import carrier
+from .fitting.necks import narrow_places
+from .fitting.outcome import Outcome
+from .fitting.repair import wound_outwards
+from .stages import stage
+
+
+class FittedSurface:
+    """A smooth, evenly sampled triangle mesh, as `fit_labels` and `fit_surface` return it.
+
+    Attributes
+    ----------
+    points, triangles, normals : arrays (n, 3), (t, 3) and (n, 3)
+        In the input's units. Normals point out of a solid, and out of a sheet that is closed.
+    kind : str
+        "solid" for a boundary, "membrane" for a middle, or "surface" for a cloud or a mesh
+        without steps.
+    smoothing : float
+        The smoothing length that was used; 0 if the points were left where they are.
+    warnings : list of str
+        Doubts about the fit, each with its remedy.
+    pieces : array (n,)
+        The connected piece of each point, from 1 for the one with the largest area.
+    narrow : array (n,)
+        True on necks that are too narrow for the data to measure.
+
+    Examples
+    --------
+    >>> import fpt_core as fpt
+    >>> from fpt_core import shapes
+    >>> cloud = shapes.sample("sphere", 3000, noise=0.5).points
+    >>> fitted = fpt.fit_surface(cloud)
+    >>> cap = fpt.LevelSet(fitted.level_set(cloud[:, 2] > 0))
+    >>> times = fpt.FirstPassage(fpt.Surface(fitted.points, fitted.triangles), cap).mean_time()
+    >>> print(f"{times.max():.1f}")  # ln 2
+    0.7
+    """
+
+    def __init__(self, outcome: Outcome, shape: tuple[int, ...], origin: Array, offset: float):
+        self._outcome, self._shape, self._offset = outcome, shape, offset
+        skin = outcome.fit.skin if outcome.kind == "solid" else wound_outwards(outcome.fit.skin)
+        moved = skin.moved(skin.points + offset * skin.normals)
+        self.points, self.triangles, self.normals = (
+            moved.points + origin,
+            skin.triangles,
+            skin.normals,
+        )
+        self.kind, self.smoothing = outcome.kind, outcome.fit.smoothing
+        self._area = float(moved.areas.sum())
+        by_area = np.argsort(-np.bincount(skin.topology.pieces, skin.areas), kind="stable")
+        self.pieces = 1 + np.argsort(by_area)[skin.topology.pieces]
+        with stage("looking for necks"):
+            self.narrow = narrow_places(skin, outcome.narrowest)
+        turned = (
+            length(skin.faces)[dot(moved.faces, skin.faces) < 0].sum() / length(skin.faces).sum()
+        )
+        self.warnings = [
+            *outcome.warnings,
+            *advice.narrow_necks(self.points[self.narrow], outcome.narrowest),
+            *advice.folded(float(turned)),
+        ]
+
+    def __str__(self) -> str:
+        pieces, typical = int(self.pieces.max()), np.sqrt(np.mean(self.moved**2))
+        return "\n".join([
+            f"Fitted {self._outcome.account}.",
+            f"{len(self.points):,} points in {pieces:,} piece{'s' * (pieces > 1)}, with an area of "
+            f"{self._area:.5g}.",
+            f"Smoothing length {self.smoothing:.3g}. Points moved by "
+            f"{typical:.2g} typically, and by {self.moved.max():.2g} at most.",
+            *(f"Warning: {warning}" for warning in self.warnings),
+        ])  # fmt: skip
+
+    __repr__ = __str__
+
+    @cached_property
+    def _weights(self) -> Sparse:
+        with stage("carrying arrays"):
+            return carrier(self._outcome.fit)
+
+    @cached_property
+    def _nearest(self) -> Array:
+        """For each point, the measurement that weighs most."""
+        weights = self._weights
+        counts = np.diff(weights.indptr)
+        best = weights.data == np.repeat(
+            np.maximum.reduceat(weights.data, weights.indptr[:-1]), counts
+        )
+        return np.maximum.reduceat(np.where(best, weights.indices, 0), weights.indptr[:-1])
+
+    @cached_property
+    def moved(self) -> Array:
+        """(n,) each point's distance from the measured surface there, the offset included."""
+        fit = self._outcome.fit
+        upwards = np.sign(dot(self.normals, fit.skin.normals))
+        return np.abs(self._offset - upwards * (self._weights @ fit.heights))
+
+    def _measured(self, values: ArrayLike, sources: Array) -> Array:
+        given = np.asarray(values)
+        if given.shape[: len(self._shape)] != self._shape:
+            raise InputError(
+                f"The array has shape {given.shape}. Give one value for each point or voxel of the "
+                f"input, which has shape {self._shape}."
+            )
+        return given[np.unravel_index(sources, self._shape)]
+
+    def carry(self, values: ArrayLike) -> Array:
+        """An array of the input, one value for each point or voxel, at the fitted points.
+
+        Floating-point values are averaged over about one spacing, on the same sheet. Any others,
+        such as labels, are those of the nearest measurement.
+        """
+        measured = self._measured(values, self._outcome.sources)
+        if measured.dtype.kind != "f":
+            return measured[self._nearest]
+        if not self.smoothing:
+            return measured[self._nearest]  # the points are the input's own
+        columns = self._weights @ measured.reshape(len(measured), -1)
+        return columns.reshape(-1, *measured.shape[1:])
+
+    def contacts(self, labels: ArrayLike) -> Array:
+        """(n,) for a fit of these labels: the other label that touches each point, or 0."""
+        own = self._measured(labels, self._outcome.sources)[self._nearest]
+        if self._outcome.beside is None:
+            return np.zeros_like(own)
+        other = self._measured(labels, self._outcome.beside)[self._nearest]
+        return np.where((other == own) | (other != other), 0, other).astype(own.dtype)
+
+    def level_set(self, values: ArrayLike, label: float | None = None) -> Array:
+        """(n,) values for a `LevelSet` target, whose edge then lies between the fitted points.
+
+        They are negative where the input's `values` equal `label`. Without a label, the values
+        are a mask, or shares from 0 to 1. In a volume, voxels that touch the surface count too.
+        """
+        ends = [self._outcome.sources, self._outcome.beside]
+        marks = [self._measured(values, end) for end in ends if end is not None]
+        shares = np.max([mark if label is None else mark == label for mark in marks], axis=0)
+        return 0.5 - self._weights @ np.clip(np.nan_to_num(shares.astype(float)), 0, 1)

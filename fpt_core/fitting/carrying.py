@@ -1,0 +1,28 @@
+"""Carrying values from the measurements to the points of the fitted skin."""
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import dijkstra
+
+from ..arrays import Sparse, dot
+from .measurements import Fit
+
+WIDTH = 0.5  # spacings; narrower would leave gaps between the measurements, and wider would blur
+
+
+def carrier(fit: Fit) -> Sparse:
+    """(points, measurements): weights that sum to one, on those nearby on the same sheet."""
+    skin, counted = fit.skin, np.flatnonzero(fit.weights > 0)
+    graph = skin.topology.graph()
+    around = (graph + sp.identity(skin.size))[fit.owners[counted]].tocoo()
+    points, places = around.col, counted[around.row]
+    apart = skin.points.take(points, axis=0) - fit.feet.take(places, axis=0)
+    closeness = np.exp(-np.minimum(dot(apart, apart) / (WIDTH * skin.spacing[points]) ** 2 / 2, 50))
+    weights = sp.csr_matrix((closeness, (points, places)), (skin.size, len(fit.owners)))
+    totals = weights @ np.ones(weights.shape[1])
+    if not totals.all():  # in a gap, take after the nearest point that has measurements
+        served = np.flatnonzero(totals)
+        nearest = dijkstra(graph, indices=served, min_only=True, return_predecessors=True)[2]
+        nearest = np.where(nearest < 0, served[0], nearest)
+        weights, totals = weights[nearest], totals[nearest]
+    return (sp.diags(1 / totals) @ weights).tocsr()

@@ -1,0 +1,62 @@
+"""Moving a skin along its normals to the smoothest surface that the measurements allow.
+
+It minimises Σ (area / ℓ⁶) r² + ∫ |∇H|², where r is a measurement's distance from the surface, ℓ the
+smoothing length and H the sum of the principal curvatures. Spheres and tubes have no ∇H, so unlike
+ordinary smoothing this does not shrink them.
+"""
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import LinearOperator, cg
+
+from ..arrays import TINY, Array, Sparse, dot, sum_at
+from .skin import Skin
+
+ITERATIONS = 300
+LEAST_CONDUCTANCE = 0.05  # a tenth of an even mesh's, so that slivers cannot make one negative
+
+
+class Bending:
+    """H at each point, or along the seam on a seam, and how it changes as the points move."""
+
+    def __init__(self, skin: Skin):
+        topology, edges = skin.topology, skin.topology.edges
+        halves = sum_at(edges.of_side, skin.cotangents.ravel() / 2, len(edges.a))
+        conductances, inside = np.clip(halves, LEAST_CONDUCTANCE, 3), topology.seams == 0
+        seam = 1.0 * (edges.twin < 0)
+        # A point on a seam has no surface on one side, so it looks only along the seam.
+        self.second = sp.diags(1.0 * inside) @ _normalised(skin, conductances, 4)
+        if not inside.all():
+            self.second += _normalised(skin, seam / (skin.lengths + TINY), 2)
+        self.curvature = dot(skin.normals, self.second @ skin.points)
+        links = np.where(inside[edges.a] & inside[edges.b], conductances, seam)
+        self.energy = _laplacian(topology.graph(links))
+
+
+def _laplacian(graph: Sparse) -> Sparse:
+    return (sp.diags(graph @ np.ones(graph.shape[0])) - graph).tocsr()
+
+
+def _normalised(skin: Skin, weights: Array, on_square: int) -> Sparse:
+    """Minus a second derivative: the weighted differences, scaled to give −`on_square` on |x|²."""
+    squares = skin.topology.graph(weights * skin.lengths**2) @ np.ones(skin.size)
+    scale = np.divide(on_square, squares, out=np.zeros(skin.size), where=squares > 0)
+    return sp.diags(scale) @ _laplacian(skin.topology.graph(weights))
+
+
+def displacement(
+    bending: Bending, weights: Array, heights: Array, damping: Array, within: float
+) -> Array:
+    """One Newton step along the normals, towards measurements that lie `heights` above the points.
+
+    `damping` holds the points back without changing where the steps lead in the end.
+    """
+    change, energy, held = bending.second, bending.energy, weights + damping
+    back = change.T.tocsr()
+    scale = 1 / np.sqrt(held + back.multiply(back) @ energy.diagonal())
+    right = scale * (weights * heights - back @ (energy @ bending.curvature))
+    change, back, held = change @ sp.diags(scale), sp.diags(scale) @ back, held * scale**2
+    shape = change.shape
+    system = LinearOperator(shape, lambda d: held * d + back @ (energy @ (change @ d)), dtype=float)
+    tolerance = within * np.median(held / scale) * np.sqrt(len(held))
+    return scale * cg(system, right, atol=tolerance, maxiter=ITERATIONS)[0]

@@ -1,0 +1,96 @@
+"""The places at which a surface was seen, and how they lie about a skin."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import TINY, Array, dot, sum_at
+from .fairing import Bending
+from .skin import Skin
+
+BESIDE = 1.5  # spacings along the skin, beyond which a place lies past a rim and not over a point
+
+
+@dataclass(frozen=True)
+class Measurements:
+    places: Array  # (m, 3)
+    resolution: float  # the shortest smoothing length that the sampling supports
+    coarseness: Array | float = 1.0  # how much longer than that each place's own length is
+    slack: Array | float = np.inf  # how far the true surface can be from each place
+    cutoff: float = np.inf  # the height beyond which a place is an outlier
+    # Around a curved surface there is more room outside than inside, so the mean height is this
+    # many times the mean curvature times the heights' variance: 1 for noise, and 2 for a layer.
+    swelling: float = 0.0
+
+
+class Fit:
+    """A skin and its measurements. Each one's *owner* is the nearest point of its own sheet."""
+
+    def __init__(self, skin: Skin, data: Measurements, starts: Array, smoothing: float):
+        self.skin, self.data, self.smoothing = skin, data, smoothing
+        self.owners = _nearest_points(skin, data.places, starts)
+        offsets = data.places - skin.points.take(self.owners, axis=0)
+        self._rise = dot(offsets, skin.normals.take(self.owners, axis=0))
+        self._aside_squared = dot(offsets, offsets) - self._rise**2
+
+    @cached_property
+    def bending(self) -> Bending:
+        return Bending(self.skin)
+
+    @cached_property
+    def weights(self) -> Array:
+        """1 for a measurement that counts fully, down to 0 for an outlier or one past a rim."""
+        over = self._aside_squared < BESIDE**2 * self.skin.spacing[self.owners] ** 2
+        return over * np.maximum(1 - (self._rise / self.data.cutoff) ** 4, 0) ** 2
+
+    @cached_property
+    def heights(self) -> Array:
+        """Of the measurements over the curved skin, less the part that only swelling explains."""
+        topology = self.skin.topology
+        mean_curvature = topology.spread(self.bending.curvature * (topology.seams == 0), 2) / 2
+        swollen = self.data.swelling * (self.weights @ self._rise**2) / (self.weights.sum() + TINY)
+        fallen = np.where(self.weights > 0, self._aside_squared / 2, 0)
+        return self._rise + mean_curvature[self.owners] * (fallen - swollen)
+
+    def sums(self, weights: Array) -> Array:
+        """(points, 2): of the owned measurements' weighted heights, and of their weights."""
+        return sum_at(self.owners, np.c_[weights * self.heights, weights], self.skin.size)
+
+    def noise(self) -> float:
+        """The heights' scatter times the length over which it is coherent.
+
+        It is read from means over small patches, so that it is the same for many independent
+        errors as for a few shared ones, such as a whole slice that was traced too wide.
+        """
+        topology = self.skin.topology
+        near = topology.spread(self.sums(self.weights / self.data.coarseness**6), 1)
+        far = topology.spread(near, 4)
+        ripple = near[:, 0] / (near[:, 1] + TINY) - far[:, 0] / (far[:, 1] + TINY)
+        # For independent errors, the median of this product is a fifth of scatter × spacing.
+        return 5 * float(np.median((np.abs(ripple) * self.skin.spacing)[near[:, 1] > 0]))
+
+    @cached_property
+    def feet(self) -> Array:
+        """Where on the skin each measurement lies."""
+        return self.data.places - self.heights[:, None] * self.skin.normals[self.owners]
+
+
+def _nearest_points(skin: Skin, places: Array, starts: Array) -> Array:
+    """Walk along the edges towards each place. A search in space could jump to another sheet."""
+    graph, at = skin.topology.graph(), starts.copy()
+    offsets = places - skin.points.take(at, axis=0)
+    squares, walking = dot(offsets, offsets), np.arange(len(at))
+    while len(walking):
+        here = at[walking]
+        asking, entries, ends = walking, graph.indptr[here], graph.indptr[here + 1]
+        while len(asking):
+            others = graph.indices[entries]
+            offsets = places.take(asking, axis=0) - skin.points.take(others, axis=0)
+            trial = dot(offsets, offsets)
+            closer = np.flatnonzero(trial < squares[asking])
+            at[asking[closer]], squares[asking[closer]] = others[closer], trial[closer]
+            more = entries + 1 < ends
+            asking, entries, ends = asking[more], entries[more] + 1, ends[more]
+        walking = walking[at[walking] != here]
+    return at

@@ -1,0 +1,112 @@
+"""Fitting the boundary of a labelled solid, or the middle of a labelled membrane."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array, dot
+from ..errors import InputError
+from ..memory import require_memory
+from ..stages import stage
+from . import advice, planes
+from .measurements import Fit, Measurements
+from .middle import middle_sheet
+from .of_points import cloud_sheet
+from .outcome import Outcome
+from .probes import MOSTLY, THICKEST, Probes
+from .settling import settled
+from .voxels import Voxels
+
+RESOLUTION = 1.2  # voxels: the smoothing length that removes their steps and little else
+NARROW = 4  # voxels across a neck; at this width its time is off by about 1%, and at half by 5%
+WALK = 0.7  # thicknesses: a patch so wide is plainly flatter than it is thick
+LAYERS = 4  # voxels across a membrane that are enough to find its planes
+# Slices this many times thicker than both a pixel and half the membrane may show it as outlines
+# that do not touch, so that a walk could not go from one to the next.
+SLICED = 1.5
+BYTES = 2500  # for each cube on the boundary
+
+
+def fit_voxels(voxels: Voxels, kind: str, smoothing: float | None) -> Outcome:
+    with stage("finding the voxels"):
+        _require_boundary(voxels)
+        warnings = []
+        if kind == "auto":
+            probes = Probes(voxels.contour[0])
+            kind = "membrane" if probes.walls(voxels.side).share > MOSTLY else "solid"
+            if kind == "solid":
+                warnings = advice.perhaps_a_membrane(*probes.walls(voxels.side, 3 * THICKEST))
+    outcome = (_solid if kind == "solid" else _membrane)(voxels, smoothing)
+    outcome.warnings.extend(warnings)
+    return outcome
+
+
+def _require_boundary(voxels: Voxels) -> None:
+    if len(voxels.cubes):
+        job = f"A boundary through {len(voxels.cubes):,} voxels"
+        require_memory(BYTES * len(voxels.cubes), job, "Fit one label at a time, or crop it.")
+    elif voxels.bears(voxels.labels[0, 0, 0]):
+        raise InputError(
+            "The label fills the whole volume, so it has no surface. Choose one label, or make the "
+            "background 0."
+        )
+    else:
+        raise InputError(f"No voxel has the label. {voxels.inventory()} Choose one that is there.")
+
+
+def _solid(voxels: Voxels, smoothing: float | None) -> Outcome:
+    skin, within, step = voxels.contour
+    # A point between two voxels is as uncertain as they are far apart.
+    extents = np.abs(step) @ voxels.size
+    slack = extents / 2 * np.abs(dot(skin.normals, step))
+    data = Measurements(skin.points, RESOLUTION * voxels.side, extents / voxels.side, slack)
+    fit = settled(skin, data, np.arange(skin.size), smoothing)
+    sources, beside = within @ voxels.strides, (within + step) @ voxels.strides
+    account = "the boundary of a solid"
+    return Outcome(fit, "solid", account, sources, NARROW * voxels.side, [], beside)
+
+
+def _membrane(voxels: Voxels, smoothing: float | None) -> Outcome:
+    with stage("finding the middle"):
+        indices, side, thickness = voxels.indices(voxels.members), voxels.side, voxels.thickness
+        places = indices * voxels.size
+        sliced = voxels.size.max() > SLICED * max(voxels.size.min(), thickness / 2)
+        if sliced:
+            skin = cloud_sheet(places, 2 * voxels.size.max())[0]
+        else:
+            skip = np.maximum(thickness / LAYERS // voxels.size, 1).astype(int)
+            sparse = indices[(indices % skip == 0).all(axis=1)] // skip
+            planes_at = planes.of_voxels(
+                sparse, voxels.size * skip, max(WALK * thickness, 2 * side)
+            )
+            skin = middle_sheet(places[::7], planes_at, max(thickness / 2.5, 0.8 * side))
+        if skin is None:
+            raise InputError(
+                "The label forms no sheet, so it has no middle. Set Kind to Solid to fit its "
+                "boundary."
+            )
+        owners = cKDTree(skin.points, balanced_tree=False).query(places)[1]
+    resolution = float(np.clip(thickness / 2, RESOLUTION * side, 2 * RESOLUTION * side))
+    data = Measurements(places, resolution, cutoff=1.5 * thickness + side, swelling=2)
+    fit = settled(skin, data, owners, smoothing)
+    warnings = advice.voxels_left_out(float(np.mean(fit.weights == 0)))
+    warnings += advice.between_slices(thickness, voxels.size.max()) if sliced else []
+    account = f"the middle of a membrane {thickness:.3g} thick"
+    narrowest, beside = max(NARROW * side, 2 * thickness), _touched(voxels, fit, indices)
+    return Outcome(fit, "membrane", account, voxels.members, narrowest, warnings, beside)
+
+
+def _touched(voxels: Voxels, fit: Fit, indices: Array) -> Array:
+    """For each voxel, one just off the membrane over or under it: of another label, if any is."""
+    skin, touched = fit.skin, voxels.members.copy()
+    stride = skin.normals[fit.owners] * voxels.size.min() / voxels.size
+    for way in (1, -1):
+        going = np.flatnonzero(fit.weights)
+        for steps in range(1, int(2 * fit.data.cutoff / voxels.size.min()) + 1):
+            at = np.clip(
+                np.rint(indices[going] + way * steps * stride[going]), 0, voxels.shape - 1
+            ).astype(int)
+            found = voxels.at(at)
+            within = voxels.bears(found)
+            other = ~within & (found != 0)
+            touched[going[other]], going = at[other] @ voxels.strides, going[within]
+    return touched

@@ -1,0 +1,113 @@
+"""Fitting a cloud of points: exact ones are only joined up, and noisy ones get a smooth sheet."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array
+from ..clouds.triangulation import agreement, triangulate
+from ..errors import InputError
+from ..meshes.neighbours import Search
+from ..stages import stage
+from . import advice, planes, roughness
+from .measurements import Fit, Measurements
+from .middle import middle_sheet
+from .outcome import Outcome
+from .repair import mended
+from .settling import NOISE, settled
+from .skin import Skin
+
+SHEET = 0.55  # the `agreement` of a cloud's fans: a filled volume gives 0.45, and a surface more
+LONELY = 4  # times the usual distance to the nearest few, beyond which a point is an outlier
+FLAT = 0.3  # the `worst` flatness at which a patch surely shows its normal
+THICK = 0.6  # the `worst` flatness above which no patch does: a thin noisy tube gives 0.5
+LARGEST_PATCH = 96  # points; a wider patch is drawn from a thinned cloud
+CELLS = 3.5  # of the tracing grid, in a patch's radius
+OUTLIER = 6  # times the scatter; where its weight has fallen to zero
+
+NO_SHEET = (
+    "The points fill a volume, or are too scattered to be a surface. If they are the voxels of an "
+    "object, apply Fit Surface to the label volume itself."
+)
+
+
+def fit_cloud(points: Array, smoothing: float | None) -> Outcome:
+    """The points are distinct, and in spatial order."""
+    search, sources = Search(points), np.arange(len(points))
+    if smoothing is None and (skin := _joined_up(search)):
+        account = "exact points, which were only joined up"
+        exact = unmoved(skin, points, cKDTree(skin.points).query(points)[1])
+        return Outcome(exact, "surface", account, sources, 0, _left_out(exact))
+    fit = scattered_fit(points, smoothing)
+    if fit is None:
+        raise InputError(NO_SHEET)
+    account = f"points that scatter by {fit.data.cutoff / OUTLIER:.2g}"
+    return Outcome(fit, "surface", account, sources, 2 * fit.data.resolution, _left_out(fit))
+
+
+def _left_out(fit: Fit) -> list[str]:
+    return advice.points_left_out(float(np.mean(fit.weights == 0)))
+
+
+def unmoved(skin: Skin, places: Array, owners: Array) -> Fit:
+    spacing = float(np.median(skin.spacing))
+    return Fit(skin, Measurements(places, spacing, cutoff=spacing), owners, 0.0)
+
+
+def _joined_up(search: Search) -> Skin | None:
+    """The points with the triangles that most of their corners want, unless they are noisy."""
+    with stage("triangles"):
+        if roughness.is_solid(search.tree) or roughness.is_noisy(search.tree):
+            return None
+        mesh = triangulate(search, None)
+        if not len(mesh.triangles) or agreement(mesh) < SHEET:
+            return None
+        skin = Skin.of_used(mesh.points, mesh.triangles[mesh.weights > 0.5])[0]
+        return mended(skin, float(np.median(skin.lengths))) if skin.size else None
+
+
+def scattered_fit(points: Array, smoothing: float | None) -> Fit | None:
+    with stage("finding the middle"):
+        skin, scatter = cloud_sheet(points)
+        if skin is None:
+            return None
+        owners = cKDTree(skin.points).query(points)[1]
+    spacing = float(np.sqrt(skin.areas.sum() / len(points)))
+    # A little under the length that the noise calls for, which settling then measures.
+    resolution = max(spacing, 0.8 * NOISE * (scatter * spacing) ** 0.5, scatter)
+    data = Measurements(points, resolution, cutoff=max(OUTLIER * scatter, spacing), swelling=1)
+    fit = settled(skin, data, owners, smoothing)
+    return fit if fit.weights.mean() > 0.3 else None
+
+
+def cloud_sheet(points: Array, least_radius: float = 0.0) -> tuple[Skin | None, float]:
+    """A first mesh, from the smallest patches that are flat enough; and the scatter about it."""
+    reach = cKDTree(points).query(points, [min(roughness.FEW, len(points))])[0][:, 0]
+    crowd = np.random.default_rng(0).permutation(points[reach <= LONELY * np.median(reach)])
+    tried, k = [], 24
+    while k <= len(crowd) / 4:
+        patch = min(k, LARGEST_PATCH)
+        tree, k = cKDTree(crowd[: len(crowd) * patch // k]), round(k * 2**0.5)
+        if (scatter := roughness.scatter(tree, patch)).radius >= least_radius:
+            tried.append((scatter, tree, patch))
+            if scatter.worst < FLAT:
+                break
+    if not tried or min(scatter.worst for scatter, _, _ in tried) > THICK:
+        return None, 0.0
+    # Where none is flat, as on a thin tube, a smaller patch that is nearly as good bends less.
+    enough = max(FLAT, 1.1 * min(scatter.worst for scatter, _, _ in tried))
+    scatter, tree, patch = next(trial for trial in tried if trial[0].worst <= enough)
+    planes_at = planes.of_cloud(tree, patch)
+    seeds = planes_at(tree.data[:: patch // 12]).centres
+    return middle_sheet(seeds, planes_at, scatter.radius / CELLS), scatter.distance
+
+
+def pressed_flat(points: Array) -> Array | None:
+    """The points moved onto the fitted sheet, but for outliers. None if they form no sheet."""
+    fit = scattered_fit(points, None)
+    if fit is None:
+        return None
+    near = np.abs(fit.heights) < fit.data.cutoff
+    near &= np.linalg.norm(fit.feet - fit.skin.points[fit.owners], axis=1) < 2 * fit.data.cutoff
+    flat = points.copy()
+    flat[near] = roughness.projected(fit.feet[near], fit.skin.points)
+    return flat

@@ -1,0 +1,17 @@
+"""What each way of fitting hands on."""
+
+from dataclasses import dataclass, field
+
+from ..arrays import Array
+from .measurements import Fit
+
+
+@dataclass(frozen=True)
+class Outcome:
+    fit: Fit
+    kind: str  # "solid", "membrane", or "surface" for data that was a sheet already
+    account: str  # what the input was taken for, in words
+    sources: Array  # for each measurement, the input point or the voxel's flat index
+    narrowest: float = 0.0  # the width of neck below which the data says too little
+    warnings: list[str] = field(default_factory=list)
+    beside: Array | None = None  # for each measurement, the voxel outside the label that it touches

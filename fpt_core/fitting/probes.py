@@ -1,0 +1,89 @@
+"""Looking at a rough mesh from a few hundred of its points, which costs little at any size."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import TINY, Array, dot, length, sum_at, unit
+from ..meshes.mesh import following
+from .repair import wound
+from .skin import Skin
+
+PROBES = 200
+ASKEW = 0.05  # the share of points with triangles wound both ways, beyond what rims explain
+FACING = 0.6  # the cosine between a rough normal and a sheet's, above which it is of that sheet
+MOSTLY = 0.5  # the share of a surface in thin walls, above which it wraps a membrane
+THICKEST = 8  # voxels; a labelled membrane is 1 to 6 thick, and a filled cisterna 10 or more
+
+
+class Walls(NamedTuple):
+    """A flat wall with another close behind it, as on the two faces of a labelled membrane."""
+
+    share: float  # of the surface
+    thickness: float
+
+
+class Probes:
+    def __init__(self, given: Skin):
+        self.given = given
+
+    @cached_property
+    def skin(self) -> Skin:
+        """Wound consistently, but for a few triangles at most. Mending that would take long."""
+        triangles = self.given.triangles
+        # Around a point, each neighbour comes once before it and once after, unless on a rim.
+        turns = (following(triangles) - following(triangles, 2)).ravel()
+        askew = np.mean(np.bincount(triangles.ravel(), turns) != 0)
+        return wound(self.given) if askew > ASKEW else self.given
+
+    @cached_property
+    def tree(self) -> cKDTree:
+        return cKDTree(self.given.points, balanced_tree=False, compact_nodes=False)
+
+    @cached_property
+    def chosen(self) -> Array:
+        """Evenly by area."""
+        areas = np.cumsum(self.skin.areas)
+        return np.searchsorted(areas, np.random.default_rng(0).uniform(0, areas[-1], PROBES))
+
+    def _mean_normals(self, radius: float) -> Array:
+        """The vector area around each probe, over its area. Walls that face it are left out."""
+        skin, chosen = self.skin, self.chosen
+        found = self.tree.query_ball_point(skin.points[chosen], radius)
+        probe, near = np.repeat(np.arange(PROBES), list(map(len, found))), np.concatenate(found)
+        mean = skin.rough_normals[chosen]
+        for _ in range(2):
+            own = dot(skin.rough_normals[near], unit(mean)[probe]) > -0.3
+            mean = sum_at(probe[own], skin.vector_areas[near[own]], PROBES)
+        return mean / (sum_at(probe[own], skin.areas[near[own]], PROBES)[:, None] + TINY)
+
+    def excess_area(self, radius: float) -> float:
+        """What ripples shorter than the radius add to the area, as a share of it."""
+        return float(1 / np.mean(length(self._mean_normals(radius))) - 1)
+
+    def walls(self, voxel: float, deepest: float = THICKEST) -> Walls:
+        """Those up to `deepest` voxels apart. A tube is no wall, since it is not flat."""
+        skin, places = self.skin, self.skin.points[self.chosen]
+        normals = unit(self._mean_normals(2 * voxel))
+        depths = voxel * np.arange(1, deepest + 1)
+        behind = places[:, None] - skin.outwards * depths[:, None] * normals[:, None]
+        distances, met = self.tree.query(behind, distance_upper_bound=voxel)
+        met = np.minimum(met, skin.size - 1)
+        hits = (distances < np.inf) & (dot(skin.rough_normals[met], normals[:, None]) < -FACING)
+        partners = met[np.arange(PROBES), hits.argmax(axis=1)]
+        thickness = np.abs(dot(skin.points[partners] - places, normals))
+        walled = hits.any(axis=1) & self._is_flat(places, normals, thickness + voxel)
+        return Walls(
+            float(walled.mean()), float(np.median(thickness[walled])) if walled.any() else 0
+        )
+
+    def _is_flat(self, places: Array, normals: Array, reach: Array) -> Array:
+        """Whether the surface keeps to its plane, this far to one side or the other every way."""
+        first = unit(np.cross(normals, [0.83, 0.51, 0.23]))
+        turns = np.pi / 3 * np.arange(6)[:, None]
+        ways = np.cos(turns) * first[:, None] + np.sin(turns) * np.cross(normals, first)[:, None]
+        near = self.tree.query(places[:, None] + reach[:, None, None] * ways)[1]
+        level = np.abs(dot(self.skin.rough_normals[near], normals[:, None])) > FACING
+        return (level[:, :3] | level[:, 3:]).all(axis=1) & (level.sum(axis=1) >= 4)
