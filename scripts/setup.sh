@@ -4,12 +4,6 @@ checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$checkout/.venv
 export FPT_HOME=${FPT_HOME:-$checkout/.cache/fpt}
 
-paraview_packages=(
-    paraview python3-paraview python3-scipy libqt5svg5  # the GUI's icons are SVG
-    xvfb libgl1-mesa-dri                                # rendering with no screen
-    python3-venv ca-certificates                        # pip
-)
-
 install_system_packages() {
     if ! command -v apt-get >/dev/null; then
         echo "There is no apt here, so these or their equivalents are taken as installed: $*" >&2
@@ -33,6 +27,18 @@ install_system_packages() {
     # --no-remove: python3-paraview conflicts with python3-vtk9, which is the user's to give up.
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y -q --no-install-recommends --no-remove "${missing[@]}"
+}
+
+# install_paraview [FURTHER PACKAGES]
+install_paraview() {
+    # Xvfb and Mesa render with no screen, and pip needs the last two.
+    install_system_packages paraview python3-paraview python3-scipy \
+        xvfb libgl1-mesa-dri python3-venv ca-certificates "$@"
+    # The GUI's icons are SVG, which takes a plugin for the Qt that this ParaView uses.
+    case $(dpkg-query -W -f '${Depends}' paraview 2>/dev/null) in
+    *libqt5*) install_system_packages libqt5svg5 ;;
+    *libqt6*) install_system_packages qt6-svg-plugins ;;
+    esac
 }
 
 # install_project [EXTRAS]: this checkout, editable, in .venv.
