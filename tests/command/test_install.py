@@ -66,6 +66,10 @@ def test_install_and_uninstall_in_the_ordinary_gui(
     run_fpt, installed_paraview, require_program, tmp_path
 ):
     home = {"HOME": str(tmp_path), "XDG_CONFIG_HOME": str(tmp_path / ".config")}
+    settings = tmp_path / ".config/ParaView" / plugin_list.settings_file(installed_paraview).name
+    settings.parent.mkdir(parents=True)
+    # In ParaView 6 that dialog would hold up the script until someone closed it.
+    settings.write_text("[General]\nGeneralSettings.ShowWelcomeDialog=false\n")
     (tmp_path / "job.py").write_text(
         "import paraview.simple\n"
         "if hasattr(paraview.simple, 'FirstPassageTime'):\n"

@@ -74,6 +74,18 @@ def test_a_foreign_scipy_is_named_and_not_pyamg(run_fpt, with_modules, tmp_path)
         assert "off PYTHONPATH" in text
 
 
+def test_a_foreign_numpy_is_blamed_for_the_scipy_that_it_breaks(run_fpt, with_modules, tmp_path):
+    env = with_modules({"numpy/__init__.py": "__version__ = '9.0'"})
+    done = run_fpt("pvbatch", "script.py", env=env, check=False)
+    assert f"The numpy in {tmp_path / 'modules'} may not fit ParaView" in done.stderr
+
+
+def test_a_foreign_vtk_is_blamed_on_pythonpath(run_fpt, with_modules):
+    env = with_modules({"vtkmodules/__init__.py": ""})
+    done = run_fpt("pvbatch", "script.py", env=env, check=False)
+    assert "Unset PYTHONPATH" in done.stderr
+
+
 def test_a_broken_numba_is_named_and_left_out(run_fpt, with_modules, tmp_path):
     env = with_modules({"numba/__init__.py": "raise OSError('no libllvmlite')"})
     report = run_fpt("doctor", env=env | {"FPT_HOME": tmp_path / "home"}).stdout

@@ -25,6 +25,7 @@ from .installation import (
 from .messages import CommandError
 from .private_folder import (
     ADDABLE,
+    REQUIRED,
     bundle_folder,
     environment,
     plugin_file,
@@ -93,6 +94,9 @@ def _packages_of_the_command() -> Iterator[Finding]:
 
 
 def _inside(paraview: ParaView) -> Iterator[Finding]:
+    if broken := [name for name in REQUIRED if paraview.packages[name].fault]:
+        yield _lacking(broken[0], paraview.describe_fault(broken[0]))
+        return  # the other packages would seem at fault too
     prepared = plugin_file(paraview).exists()
     packages = find_paraview(environment(paraview)).packages if prepared else paraview.packages
     findings = [_package(paraview, name, package) for name, package in packages.items()]

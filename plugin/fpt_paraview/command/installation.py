@@ -65,14 +65,16 @@ class ParaView:
 
     def describe_fault(self, name: str) -> str:
         """Which copy of a broken package was found, why it fails, and the remedy."""
-        package = self.packages[name]
-        if package.is_on_pythonpath:
-            remedy = "It may be another Python's: take that folder off PYTHONPATH"
-        elif package.folder == self.user_site:
-            remedy = f"It was installed for this user: delete {Path(package.folder, name)}"
-        else:
-            remedy = f"To replace it, {remedies.for_package(name, self.prefix, again=True)}"
-        return f"{name} in {package.folder} is broken ({package.fault}). {remedy}."
+        broken = self.packages[name]
+        fault = f"{name} in {broken.folder} is broken ({broken.fault})."
+        for suspect in (name, "numpy"):  # the others are compiled for one numpy
+            folder = self.packages[suspect].folder
+            doubt = f"{fault} The {suspect} in {folder} may not fit ParaView:"
+            if self.packages[suspect].is_on_pythonpath:
+                return f"{doubt} take that folder off PYTHONPATH."
+            if folder == self.user_site:
+                return f"{doubt} uninstall it, or set PYTHONNOUSERSITE=1."
+        return f"{fault} To replace it, {remedies.for_package(name, self.prefix, again=True)}."
 
 
 def find_paraview(environment: Mapping[str, str] = os.environ) -> ParaView:
@@ -82,9 +84,12 @@ def find_paraview(environment: Mapping[str, str] = os.environ) -> ParaView:
     facts = read_probe(done)
     own = facts["packages"].pop("paraview") if facts else Package()
     if not own.version:
+        remedy = "Mend that ParaView, or set FPT_PARAVIEW to the folder of another."
+        if os.environ.get("PYTHONPATH"):
+            remedy = "Unset PYTHONPATH, which may lead to another Python's packages, and try again."
         raise CommandError(
             f"{program(folder, 'pvpython')} does not run Python ({own.fault or last_line(done)}). "
-            "Mend that ParaView, or set FPT_PARAVIEW to the folder of another."
+            + remedy
         )
     paraview = ParaView(folder, own.version, **facts)
     if _numbers(paraview.python) < (3, 10):
@@ -148,7 +153,7 @@ def run_quietly(
 
 def last_line(done: subprocess.CompletedProcess[str]) -> str:
     """Why a program failed, as far as one line tells."""
-    lines = done.stderr.strip().splitlines()
+    lines = re.sub(r"\x1b\[[\d;]*m", "", done.stderr).strip().splitlines()  # without its colours
     return lines[-1].strip() if lines else f"exit status {done.returncode}"
 
 

@@ -17,13 +17,18 @@ import sysconfig
 PARTS = {"scipy": ["scipy.sparse.linalg", "scipy.spatial"], "vtkmodules": ["vtkmodules.vtkIOXML"]}
 
 
+def folder_of(name: str) -> str:
+    spec = importlib.util.find_spec(name)
+    origin = spec and spec.origin  # a folder that an uninstall left behind has none
+    return os.path.dirname(os.path.dirname(origin)) if origin else ""
+
+
 def examine(name: str) -> dict[str, str]:
     """The fields of an installation.Package."""
     found = {}
     try:
-        spec = importlib.util.find_spec(name)
-        if spec and spec.origin:  # a folder that an uninstall left behind has no origin
-            found["folder"] = os.path.dirname(os.path.dirname(spec.origin))
+        if folder := folder_of(name):
+            found["folder"] = folder
             for part in PARTS.get(name, []):
                 importlib.import_module(part)
             found["version"] = str(importlib.import_module(name).__version__)
@@ -33,6 +38,8 @@ def examine(name: str) -> dict[str, str]:
     return found
 
 
+if folder_of("vtkmodules") != folder_of("paraview"):  # perhaps another Python's VTK is in front
+    PARTS["paraview"] = ["paraview.servermanager"]  # slow, but crashes if so
 sys.path += filter(os.path.isabs, sys.argv[1:])
 facts = {
     "python": platform.python_version(),
