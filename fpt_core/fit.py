@@ -31,6 +31,7 @@ def fit_labels(
     voxel_size: ArrayLike = (1, 1, 1),
     origin: ArrayLike = (0, 0, 0),
     *,
+    direction: ArrayLike | None = None,
     label: ArrayLike | None = None,
     kind: str = "auto",
     smoothing: float | None = None,
@@ -44,6 +45,8 @@ def fit_labels(
         `labels[i, j, k]` lies at `origin + (i, j, k) × voxel_size`. A stack that is stored as
         (z, y, x) is given as `stack.T`. The surface stays open where the volume's edge cuts it.
     voxel_size, origin : three lengths each
+    direction : array (3, 3), optional
+        Its columns are the unit vectors along i, j and k, if those are not x, y and z.
     label : number or list of numbers, optional
         The voxels of the object. By default, all that are not 0.
     kind : "auto", "solid" or "membrane"
@@ -70,9 +73,10 @@ def fit_labels(
     chosen = None if label is None else as_numbers(label, "label").ravel()
     if chosen is not None and not len(chosen):
         raise InputError("The list of labels is empty. Leave it out to fit all that are not 0.")
+    axes = _as_direction(np.eye(3) if direction is None else direction)
     outcome = fit_voxels(Voxels(volume, chosen, size), kind, smoothing)
     outcome.warnings[:0] = advice.odd_voxel(size)
-    return FittedSurface(outcome, volume.shape, start, offset)
+    return FittedSurface(outcome, volume.shape, start, axes).with_offset(offset)
 
 
 def fit_surface(
@@ -111,7 +115,7 @@ def fit_surface(
     faces = as_triangles(triangles, len(places))
     outcome, warnings = _fit_points(places, faces, kind, smoothing)
     outcome.warnings[:0] = warnings
-    return FittedSurface(outcome, (len(places),), np.zeros(3), offset)
+    return FittedSurface(outcome, (len(places),), np.zeros(3), np.eye(3)).with_offset(offset)
 
 
 @minding_precision
@@ -151,6 +155,16 @@ def _options(kind: str, smoothing: float | None, offset: float) -> tuple[float |
     if shift.shape or not np.isfinite(shift):
         raise InputError(f"The offset must be one finite length, not {offset}.")
     return None if smoothing is None else float(length), float(shift)
+
+
+def _as_direction(direction: ArrayLike) -> Array:
+    axes = as_numbers(direction, "direction")
+    if axes.shape != (3, 3) or not np.allclose(axes.T @ axes, np.eye(3), atol=1e-3):
+        raise InputError(
+            "The volume's axes must be three unit vectors at right angles. If it is sheared, "
+            "resample it first, or apply Contour and fit that."
+        )
+    return axes
 
 
 def _as_volume(labels: ArrayLike) -> Array:

@@ -1,17 +1,19 @@
 """The public face of fitting: from what was measured to a smooth mesh of the true surface."""
 
+import copy
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, Sparse, dot, length
+from .arrays import Array, dot, length
 from .errors import InputError
 from .fitting import advice
 from .fitting.carrying import carrier
 from .fitting.necks import narrow_places
 from .fitting.outcome import Outcome
 from .fitting.repair import wound_outwards
+from .fitting.skin import face_normals
 from .stages import stage
 
 
@@ -29,6 +31,8 @@ class FittedSurface:
         The smoothing length that was used; 0 if the points were left where they are.
     warnings : list of str
         Doubts about the fit, each with its remedy.
+    moved : array (n,)
+        Each point's distance from the measured surface there, the offset included.
     pieces : array (n,)
         The connected piece of each point, from 1 for the one with the largest area.
     narrow : array (n,)
@@ -46,27 +50,42 @@ class FittedSurface:
     0.7
     """
 
-    def __init__(self, outcome: Outcome, shape: tuple[int, ...], origin: Array, offset: float):
-        self._outcome, self._shape, self._offset = outcome, shape, offset
-        skin = outcome.fit.skin if outcome.kind == "solid" else wound_outwards(outcome.fit.skin)
-        moved = skin.moved(skin.points + offset * skin.normals)
-        self.points, self.triangles, self.normals = (
-            moved.points + origin,
-            skin.triangles,
-            skin.normals,
-        )
-        self.kind, self.smoothing = outcome.kind, outcome.fit.smoothing
-        self._area = float(moved.areas.sum())
-        by_area = np.argsort(-np.bincount(skin.topology.pieces, skin.areas), kind="stable")
-        self.pieces = 1 + np.argsort(by_area)[skin.topology.pieces]
+    def __init__(self, outcome: Outcome, shape: tuple[int, ...], origin: Array, axes: Array):
+        self._outcome, self._shape, self._offset = outcome, shape, 0.0
+        self.kind, self.smoothing, fitted = outcome.kind, outcome.fit.smoothing, outcome.fit.skin
+        skin = fitted if outcome.kind == "solid" else wound_outwards(fitted)
         with stage("looking for necks"):
-            self.narrow = narrow_places(skin, outcome.narrowest)
-        turned = (
-            length(skin.faces)[dot(moved.faces, skin.faces) < 0].sum() / length(skin.faces).sum()
-        )
-        self.warnings = [
-            *outcome.warnings,
-            *advice.narrow_necks(self.points[self.narrow], outcome.narrowest),
+            self.narrow = narrow_places(fitted, outcome.narrowest)
+        with stage("carrying arrays"):
+            self._weights = carrier(outcome.fit)
+        upwards = np.sign(dot(skin.normals, fitted.normals))
+        self._heights = upwards * (self._weights @ outcome.fit.heights)  # of the data, over the fit
+        pieces = fitted.topology.pieces
+        self.pieces = 1 + np.argsort(np.argsort(-np.bincount(pieces, fitted.areas)))[pieces]
+        self._places, self.normals = origin + skin.points @ axes.T, skin.normals @ axes.T
+        self.triangles = skin.triangles if np.linalg.det(axes) > 0 else skin.triangles[:, ::-1]
+
+    def with_offset(self, offset: float) -> "FittedSurface":
+        """The same fit with another offset, at almost no cost."""
+        other = copy.copy(self)
+        other._offset = offset
+        return other
+
+    @property
+    def points(self) -> Array:
+        return self._places + self._offset * self.normals
+
+    @property
+    def moved(self) -> Array:
+        return np.abs(self._offset - self._heights)
+
+    @property
+    def warnings(self) -> list[str]:
+        before, after = (face_normals(at, self.triangles) for at in (self._places, self.points))
+        turned = length(before)[dot(before, after) < 0].sum() / length(before).sum()
+        return [
+            *self._outcome.warnings,
+            *advice.narrow_necks(self._places[self.narrow], self._outcome.narrowest),
             *advice.folded(float(turned)),
         ]
 
@@ -75,18 +94,13 @@ class FittedSurface:
         return "\n".join([
             f"Fitted {self._outcome.account}.",
             f"{len(self.points):,} points in {pieces:,} piece{'s' * (pieces > 1)}, with an area of "
-            f"{self._area:.5g}.",
+            f"{length(face_normals(self.points, self.triangles)).sum() / 2:.5g}.",
             f"Smoothing length {self.smoothing:.3g}. Points moved by "
             f"{typical:.2g} typically, and by {self.moved.max():.2g} at most.",
             *(f"Warning: {warning}" for warning in self.warnings),
         ])  # fmt: skip
 
     __repr__ = __str__
-
-    @cached_property
-    def _weights(self) -> Sparse:
-        with stage("carrying arrays"):
-            return carrier(self._outcome.fit)
 
     @cached_property
     def _nearest(self) -> Array:
@@ -97,13 +111,6 @@ class FittedSurface:
             np.maximum.reduceat(weights.data, weights.indptr[:-1]), counts
         )
         return np.maximum.reduceat(np.where(best, weights.indices, 0), weights.indptr[:-1])
-
-    @cached_property
-    def moved(self) -> Array:
-        """(n,) each point's distance from the measured surface there, the offset included."""
-        fit = self._outcome.fit
-        upwards = np.sign(dot(self.normals, fit.skin.normals))
-        return np.abs(self._offset - upwards * (self._weights @ fit.heights))
 
     def _measured(self, values: ArrayLike, sources: Array) -> Array:
         given = np.asarray(values)
@@ -121,20 +128,22 @@ class FittedSurface:
         such as labels, are those of the nearest measurement.
         """
         measured = self._measured(values, self._outcome.sources)
-        if measured.dtype.kind != "f":
+        if measured.dtype.kind != "f" or not self.smoothing:  # unsmoothed points are the input's
             return measured[self._nearest]
-        if not self.smoothing:
-            return measured[self._nearest]  # the points are the input's own
         columns = self._weights @ measured.reshape(len(measured), -1)
         return columns.reshape(-1, *measured.shape[1:])
 
+    def labels(self, labels: ArrayLike) -> Array:
+        """(n,) the input's labels at the fitted points, never averaged, whatever their type."""
+        return self._measured(labels, self._outcome.sources[self._nearest])
+
     def contacts(self, labels: ArrayLike) -> Array:
         """(n,) for a fit of these labels: the other label that touches each point, or 0."""
-        own = self._measured(labels, self._outcome.sources)[self._nearest]
+        own = self.labels(labels)
         if self._outcome.beside is None:
             return np.zeros_like(own)
-        other = self._measured(labels, self._outcome.beside)[self._nearest]
-        return np.where((other == own) | (other != other), 0, other).astype(own.dtype)
+        other = self._measured(labels, self._outcome.beside[self._nearest])
+        return np.where(other == own, 0, np.nan_to_num(other)).astype(own.dtype)
 
     def level_set(self, values: ArrayLike, label: float | None = None) -> Array:
         """(n,) values for a `LevelSet` target, whose edge then lies between the fitted points.

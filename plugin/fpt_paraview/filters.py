@@ -9,14 +9,15 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 from fpt_core.distributed.ranks import MpiRanks
 from fpt_core.ranks import NeedsOneRank
 
-from .apply import parallel, results
+from .apply import fitting, parallel, results
 from .apply.algorithm import Algorithm
 from .apply.cache import Stage
 from .panels import properties
 from .panels.declaration import FromBounds, Settings, spaced
-from .vtk_data import to_vtk
+from .panels.fitting import FIT_SURFACE
+from .vtk_data import fit_input, to_vtk
 from .vtk_data.arrays import Pool, Result, SurfaceArrays
-from .vtk_data.from_vtk import read_surface
+from .vtk_data.from_vtk import blocks_of, read_surface
 
 
 class SurfaceFilter(Algorithm):
@@ -119,6 +120,44 @@ class SamplePaths(SurfaceFilter):
     properties = properties.SAMPLE_PATHS
     compute = results.sample_paths
     write = to_vtk.fill_paths
+
+
+class FitSurface(Algorithm):
+    """The smooth surface behind a label volume, a stepped or noisy mesh, or a noisy cloud."""
+
+    inputs = 1
+    properties = FIT_SURFACE
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**values)
+        self._cache = Stage()
+
+    def execute(self, source: Any, output: Any) -> list[str]:
+        """Under MPI the fit is made on rank 0, and the next filter deals its points out."""
+        settings, ranks = self.settings(), self._ranks
+        parts = fit_input.parts_of(source, settings)
+        versions = [block.GetMTime() for block in blocks_of(source)]
+        if ranks:
+            gathered, versions = ranks.gather(parts), ranks.joined(versions)
+            if ranks.rank:
+                return []
+            parts = [part for some in gathered for part in some]
+        offset = settings.pop("Offset")
+        fitted, arrays, warnings = self._cache.then(
+            "fit", lambda: fitting.fit(fit_input.joined(parts), settings), (versions, settings)
+        ).value
+        fitted = fitted.with_offset(offset)
+        to_vtk.fill_surface(
+            output, fitted.points, fitted.triangles, arrays | fitting.own_arrays(fitted)
+        )
+        output.GetFieldData().PassData(source.GetFieldData())
+        stale = "FPTReport|AverageTime|EscapeRate" + "|LengthUnit" * any(settings["VoxelSize"])
+        to_vtk.remove_arrays(output, stale)
+        report = [str(fitted), *(f"Warning: {warning}" for warning in warnings)]
+        to_vtk.add_field_array(output, "FitReport", "\n".join(report))
+        if settings["Kind"] == "Auto":
+            self._say_once(report[0].splitlines()[0])
+        return warnings + fitted.warnings
 
 
 def _placed(value: Any, points: np.ndarray, pool: Pool) -> Any:

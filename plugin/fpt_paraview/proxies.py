@@ -6,11 +6,17 @@ from typing import Any
 from paraview.util.vtkAlgorithm import smhint, smproperty, smproxy
 
 from .apply.algorithm import Algorithm
-from .filters import FirstPassageTime, SamplePaths, SurfaceGeometry, SurvivalCurve
+from .filters import FirstPassageTime, FitSurface, SamplePaths, SurfaceGeometry, SurvivalCurve
 from .panels.declaration import spaced
 from .panels.panel import panel_xml
 from .readers import mesh_files, point_files
-from .sources import PointFileReader, SampleSurface, SurfaceFileReader
+from .sources import (
+    GzippedMRCReader,
+    PointFileReader,
+    SampleLabels,
+    SampleSurface,
+    SurfaceFileReader,
+)
 
 _MENU = '<ShowInMenu category="First Passage"/>'
 _KEEP_INPUT = '<Visibility replace_input="0"/>'
@@ -23,12 +29,16 @@ def declare_proxies() -> dict[str, Any]:
     # A script's OpenDataFile takes the reader whose inner name sorts first. This one must not
     # displace ParaView's own, of which the last is "stlreader".
     meshes = partial(meshes, name="surfacefilereader")
+    volumes = partial(smproxy.reader, "Gzipped MRC volumes", extensions=["mrc.gz", "rec.gz"])
     declared = [
+        (FitSurface, smproxy.filter, _MENU),
         (FirstPassageTime, smproxy.filter, _MENU),
         (SurfaceGeometry, smproxy.filter, _MENU),
         (SurvivalCurve, smproxy.filter, _MENU + _CHART),
         (SamplePaths, smproxy.filter, _MENU + _KEEP_INPUT),
         (SampleSurface, smproxy.source, _MENU),
+        (SampleLabels, smproxy.source, _MENU),
+        (GzippedMRCReader, volumes, ""),
         (PointFileReader, points, ""),
         (SurfaceFileReader, meshes, ""),
     ]

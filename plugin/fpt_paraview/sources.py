@@ -4,6 +4,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkImageData
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from fpt_core import InputError, shapes
@@ -11,11 +13,14 @@ from fpt_core import InputError, shapes
 from .apply.algorithm import Algorithm
 from .apply.cache import Stage
 from .panels import properties
+from .panels.fitting import GZIPPED_MRC_READER, SAMPLE_LABELS
 from .readers import surfaces
 from .readers.frames import Frames, may_have_frames
 from .readers.point_files import PointFile, read_point_file
 from .readers.refusals import naming
+from .readers.volumes import read_volume
 from .vtk_data import to_vtk
+from .vtk_data.volumes import Volume, as_image
 
 
 class SampleSurface(Algorithm):
@@ -42,6 +47,58 @@ class SampleSurface(Algorithm):
         }
         to_vtk.fill_surface(output, sample.points, sample.triangles, exact)
         return []
+
+
+class VolumeSource(Algorithm):
+    """VTK wants an image's extent before its voxels, so the image is made first, and kept."""
+
+    output_type = "vtkImageData"
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**values)
+        self._cache = Stage()
+
+    def image(self) -> tuple[Any, list[str]]:
+        """And its warnings."""
+        raise NotImplementedError
+
+    def _kept(self) -> tuple[Any, list[str]]:
+        return self._cache.then("image", self.image, self.GetMTime()).value
+
+    def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:
+        info, image = out_info.GetInformationObject(0), vtkImageData()
+        with suppress(InputError, MemoryError):  # `execute` meets it again, and reports it
+            image = self._kept()[0]
+        info.Set(Pipeline.WHOLE_EXTENT(), image.GetExtent(), 6)
+        info.Set(image.SPACING(), image.GetSpacing(), 3)
+        info.Set(image.ORIGIN(), image.GetOrigin(), 3)
+        return 1
+
+    def execute(self, source: None, output: Any) -> list[str]:
+        image, warnings = self._kept()
+        output.ShallowCopy(image)
+        return warnings
+
+
+class SampleLabels(VolumeSource):
+    """A segmented spine to try Fit Surface on: 1 is the spine, and 2 a synapse on its head."""
+
+    properties = SAMPLE_LABELS
+
+    def image(self) -> tuple[Any, list[str]]:
+        settings = self.settings()
+        size, membrane = settings["VoxelSize"], settings["Labelled"] == "Membrane"
+        labels, origin = shapes.segmented_spine(size, membrane=membrane)
+        return as_image(Volume(labels, np.array(size), origin)), []
+
+
+class GzippedMRCReader(VolumeSource):
+    """Reads a .mrc.gz or .rec.gz volume, as ParaView's own reader does one that is unpacked."""
+
+    properties = GZIPPED_MRC_READER
+
+    def image(self) -> tuple[Any, list[str]]:
+        return read_volume(_chosen_file(self))
 
 
 class SurfaceFileReader(Algorithm):

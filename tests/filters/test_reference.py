@@ -3,10 +3,22 @@
 import re
 
 from fpt_core import shapes
-from fpt_paraview.filters import FirstPassageTime, SamplePaths, SurfaceGeometry, SurvivalCurve
+from fpt_paraview.filters import (
+    FirstPassageTime,
+    FitSurface,
+    SamplePaths,
+    SurfaceGeometry,
+    SurvivalCurve,
+)
 from fpt_paraview.panels import properties
 from fpt_paraview.panels.declaration import FromBounds
-from fpt_paraview.sources import PointFileReader, SampleSurface, SurfaceFileReader
+from fpt_paraview.sources import (
+    GzippedMRCReader,
+    PointFileReader,
+    SampleLabels,
+    SampleSurface,
+    SurfaceFileReader,
+)
 from tests.filters.data import names, sphere, update
 
 ALGORITHMS = [
@@ -14,7 +26,10 @@ ALGORITHMS = [
     SurfaceGeometry,
     SurvivalCurve,
     SamplePaths,
+    FitSurface,
     SampleSurface,
+    SampleLabels,
+    GzippedMRCReader,
     PointFileReader,
     SurfaceFileReader,
 ]
@@ -51,6 +66,7 @@ def test_arrays(checkout):
         SamplePaths(NumberOfPaths=2),
     ]
     outputs = [update(algorithm, sphere(500)) for algorithm in algorithms]
+    outputs.append(update(FitSurface(Label=1), update(SampleLabels(VoxelSize=(0.1,) * 3))))
     holders = [output.GetAttributesAsFieldData(kind) for output in outputs for kind in range(7)]
     found = {re.sub(r"_\d+", "_k", name) for holder in holders if holder for name in names(holder)}
     assert {line.split("`")[1] for line in rows(checkout, 3)} == found

@@ -1,4 +1,4 @@
-"""The flags of `fpt solve`, made from the filter's table of properties."""
+"""The flags of `fpt solve` and `fpt fit`, made from the filters' tables of properties."""
 
 import argparse
 import re
@@ -6,16 +6,34 @@ from pathlib import Path
 from typing import Any
 
 from ..panels.declaration import FromBounds, Property, spaced
+from ..panels.fitting import FIT_SURFACE
 from ..panels.properties import FIRST_PASSAGE_TIME
 from .messages import CommandError
 
 _PROPERTIES = {prop.name: prop for prop in FIRST_PASSAGE_TIME}
 
 
+def add_fit_flags(parser: argparse.ArgumentParser) -> None:
+    _add_files(parser)
+    _add_properties(parser, FIT_SURFACE)
+
+
 def add_flags(parser: argparse.ArgumentParser) -> None:
+    """Those of `fpt solve`."""
+    _add_files(parser)
+    short = parser.add_argument_group("Short forms of the target").add_mutually_exclusive_group()
+    plane, sphere = ("OX", "OY", "OZ", "NX", "NY", "NZ"), ("CX", "CY", "CZ", "R")
+    short.add_argument("--plane", nargs=6, type=float, metavar=plane, help="origin and normal")
+    short.add_argument("--sphere", nargs=4, type=float, metavar=sphere, help="centre and radius")
+    short.add_argument("--open-edges", action="store_true", help="the rims of an open surface")
+    _add_properties(parser, FIRST_PASSAGE_TIME)
+    _add_properties(parser, tuple(prop for prop in FIT_SURFACE if prop.name not in _PROPERTIES))
+
+
+def _add_files(parser: argparse.ArgumentParser) -> None:
     # Before Python 3.14, argparse takes -1e-3 for a flag.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
-    parser.add_argument("input", type=Path, help="a surface or a point file")
+    parser.add_argument("input", type=Path, help="a label volume, a surface or a point file")
     parser.add_argument(
         "-o", "--output", type=Path, required=True, help="the .vtp or .csv file to write"
     )
@@ -23,16 +41,14 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         "--frame",
         type=frame,
         metavar="TIME|all",
-        help="the frame of a point file to solve, by its value in the column of frames or times",
+        help="the frame of a point file to use, by its value in the column of frames or times",
     )
-    short = parser.add_argument_group("Short forms of the target").add_mutually_exclusive_group()
-    plane, sphere = ("OX", "OY", "OZ", "NX", "NY", "NZ"), ("CX", "CY", "CZ", "R")
-    short.add_argument("--plane", nargs=6, type=float, metavar=plane, help="origin and normal")
-    short.add_argument("--sphere", nargs=4, type=float, metavar=sphere, help="centre and radius")
-    short.add_argument("--open-edges", action="store_true", help="the rims of an open surface")
-    titles = {prop.group: prop.group.label if prop.group else None for prop in FIRST_PASSAGE_TIME}
+
+
+def _add_properties(parser: argparse.ArgumentParser, table: tuple[Property, ...]) -> None:
+    titles = {prop.group: prop.group.label if prop.group else None for prop in table}
     sections = {group: parser.add_argument_group(title) for group, title in titles.items()}
-    for prop in FIRST_PASSAGE_TIME:
+    for prop in table:
         sections[prop.group].add_argument(
             _flag(prop.name), dest=prop.name, default=argparse.SUPPRESS, **_options(prop)
         )
@@ -40,6 +56,11 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 def frame(word: str) -> float | str:
     return word if word == "all" else float(word)
+
+
+def fit_values(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The properties of Fit Surface that the flags set."""
+    return {prop.name: vars(arguments)[prop.name] for prop in FIT_SURFACE if prop.name in arguments}
 
 
 def property_values(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -81,6 +102,7 @@ def _options(prop: Property) -> dict[str, Any]:
         "number": {"type": float, "metavar": "VALUE"},
         "vector": {"type": float, "nargs": 3, "metavar": ("X", "Y", "Z")},
         "array": {"metavar": "NAME"},
+        "text": {"metavar": "TEXT"},
         "choice": {
             "type": lambda word: spellings.get(_dashed(word), word),
             "metavar": "|".join(spellings),

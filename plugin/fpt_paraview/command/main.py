@@ -14,6 +14,7 @@ from .messages import CommandError, say
 
 _SUMMARIES = {
     "solve": "compute first passage times from a file to a file, without ParaView",
+    "fit": "fit a smooth surface to a label volume, a stepped mesh or a noisy cloud",
     **PROGRAMS,
     "install": "make the plugin load in a ParaView started the ordinary way, for this user",
     "uninstall": "undo `fpt install`",
@@ -38,12 +39,16 @@ def main(words: list[str] | None = None) -> int:
 def _run(words: list[str]) -> int:
     if words and words[0] in PROGRAMS:  # every other word is ParaView's, --help too
         return launch(words[0], words[1:])
-    arguments = _parser(solving="solve" in words[:1]).parse_args(words)
+    arguments = _parser(words[0] if words else "").parse_args(words)
     match arguments.command:
         case "solve":
             from .solve import solve
 
             solve(arguments)
+        case "fit":
+            from .fit import fit
+
+            fit(arguments)
         case "install":
             install()
         case "uninstall":
@@ -56,7 +61,7 @@ def _run(words: list[str]) -> int:
     return 0
 
 
-def _parser(solving: bool) -> argparse.ArgumentParser:
+def _parser(command: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="fpt", description="First passage times of diffusion on surfaces.", allow_abbrev=False
     )
@@ -72,11 +77,14 @@ def _parser(solving: bool) -> argparse.ArgumentParser:
     parsers["zip"].add_argument(
         "-o", "--output", type=Path, default=Path("FirstPassage.zip"), help="default: %(default)s"
     )
-    if solving:  # the numerics are slow to import, and `fpt doctor` must run when they are broken
-        from .flags import add_flags
+    # The numerics are slow to import, and `fpt doctor` must run when they are broken.
+    if command in ("solve", "fit"):
+        from .flags import add_fit_flags, add_flags
 
         parsers["solve"].usage = "fpt solve input TARGET [options] -o OUTPUT"
+        parsers["fit"].usage = "fpt fit input [options] -o OUTPUT"
         add_flags(parsers["solve"])
+        add_fit_flags(parsers["fit"])
     return parser
 
 

@@ -37,7 +37,7 @@ class Group:
 @dataclass(frozen=True)
 class Property:
     name: str
-    kind: Literal["flag", "integer", "number", "vector", "choice", "array", "file"]
+    kind: Literal["flag", "integer", "number", "vector", "choice", "array", "file", "text"]
     default: Any
     doc: str
     group: Group | None = None
@@ -66,6 +66,8 @@ class Property:
             given = tuple(given[0])
         if self.kind == "array":
             return _array_name(given)
+        if self.kind == "text":
+            return ",".join(str(part) for part in given if part is not None)
         if self.kind == "vector":
             x, y, z = given
             return float(x), float(y), float(z)

@@ -5,7 +5,8 @@ from xml.etree.ElementTree import Element, tostring
 
 from .declaration import FromBounds, Group, Property
 
-_TYPES = {"number": "Double", "vector": "Double", "array": "String", "file": "String"}
+_TYPES = dict.fromkeys(["number", "vector"], "Double")
+_TYPES |= dict.fromkeys(["array", "file", "text"], "String")
 
 
 class Declared(Protocol):

@@ -5,11 +5,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLUnstructuredGridReader
+from vtkmodules.vtkIOXML import (
+    vtkXMLImageDataReader,
+    vtkXMLPolyDataReader,
+    vtkXMLUnstructuredGridReader,
+)
 
 from fpt_core import InputError
 
-from . import mesh_files, point_files, surfaces, vtk_files
+from . import mesh_files, point_files, surfaces, volumes, vtk_files
 
 Read = tuple[Any, list[str]]  # VTK data, and the warnings
 
@@ -17,9 +21,11 @@ Read = tuple[Any, list[str]]  # VTK data, and the warnings
 READERS: dict[str, Callable[[Path], Read]] = {
     ".vtp": partial(vtk_files.read_xml, vtkXMLPolyDataReader),
     ".vtu": partial(vtk_files.read_xml, vtkXMLUnstructuredGridReader),
+    ".vti": partial(vtk_files.read_xml, vtkXMLImageDataReader),
     ".vtk": vtk_files.read_legacy,
     **{f".{kind}": surfaces.read_mesh for kind in mesh_files.EXTENSIONS},
     **{f".{kind}": surfaces.read_points for kind in point_files.EXTENSIONS},
+    **dict.fromkeys(volumes.FORMATS, volumes.read_volume),
 }
 
 

@@ -25,7 +25,7 @@ def read_legacy(path: Path) -> tuple[Any, list[str]]:
             content = _LEGACY_SINGLES.sub(rb"\1double", content)
         reader.SetBinaryInputString(content, len(content))
         reader.ReadFromInputStringOn()
-        return _run(reader, path)
+        return run_reader(reader, path)
 
 
 def read_xml(kind: type, path: Path) -> tuple[Any, list[str]]:
@@ -35,10 +35,10 @@ def read_xml(kind: type, path: Path) -> tuple[Any, list[str]]:
         if singles:
             reader.SetInputString(content)
             reader.ReadFromInputStringOn()
-        return _run(reader, path)
+        return run_reader(reader, path)
 
 
-def _run(reader: Any, path: Path) -> tuple[Any, list[str]]:
+def run_reader(reader: Any, path: Path) -> tuple[Any, list[str]]:
     """VTK's readers raise nothing: they print, and hand on whatever they have read so far."""
     messages, usual = vtkStringOutputWindow(), vtkOutputWindow.GetInstance()
     vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)

@@ -57,7 +57,7 @@ def read_surface(
     weights = {name: _joined([_weights(b, settings[name]) for b in blocks]) for name in numeric}
     meshed = any(pool([len(triangles)]))
     return SurfaceArrays(
-        points=_joined([b.points if meshed else _shown_points(b) for b in blocks], (3,)),
+        points=_joined([b.points if meshed else shown_points(b) for b in blocks], (3,)),
         triangles=triangles if meshed else None,
         normals=_normals(blocks, pool) if settings["UseNormals"] else None,
         fields={p.name: _field(blocks, p, settings[p.name], pool) for p in chosen},
@@ -69,7 +69,7 @@ def _joined(parts: list[Any], each: tuple[int, ...] = ()) -> np.ndarray:
     return np.concatenate([np.empty((0, *each)), *parts], dtype=float)
 
 
-def _shown_points(block: Block) -> np.ndarray:
+def shown_points(block: Block) -> np.ndarray:
     """In a cloud, only the lack of a position keeps a hidden point out of the surface."""
     hidden = block.hidden_points
     return np.where(hidden[:, None], np.nan, block.points) if hidden.any() else block.points
@@ -120,10 +120,10 @@ def _point_values(block: Block, array: ArrayName, labels: bool) -> np.ndarray | 
         on_points = block.data.GetPointData().GetArray(array.name)
         return None if on_points is None else numbers(on_points)
     values = numbers(block.data.GetCellData().GetArray(array.name))
-    return _lowest_labels(block, values) if labels else _means(block, values)
+    return lowest_labels(block, values) if labels else cell_means(block, values)
 
 
-def _lowest_labels(block: Block, labels: np.ndarray) -> np.ndarray:
+def lowest_labels(block: Block, labels: np.ndarray) -> np.ndarray:
     """A marked cell, be it a line, marks all its corners. The lowest wins, as among targets."""
     corners, counts = block.cells.only(block.shown)
     marks = np.repeat(labels[block.shown], counts, axis=0)
@@ -132,7 +132,7 @@ def _lowest_labels(block: Block, labels: np.ndarray) -> np.ndarray:
     return np.where(lowest < np.inf, lowest, 0)
 
 
-def _means(block: Block, values: np.ndarray) -> np.ndarray:
+def cell_means(block: Block, values: np.ndarray) -> np.ndarray:
     """Over each point's faces. Where it has none: its ghost faces, or else lines and vertices."""
     means = np.full((block.size, *values.shape[1:]), np.nan)
     for chosen in block.shown & ~block.faces, block.faces & ~block.own_cells, _counted(block):

@@ -50,7 +50,11 @@ def add_result(output: Any, result: Result) -> None:
             block.GetPointData().SetActiveScalars(first)
     for data in [output, *blocks_of(output)]:
         for name, value in result.field_arrays.items():
-            data.GetFieldData().AddArray(_array(name, value))
+            add_field_array(data, name, value)
+
+
+def add_field_array(data: Any, name: str, value: np.ndarray | float | str) -> None:
+    data.GetFieldData().AddArray(_array(name, value))
 
 
 def fill_table(table: Any, result: Result) -> None:

@@ -1,0 +1,94 @@
+"""What Fit Surface computes: a volume or a measured surface in, a mesh and its arrays out."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+import fpt_core as fpt
+from fpt_core.fitted import FittedSurface
+from fpt_core.fitting.advice import LONGEST_VOXEL
+
+from ..panels.declaration import Settings
+from ..vtk_data.measured import MOST_LABELS, Measured
+from ..vtk_data.volumes import Volume
+
+Arrays = dict[str, np.ndarray]
+FEWEST_SLICES = 8  # with fewer, a voxel may be as many times deeper than wide by chance
+
+
+def fit(given: Volume | Measured, settings: Settings) -> tuple[FittedSurface, Arrays, list[str]]:
+    """With no offset; the input's arrays on it; and the warnings about a volume's header."""
+    options = {"kind": settings["Kind"].lower(), "smoothing": settings["Smoothing"] or None}
+    if isinstance(given, Measured):
+        fitted = fpt.fit_surface(given.points, given.triangles, **options)
+        unused = bool(settings["Label"] or any(settings["VoxelSize"]))
+        warning = "Label and Voxel Size were ignored, since the input is no volume. Clear them."
+        return fitted, _of_surface(fitted, given), [warning] * unused
+    volume, warnings = _with_true_size(given, np.array(settings["VoxelSize"]))
+    origin = volume.origin + volume.direction @ (volume.first * volume.size)
+    fitted = fpt.fit_labels(
+        volume.labels, volume.size, origin, direction=volume.direction,
+        label=chosen_labels(settings["Label"]), **options,
+    )  # fmt: skip
+    return fitted, _of_volume(fitted, volume), warnings
+
+
+def chosen_labels(text: str) -> list[float] | None:
+    try:
+        return [float(word) for word in re.findall(r"[^\s,;\[\]()]+", text)] or None
+    except ValueError:
+        raise fpt.InputError(
+            f"Label is {text!r}. Give numbers, such as 2 or 1,2, or nothing for all labels."
+        ) from None
+
+
+def _with_true_size(volume: Volume, given: np.ndarray) -> tuple[Volume, list[str]]:
+    size, warnings = given, []
+    if not given.any():
+        size = volume.size
+        slices, usual = np.array(volume.labels.shape), np.median(size)
+        # Some programs write the depth of the whole stack where that of one slice belongs.
+        whole_stack = np.isclose(size, slices * usual, rtol=1e-3) & (slices >= FEWEST_SLICES)
+        wrong = whole_stack | (size > LONGEST_VOXEL * usual) | (size < usual / LONGEST_VOXEL)
+        if wrong.any():
+            size = np.where(wrong, usual, size)
+            warnings = [
+                f"Set Voxel Size (--voxel-size): the file's voxel of {_sides(volume.size)} cannot "
+                f"be right. It was taken as {_sides(size)}, and every time depends on that guess."
+            ]
+    scale = np.divide(size, volume.size, out=np.ones(3), where=volume.size > 0)
+    origin = volume.direction @ (scale * (volume.origin @ volume.direction))
+    return replace(volume, size=size, origin=origin), warnings
+
+
+def _sides(size: np.ndarray) -> str:
+    return " × ".join(f"{side:.5g}" for side in size)
+
+
+def _of_volume(fitted: FittedSurface, volume: Volume) -> Arrays:
+    own, contacts = fitted.labels(volume.labels), fitted.contacts(volume.labels)
+    arrays = {name: fitted.carry(values) for name, values in volume.others.items()}
+    labels, counts = np.unique(np.r_[own, contacts[contacts != 0]], return_counts=True)
+    partial = np.flatnonzero(counts < len(own))  # one that covers the surface has no edge
+    for label in np.sort(labels[partial[np.argsort(-counts[partial])[:MOST_LABELS]]]):
+        arrays[f"LevelSet_{label:.15g}"] = fitted.level_set(volume.labels, label)
+    return arrays | {"Label": own, "Contact": contacts}
+
+
+def _of_surface(fitted: FittedSurface, given: Measured) -> Arrays:
+    arrays = {name: fitted.carry(values) for name, values in given.arrays.items()}
+    for (name, label), shares in given.shares.items():
+        is_mask = [key for key in given.shares if key[0] == name] == [(name, 1)]
+        if not shares.all():
+            arrays[f"LevelSet_{name}{'' if is_mask else f'_{label}'}"] = fitted.level_set(shares)
+    return arrays
+
+
+def own_arrays(fitted: FittedSurface) -> Arrays:
+    return {
+        "Normals": fitted.normals,
+        "Moved": fitted.moved,
+        "Piece": fitted.pieces,
+        "NarrowNeck": fitted.narrow,
+    }

@@ -1,0 +1,83 @@
+"""Running the filters from a terminal: progress, warnings, and errors as one line."""
+
+import shutil
+import sys
+from pathlib import Path
+from typing import Any, TypeVar
+
+from vtkmodules.vtkCommonCore import vtkCommand
+
+from fpt_core import InputError
+
+from ..apply.algorithm import Algorithm
+from ..readers.formats import read
+from .messages import CommandError, say
+
+Filter = TypeVar("Filter", bound=Algorithm)
+
+
+def configured(kind: type[Filter], values: dict[str, Any]) -> Filter:
+    """Refuses a bad number, which is best done before a large file is read."""
+    try:
+        algorithm = kind(**values)
+        algorithm.settings()
+    except InputError as error:
+        raise CommandError(str(error)) from None
+    algorithm.quiet = True
+    algorithm.AddObserver(vtkCommand.ProgressEvent, _show_progress)
+    return algorithm
+
+
+def load(path: Path, frame: float | str | None) -> Any:
+    try:
+        data, warnings = read(path, frame)
+    except InputError as error:
+        raise CommandError(str(error)) from None
+    warn(warnings)
+    return data
+
+
+def run(algorithm: Algorithm, data: Any) -> Any:
+    algorithm.SetInputDataObject(data)
+    algorithm.Update()
+    _show_line("")
+    if algorithm.failure:
+        raise CommandError(algorithm.failure + _list_arrays(data, algorithm.failure))
+    return algorithm.GetOutputDataObject(0)
+
+
+def print_report(algorithm: Algorithm, name: str, more: tuple[str, ...] = ()) -> None:
+    """The field array of this name, without its warnings, which go to standard error."""
+    report = algorithm.GetOutputDataObject(0).GetFieldData().GetAbstractArray(name)
+    lines = [*map(report.GetValue, range(report.GetNumberOfValues())), *more]
+    print(
+        *(line for line in lines if not any(text in line for text in algorithm.warnings)),
+        sep="\n",
+        flush=True,
+    )
+    warn(algorithm.warnings)
+
+
+def warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        say(f"warning: {warning}")
+
+
+def _show_progress(algorithm: Any, event: str) -> None:
+    if stage := algorithm.GetProgressText():
+        _show_line(f"{stage} {algorithm.GetProgress():.0%}")
+
+
+def _show_line(text: str) -> None:
+    if sys.stderr.isatty():
+        width = shutil.get_terminal_size().columns - 1
+        print(f"\r{text[:width]:{width}}\r", end="", file=sys.stderr, flush=True)
+
+
+def _list_arrays(data: Any, failure: str) -> str:
+    """There is no panel here that lists them."""
+    if "no numeric array" not in failure:
+        return ""
+    holders = data.GetPointData(), data.GetCellData()
+    names = [repr(h.GetArrayName(i)) for h in holders for i in range(h.GetNumberOfArrays())]
+    return f" The file has {', '.join(names) or 'no arrays'}."
