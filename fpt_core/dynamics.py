@@ -34,6 +34,9 @@ class Dynamics:
         U, which adds −D∇U to the drift.
     noise : (3, m) array, in length/√time, optional
         b itself, instead of the diffusivity.
+    loss_rate : float, in 1/time, optional
+        The rate at which particles leave the surface, as by unbinding. A path then ends at a target
+        or by loss, whichever comes first.
 
     Examples
     --------
@@ -52,6 +55,7 @@ class Dynamics:
     drift: ArrayLike | None = None
     potential: ArrayLike | None = None
     noise: ArrayLike | None = None
+    loss_rate: ArrayLike = 0.0
 
 
 def coefficients(geometry: Geometry, dynamics: Dynamics) -> Coefficients:
@@ -66,7 +70,9 @@ def coefficients(geometry: Geometry, dynamics: Dynamics) -> Coefficients:
     if dynamics.potential is not None:
         given = nodes.gather(dynamics.potential, "potential")
         potential = given if np.ptp(given) else None
-    return Coefficients(scale, anisotropy, drift, potential)
+    loss = nodes.gather(dynamics.loss_rate, "loss rate")
+    _refuse(geometry, loss < 0, "is negative", "Give 0 where nothing is lost.", "loss rate")
+    return Coefficients(scale, anisotropy, drift, potential, loss if loss.any() else None)
 
 
 def _diffusion(geometry: Geometry, dynamics: Dynamics) -> tuple[Array, Array | None]:
@@ -106,8 +112,10 @@ def _diffusion(geometry: Geometry, dynamics: Dynamics) -> tuple[Array, Array | N
     return scale, anisotropy if excess.max() > ISOTROPIC else None
 
 
-def _refuse(geometry: Geometry, bad: Array, fault: str, remedy: str) -> None:
+def _refuse(
+    geometry: Geometry, bad: Array, fault: str, remedy: str, name: str = "diffusivity"
+) -> None:
     if bad.any():
         first = geometry.nodes.source[bad].min()
         where = "" if bad.all() else f" at {bad.sum()} of the points, the first being point {first}"
-        raise InputError(f"The diffusivity {fault}{where}. {remedy}")
+        raise InputError(f"The {name} {fault}{where}. {remedy}")

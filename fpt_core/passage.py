@@ -158,6 +158,8 @@ class FirstPassage:
     def mean_time(self) -> Array:
         """The mean first passage time E[τ], which solves L u = −1.
 
+        With a loss rate, τ is the time until the particle reaches a target or is lost.
+
         Returns
         -------
         (n,) array, in units of time
@@ -261,7 +263,7 @@ class FirstPassage:
         Returns
         -------
         (n, targets) array
-            A row sums to 1, or is 0 where no target can be reached.
+            A row sums to 1 less the chance of loss, or is 0 where no target can be reached.
 
         Examples
         --------
@@ -414,9 +416,10 @@ class FirstPassage:
             sample = paths.simulate(
                 self._problem, as_vector(start, "start"), count, seed, keep, time_step
             )
-        warnings = self._surface._warnings(None) + checks.target_warnings(self._problem)
-        warnings += advice.long_steps(sample[0].mean() / time_step) if time_step else []
-        return paths.Paths(*sample, warnings)
+        sample.warnings.extend(self._surface._warnings(None))
+        sample.warnings.extend(checks.target_warnings(self._problem))
+        sample.warnings.extend(advice.long_steps(sample.mean / time_step) if time_step else [])
+        return sample
 
     @_on_one_rank
     def interpolate(self, values: ArrayLike, positions: ArrayLike) -> Array:

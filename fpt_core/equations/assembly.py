@@ -53,7 +53,7 @@ def assemble(
             kept = geometry.laplacian if plain else None
             parts.append(low_order_rows(mesh, domain, terms, left, monotone, kept))
     with stage("rows"):
-        return System.of(parts, domain, terms.scale)
+        return System.of(parts, domain, terms)
 
 
 def low_order_system(
@@ -62,7 +62,7 @@ def low_order_system(
     """`assemble` for bare triangles."""
     left, parts = _set_aside(domain, foreign)
     parts += [low_order_rows(mesh, domain, terms, left, monotone)] if left.any() else []
-    return System.of(parts, domain, terms.scale)
+    return System.of(parts, domain, terms)
 
 
 def _set_aside(domain: Domain, foreign: Array | None) -> tuple[Array, list[Rows]]:

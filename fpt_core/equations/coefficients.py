@@ -6,7 +6,7 @@ from ..arrays import Array, dot
 
 
 class Coefficients(NamedTuple):
-    """L = scale × (T:∇∇ + drift·∇ − T∇U·∇) at the nodes, with T = I + anisotropy.
+    """L = scale × (T:∇∇ + drift·∇ − T∇U·∇) − loss at the nodes, with T = I + anisotropy.
 
     The anisotropy is tangential and traceless. A term that is absent is None.
     """
@@ -15,6 +15,7 @@ class Coefficients(NamedTuple):
     anisotropy: Array | None
     drift: Array | None
     potential: Array | None
+    loss: Array | None = None  # a rate, which the scale does not multiply
 
     def times(self, nodes: Array | slice, vectors: Array) -> Array:
         """T applied to one vector at each of the nodes."""

@@ -7,6 +7,7 @@ import scipy.sparse as sp
 
 from ..arrays import Array, Parts, Sparse
 from ..dispatch import twin
+from .coefficients import Coefficients
 from .domain import Domain
 from .rows import Exits, Rows
 
@@ -21,23 +22,29 @@ class System:
     areas: Array  # of the low-order rows, and 0 for the others
     exits: Exits  # with nodes numbered among the unknowns
     degrees: Array  # of every node's row; 0 where it has none
+    loss: Array  # the rate of vanishing, which the matrix's diagonal includes
 
     @classmethod
-    def of(cls, parts: list[Rows], domain: Domain, scale: Array) -> "System":
+    def of(cls, parts: list[Rows], domain: Domain, terms: Coefficients) -> "System":
         degrees, areas = np.zeros(domain.size, np.int8), np.zeros(domain.size)
         for rows in parts:
             degrees[rows.nodes] = rows.degree
             areas[rows.nodes] = 0 if rows.areas is None else rows.areas
         unknowns, number = np.flatnonzero(degrees), np.cumsum(degrees > 0, dtype=np.int32) - 1
         matrix = _merged(parts, np.maximum(number, 0), len(unknowns))
+        scale, loss = terms.scale[unknowns], np.zeros(len(unknowns))
+        if terms.loss is not None:
+            loss = terms.loss[unknowns]
+            matrix = (matrix - sp.diags(loss / scale)).tocsr()
         exits = Exits.joined([part for rows in parts for part in rows.exits], domain.size)
         return cls(
             unknowns,
             matrix,
-            scale[unknowns],
+            scale,
             areas[unknowns],
             exits._replace(nodes=number[exits.nodes]),
             degrees,
+            loss,
         )
 
     def inflow(self, at_exits: Array) -> Array:
@@ -53,6 +60,7 @@ class System:
             self.areas[keep],
             exits,
             self.degrees,
+            self.loss[keep],
         )
 
 

@@ -12,9 +12,9 @@ FIRST_ENTRIES = 7  # of a row: the node and a ring around it, which join up most
 
 
 def absorbing_part(system: System, ownership: Ownership) -> System:
-    """Without the nodes that lead to no exit, and those that lead to such a node."""
+    """Without the nodes that lead to no exit or loss, and those that lead to such a node."""
     matrix, unknowns = system.matrix, system.unknowns
-    leaving = marked(system.exits.nodes[system.exits.rates != 0], len(unknowns))
+    leaving = marked(system.exits.nodes[system.exits.rates != 0], len(unknowns)) | (system.loss > 0)
     count, group = _groups(matrix)
     if ownership.foreign is None and _all_leave_at_once(
         matrix, group, marked(group[leaving], count)

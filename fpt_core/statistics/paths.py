@@ -34,16 +34,19 @@ class Paths:
     Attributes
     ----------
     times : (count,) array, in units of time
-        Until each particle was absorbed.
+        Until each particle was absorbed or lost.
     paths : list of ((p, 3) array, (p,) array)
         The positions of the first few particles, and the times at which they were there.
     warnings : list of str
         Each doubt about the result.
+    captured : (count,) array of bool
+        Whether each particle reached a target. Without a loss rate, all do.
     """
 
     times: Array
     paths: list[tuple[Array, Array]]
     warnings: list[str]
+    captured: Array
 
     @property
     def mean(self) -> float:
@@ -62,7 +65,8 @@ class Paths:
 
 def simulate(
     problem: Problem, start: Array, count: int, seed: int, keep: int, time_step: float | None
-) -> tuple[Array, list[tuple[Array, Array]]]:
+) -> Paths:
+    """The warnings are left for the caller to add."""
     whole = all(isinstance(value, Integral) for value in (count, seed, keep))
     if not whole or min(count - 1, seed, keep) < 0:
         raise InputError("The count must be a whole number from 1 up, and seed and keep from 0 up.")
@@ -75,27 +79,29 @@ def simulate(
     triangle, place, barycentric = _locate(problem, start, axes, corners)
     ground = _ground(problem, axes, corners, mesh.triangles[triangle], barycentric, time_step)
 
-    def run(part: slice) -> list[tuple[float, Array]]:
+    def run(part: slice) -> list[tuple[float, bool, Array]]:
         random, results = np.random.default_rng([seed, part.start]), []
         for number in range(count)[part]:
             trail = np.empty((TRAIL if number < keep else 0, 4))
-            time, kept = walk(ground, triangle, place, random, BUDGET, trail)
+            life = np.inf if problem.terms.loss is None else random.standard_exponential()
+            time, captured, kept = walk(ground, triangle, place, life, random, BUDGET, trail)
             if np.isnan(time):
                 raise SolverError(
                     "A particle was not absorbed in 100 million moves: escape is too rare to "
                     "simulate. Use the mean time or the survival curve, or a longer time step."
                 )
-            results.append((time, trail[:kept].copy()))
+            results.append((time, captured, trail[:kept].copy()))
         return results
 
     results = [result for batch in each_batch(run, count, 16) for result in batch]
+    times, captured, trails = zip(*results, strict=True)
     paths = []
-    for _, trail in results[:keep]:
+    for trail in trails[:keep]:
         t = trail[:, 0].astype(int)
         paths.append(
             (mesh.points[mesh.triangles[t, 0]] + (trail[:, None, 1:3] @ axes[t])[:, 0], trail[:, 3])
         )
-    return np.array([time for time, _ in results]), paths
+    return Paths(np.array(times), paths, [], np.array(captured))
 
 
 def _planar(axes: Array, vectors: Array) -> Array:
@@ -181,7 +187,8 @@ def _ground(
     steps = steps if time_step is None else np.full(len(steps), float(time_step))
     reactivity = np.array([cut.reactivity for cut in cuts])
     layout = nodes, corners, inward, mesh.weights, sides, edge
-    motion = terms.scale[nodes], skew, drift, force, steps[nodes]
+    loss = np.zeros(nodes.shape) if terms.loss is None else terms.loss[nodes]
+    motion = terms.scale[nodes], skew, drift, force, steps[nodes], loss
     return Ground(*map(np.ascontiguousarray, (*layout, *motion, levels[:, nodes], reactivity, rim)))
 
 
@@ -199,7 +206,8 @@ def _step_lengths(problem: Problem, origin: int) -> Array:
         steps[near] = np.minimum(steps, limit)[near]
         beside_target |= near
     piece = connected_components(mesh.cover, directed=False)[1]
-    if piece[origin] not in piece[beside_target]:
+    ends_paths = beside_target | (problem.terms.loss is not None and problem.terms.loss > 0)
+    if piece[origin] not in piece[ends_paths]:
         raise InputError(CUT_OFF)
     # The least of step + growth × distance is the shortest path from a vertex joined to all nodes.
     ends = np.r_[i, np.full(size, size)], np.r_[j, :size]
@@ -208,12 +216,14 @@ def _step_lengths(problem: Problem, origin: int) -> Array:
 
 
 def _steps_that_follow_change(problem: Problem, i: Array, j: Array, distance: Array) -> Array:
-    """From how much the normal, the diffusivity and the drift change along the edges (i, j)."""
+    """From how much the normal, the diffusivity, drift and loss change along the edges (i, j)."""
     geometry, terms, size = problem.geometry, problem.terms, problem.geometry.size
     change = np.sqrt(np.maximum(1 - dot(geometry.axes[i], geometry.axes[j]) ** 2, 0))
     change += np.abs(np.log(terms.scale[i] / terms.scale[j]))
     if terms.anisotropy is not None:
         change += length((terms.anisotropy[i] - terms.anisotropy[j]).reshape(-1, 9)) / 2
+    if terms.loss is not None:
+        change += np.abs(terms.loss[i] - terms.loss[j]) / terms.loss.max()
     drift = np.zeros((size, 3)) if terms.drift is None else terms.drift
     if terms.potential is not None:
         drift = drift - geometry.gradient(terms.potential)[0]

@@ -24,7 +24,9 @@ def probabilities(problem: Problem, solution: Solution, separate_pieces: bool) -
     chances = np.stack([solution.solve(0.0, 1.0 * (at_exits == k)) for k in range(count)], axis=1)
     chances[inside, within] = 1
     chances = np.maximum(problem.ownership.from_owners(chances, 0), 0)
-    return chances / np.maximum(chances.sum(axis=1, keepdims=True), TINY)
+    # They add up to 1 but for rounding, unless some particles are lost on the way.
+    least = 1 if problem.ownership.ranks.any(problem.terms.loss is not None) else TINY
+    return chances / np.maximum(chances.sum(axis=1, keepdims=True), least)
 
 
 def conditional_times(solution: Solution, chances: Array) -> Array:

@@ -36,6 +36,7 @@ class Ground(NamedTuple):
     drift: Array  # (t, c) over the scale
     force: Array  # (t,) −∇U
     time_step: Array  # (t, c)
+    loss: Array  # (t, c)
     levels: Array  # (k, t, c), positive on the particle's side
     reactivity: Array  # (k,)
     rim_reactivity: Array  # (3t,)
@@ -43,20 +44,25 @@ class Ground(NamedTuple):
 
 @twin
 def walk(
-    ground: Ground, t: int, place: complex, random: Generator, budget: int, trail: Array
-) -> tuple[float, int]:
-    """The time until absorption, or NaN after `budget` moves; and the rows of `trail` filled.
+    ground: Ground, t: int, place: complex, life: float, random: Generator, budget: int,
+    trail: Array,
+) -> tuple[float, bool, int]:  # fmt: skip
+    """The path's time (NaN after `budget` moves), whether a target ended it, and the rows filled.
 
+    The particle is lost when the integral of the loss rate along its path reaches `life`.
     A row is (triangle, real, imaginary, time). When `trail` is full, every other row is dropped.
     """
     time, steps, stride, kept, absorbed = 0.0, 0, 1, 0, False
     while budget > 0:
-        if len(trail) and (absorbed or steps % stride == 0):
+        ended = absorbed or life <= 0
+        if len(trail) and (ended or steps % stride == 0):
             kept, stride = _record(trail, kept, stride, (float(t), place.real, place.imag, time))
-        if absorbed:
-            return time, kept
+        if ended:
+            return time, absorbed, kept
         b = _barycentric(ground, t, place)
         d, z, dt = _at(ground.scale, t, b), _at(ground.skew, t, b), _at(ground.time_step, t, b)
+        loss = _at(ground.loss, t, b)
+        dt, life = (dt, life - loss * dt) if loss * dt < life else (life / loss, 0.0)
         move = _euler_step(ground, t, b, d * dt, z, random)
         absorbed, move, dt = _meet_targets(ground, t, b, d, z, move, dt, random)
         time, steps = time + dt, steps + 1
@@ -71,7 +77,7 @@ def walk(
                 absorbed, move = _bounce(ground, t, c, d, z, move, absorbed, random)
             else:
                 t, place, move, z = _unfold(ground, t, c, entered, place, move, z)
-    return np.nan, kept
+    return np.nan, False, kept
 
 
 def _record(trail: Array, kept: int, stride: int, row: tuple[float, ...]) -> tuple[int, int]:
