@@ -9,7 +9,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 from fpt_core.distributed.ranks import MpiRanks
 from fpt_core.ranks import NeedsOneRank
 
-from .apply import fitting, parallel, results
+from .apply import fitting, parallel, results, units
 from .apply.algorithm import Algorithm
 from .apply.cache import Stage
 from .panels import properties
@@ -37,6 +37,8 @@ class SurfaceFilter(Algorithm):
         pool = self._ranks.joined if self._ranks else None
         arrays = read_surface(source, self.properties, settings, self._cache, pool)
         result = self.solve(arrays, settings)
+        in_headers = (pool or list)(units.header_units(source))
+        result.warnings += units.disagreement(in_headers, settings)
         type(self).write(output, result)
         return result.warnings
 

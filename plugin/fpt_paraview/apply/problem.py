@@ -11,6 +11,7 @@ from ..panels.declaration import Settings, spaced
 from ..panels.properties import NOISE_ARRAYS
 from ..vtk_data.arrays import Pool, SurfaceArrays
 from .cache import Stage
+from .units import in_data_units
 
 MOST_TARGETS = 100  # each one costs a solve and an output array
 _SYMMETRIC = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]  # VTK's order is XX, YY, ZZ, XY, YZ, XZ
@@ -66,6 +67,7 @@ def passage_on(surface: Stage, description: Description) -> ScaledPassage:
 
 
 def describe(points: np.ndarray, values: Settings, pool: Pool = list) -> Description:
+    values = in_data_units(values)
     reactivity = values.get("Reactivity", np.inf)
     kind, shapes, labels = _targets(points, values, pool)
     motion = _diffusion(values) | _drift(values)

@@ -10,6 +10,8 @@ import numpy as np
 from fpt_core import InputError
 
 Settings = Mapping[str, Any]  # values by property name
+# Choices that are hard to type, and what else is taken for them. The last µ is the Greek letter.
+_TYPED = {"Å": ("A", "angstrom"), "µm": ("um", "\u03bcm")}
 
 
 class ArrayName(NamedTuple):
@@ -92,7 +94,7 @@ class Property:
 
     def _choice(self, value: str | int) -> str:
         for position, choice in enumerate(self.choices):
-            if value in (position, choice):
+            if value in (position, choice, *_TYPED.get(choice, ())):
                 return choice
         raise InputError(f"{self.label} cannot be {value!r}. Choose {', '.join(self.choices)}.")
 

@@ -37,8 +37,8 @@ TARGET = (
              "Let the target absorb at a finite rate instead of at the first touch.",
              _TARGET),
     Property("Reactivity", "number", 1.0,
-             "How readily the edge of the target absorbs, in length per time. Large values "
-             "approach absorption at the first touch.",
+             "How readily the edge of the target absorbs, in length per time (µm/s if Length "
+             "Unit is set). Large values approach absorption at the first touch.",
              _TARGET, when={"PartlyAbsorbing": True}, limits=(0, None)),
     Property("PlaneOrigin", "vector", FromBounds("mid"),
              "A point of the absorbing plane.",
@@ -56,13 +56,18 @@ TARGET = (
 )
 
 MOTION = (
+    Property("LengthUnit", "choice", "None",
+             "What the coordinates are in. Once it is set, diffusivity is in µm²/s, drift and "
+             "reactivity are in µm/s, and times are in seconds. Positions and radii stay in the "
+             "coordinates' unit.",
+             _MOTION, choices=("None", "Å", "nm", "µm", "mm", "m")),
     Property("Diffusivity", "number", 1.0,
-             "The diffusion coefficient D, in the data's length unit squared per time. It sets "
-             "the unit of every time in the result.",
+             "The diffusion coefficient D: in µm²/s if Length Unit is set. Otherwise it is in the "
+             "coordinates' unit squared per time, and sets the unit of every time.",
              _MOTION, when=dict.fromkeys(["DiffusivityArray", *NOISE_ARRAYS])),
     Property("DiffusivityArray", "array", None,
-             "A diffusivity that varies, used instead of the constant: a scalar, or a tensor "
-             "with 9 components or 6 (XX, YY, ZZ, XY, YZ, XZ).",
+             "A diffusivity that varies, used instead of the constant and in its unit: a scalar, "
+             "or a tensor with 9 components or 6 (XX, YY, ZZ, XY, YZ, XZ).",
              _MOTION, components=(1, 6, 9)),
     *(Property(name, "array", None,
                f"The vector field b{name[-1]} in dX = a dt + b1 dW1 + b2 dW2 + b3 dW3. Noise "
@@ -72,10 +77,10 @@ MOTION = (
              "What pushes the particle. Only the part along the surface counts.",
              _MOTION, choices=("None", "Constant", "Array", "Potential")),
     Property("DriftVector", "vector", (0.0, 0.0, 0.0),
-             "The drift velocity, in length per time.",
+             "The drift velocity, in length per time (µm/s if Length Unit is set).",
              _MOTION, when={"Drift": "Constant"}),
     Property("DriftArray", "array", None,
-             "The drift velocity at each point, in length per time.",
+             "The drift velocity at each point, in length per time (µm/s if Length Unit is set).",
              _MOTION, when={"Drift": "Array"}, components=(3,)),
     Property("PotentialArray", "array", None,
              "An energy U in units of kT. The particle drifts downhill, with velocity -D grad U.",
@@ -155,7 +160,6 @@ SURVIVAL_CURVE = (
 )
 
 SAMPLE_PATHS = (
-    _start_point(),
     Property("NumberOfPaths", "integer", 200,
              "How many paths to simulate. Four times as many halve the confidence interval.",
              limits=(2, None)),
@@ -168,7 +172,9 @@ SAMPLE_PATHS = (
     Property("TimeStep", "number", 0.0,
              "The time between steps of a path. At 0 it is chosen from the spacing of the points.",
              limits=(0, None), advanced=True),
-    *TARGET, *MOTION, *METHOD,
+    *TARGET,
+    _start_point(),  # after the target, because the P key moves the last 3D widget of a panel
+    *MOTION, *METHOD,
 )
 
 SURFACE_GEOMETRY = (

@@ -6,7 +6,8 @@ from typing import Any
 from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 
-from ..vtk_data.to_vtk import fill_surface
+from ..vtk_data.arrays import Result
+from ..vtk_data.to_vtk import add_result, fill_surface
 from .frames import Frames
 from .mesh_files import read_mesh_file
 from .point_files import PointFile, read_point_file
@@ -41,4 +42,6 @@ def read_points(path: Path, frame: float | str | None = None) -> tuple[Any, list
 def as_cloud(file: PointFile) -> Any:
     data, normals = vtkPolyData(), {} if file.normals is None else {"Normals": file.normals}
     fill_surface(data, file.points, None, file.arrays | normals)
+    if file.unit:
+        add_result(data, Result(field_arrays={"LengthUnit": file.unit}))
     return data

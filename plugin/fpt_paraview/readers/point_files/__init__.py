@@ -26,6 +26,7 @@ class PointFile:
     normals: np.ndarray | None  # (n, 3)
     arrays: dict[str, np.ndarray]  # float64, (n,) or (n, components); text is (n,) of dtype object
     warnings: list[str]  # every guess made, to be shown to the user
+    unit: str = ""  # of the points, if their headings give one that Length Unit offers
 
 
 def read_point_file(path: str | os.PathLike[str]) -> PointFile:
@@ -34,5 +35,5 @@ def read_point_file(path: str | os.PathLike[str]) -> PointFile:
     warnings: list[str] = []
     with naming(file):
         layout = find_layout(decode_lines(file.read_bytes(), warnings), warnings)
-        points, normals, arrays = interpret(read_columns(layout, warnings), layout, warnings)
-    return PointFile(points, normals, arrays, [f"{file.name}: {text}" for text in warnings])
+        points, normals, arrays, unit = interpret(read_columns(layout, warnings), layout, warnings)
+    return PointFile(points, normals, arrays, [f"{file.name}: {text}" for text in warnings], unit)

@@ -11,12 +11,16 @@ from .names import NORMAL, POSITION, Heading, parse_heading
 from .values import as_written, first_text
 
 _ADD_HEADER = "Head the coordinates' columns x, y and z."
+_UNITS = {  # as a heading spells them, and as Length Unit does
+    **dict.fromkeys(["å", "a", "angstrom", "angstroms"], "Å"),
+    **{"nm": "nm", "um": "µm", "mm": "mm", "m": "m"},
+}
 
 
 def interpret(
     columns: list[np.ndarray], layout: Layout, warnings: list[str]
-) -> tuple[np.ndarray, np.ndarray | None, dict[str, np.ndarray]]:
-    """Points, normals and named arrays."""
+) -> tuple[np.ndarray, np.ndarray | None, dict[str, np.ndarray], str]:
+    """Points, normals, named arrays, and the unit of the points or ""."""
     headings = [parse_heading(text) for text in layout.header or [""] * layout.width]
     used = [p for p, column in enumerate(columns) if headings[p].name or not _is_empty(column)]
     vectors, pairs = _vectors(headings, 3), [v for v in _vectors(headings, 2) if len(v) == 2]
@@ -28,7 +32,7 @@ def interpret(
         position = _prefixed(others or pairs, columns, headings, warnings)
     if not position:
         position, normal = _guess(columns, used, headings, layout, warnings)
-    _check_units([headings[place] for place in position])
+    unit = _common_unit([headings[place] for place in position])
     points = _numbers(position, columns, layout)
     _mention_missing(points, layout, warnings)
     arrays: dict[str, np.ndarray] = {}
@@ -41,7 +45,7 @@ def interpret(
             arrays[name] = _numbers(places, columns, layout)
         else:
             arrays[name] = _scalars(name, places[0], columns[places[0]], layout, warnings)
-    return points, _numbers(normal, columns, layout) if normal else None, arrays
+    return points, _numbers(normal, columns, layout) if normal else None, arrays, unit
 
 
 def _vectors(headings: list[Heading], fewest: int) -> list[list[int]]:
@@ -170,10 +174,11 @@ def _are_unit_vectors(columns: list[np.ndarray]) -> bool:
     return bool(np.mean(np.abs(lengths - 1) < 0.02) > 0.9)  # scanners leave some at zero
 
 
-def _check_units(headings: list[Heading]) -> None:
-    if len({heading.unit for heading in headings} - {""}) > 1:
+def _common_unit(headings: list[Heading]) -> str:
+    if len(found := {heading.unit for heading in headings} - {""}) > 1:
         units = ", ".join(f"{heading.name} in {heading.unit}" for heading in headings)
         raise InputError(f"the header gives {units}. Convert the coordinates to one unit.")
+    return _UNITS.get(found.pop(), "") if found else ""
 
 
 def _numbers(places: list[int], columns: list[np.ndarray], layout: Layout) -> np.ndarray:
