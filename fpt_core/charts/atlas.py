@@ -17,6 +17,9 @@ STABLE = 0.25  # gmls.stability; below it, a row has so much negative weight tha
 LOPSIDED = 0.3  # between a whole disc of neighbours (0) and the half of one on a rim (0.6)
 NARROWEST = 0.2  # breadth, between neighbours along a line (0) and over a disc (1)
 SURPLUS = 1.5  # neighbours on the node's own sheet for each unknown of the fit; fewer overfit
+# A row's diagonal, times the squared radius, over the number of neighbours. It is 0.5 to 2 on even
+# points, and thousands where the fit hangs on rounding, as when all but a few lie on one scan line.
+WILD = 50
 WIDENINGS = (1.0, 1.5, 2.25, 3.4, 5.0, 7.5)  # of the number of neighbours, tried in turn
 COMPANY = 0.75  # the share of a node's neighbours that must be resolved too
 
@@ -141,7 +144,8 @@ class Atlas:
             on_sheet = (charts.neighbours != charts.neighbours[:, :1]).sum(axis=1)
             determined &= on_sheet >= SURPLUS * len(gmls.exponents(degree))
         resolved = determined & (charts.misfit < MISFIT) if self.adaptive else determined
-        return Verdict(determined, resolved, resolved & (charts.stability > STABLE))
+        tame = -charts.weights[:, 0] * charts.radius**2 < WILD * charts.weights.shape[1]
+        return Verdict(determined, resolved, resolved & tame & (charts.stability > STABLE))
 
     def _improves(self, nodes: Array, verdict: Verdict, degree: int) -> Array:
         """Among charts that are only resolved, the widest of full degree is best conditioned."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, dot, length, marked, unit
+from ..arrays import TINY, Array, dot, length, marked, unit
 from ..charts.gmls import principal_frames
 from ..charts.monge import frames_about
 from ..meshes.mesh import Mesh, distinct, proper
@@ -24,6 +24,7 @@ NORMALS_HANDICAP = 0.02  # of `agreement`, by which the given normals may lose a
 TIED_ON_LATTICE = 1e-3  # the nearest distances differ by a smaller share only on a lattice
 LIFT_ON_LATTICE, LIFT_ELSEWHERE = 1e-4, 1e-8  # of the squared gap: see `_tie_breakers`
 SCAN_LINE = 0.4  # neighbours with less breadth lie along one line, and do not fix a plane
+BULKY = 1.15  # with more breadth they wrap round a bend: a disc has 1, and a ball 4/3
 TURNED = 0.05  # radians; a tangent plane that would turn less keeps its fan
 UNSIGNED = np.empty((0, 3))
 
@@ -99,6 +100,8 @@ class Election:
             widest[nodes] = np.maximum(near.radius * (k > PLANE_SIZES[0]), widest[nodes])
             frames, _, breadth = _planes(self.points, near.nodes)
             axes[nodes] = frames[:, 2]
+            bulky = breadth > BULKY
+            axes[nodes[bulky]] = _sphere_normals(self.points, near.nodes[bulky])
             nodes = nodes[breadth < SCAN_LINE]
         widest[nodes] = 0  # these are on a curve
         return axes, widest
@@ -169,6 +172,16 @@ class Election:
             votes = joined([kept, again.where(taken[again.triangles[:, 0]])])
             mesh = self.count(votes)
         return mesh
+
+
+def _sphere_normals(points: Array, neighbours: Array) -> Array:
+    """Inverting about the centre takes any sphere through it to a plane with the same normal."""
+    offsets = points[neighbours[:, 1:]] - points[neighbours[:, :1]]
+    squares = dot(offsets, offsets)[..., None]
+    inverted, present = offsets / (squares + TINY), squares > 0
+    mean = inverted.sum(axis=1, keepdims=True) / present.sum(axis=1, keepdims=True)
+    spread = (inverted - mean) * present
+    return np.linalg.eigh(spread.transpose(0, 2, 1) @ spread)[1][..., 0]
 
 
 def _planes(points: Array, neighbours: Array) -> list[Array]:

@@ -38,8 +38,7 @@ def test_a_coarse_thin_neck(given):
 def test_a_bare_tube_a_few_points_round(around):
     turn, z = np.meshgrid(2 * np.pi * np.arange(around) / around, np.linspace(0, 1, 150))
     x = np.c_[0.007 * np.cos(turn).ravel(), 0.007 * np.sin(turn).ravel(), z.ravel()]
-    # So narrow an end is taken as closed, and its cap adds a percent or so.
-    assert error(solve(x, fpt.Plane(0 * UP, UP)).mean_time(), x[:, 2] - x[:, 2] ** 2 / 2) < 0.02
+    assert error(solve(x, fpt.Plane(0 * UP, UP)).mean_time(), x[:, 2] - x[:, 2] ** 2 / 2) < 1e-3
 
 
 @pytest.mark.parametrize("meshed", [False, True])
@@ -72,7 +71,7 @@ def test_close_sheets_stay_apart_or_are_warned_of(given):
 def test_scan_lines(ratio):
     x = rings(30, ratio)[:, [2, 0, 1]]
     surface = fpt.Surface(x)
-    assert error(fpt.FirstPassage(surface, fpt.Plane(CUT * UP, UP)).mean_time(), to_plane(x)) < 2e-3
+    assert error(fpt.FirstPassage(surface, fpt.Plane(CUT * UP, UP)).mean_time(), to_plane(x)) < 5e-4
     assert not surface.open_edges.any()
 
 
