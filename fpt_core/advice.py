@@ -1,4 +1,7 @@
-"""Every warning, in words that a user can act on. Each function returns one or none."""
+"""Every warning, in words that a user can act on. Each function returns one or none.
+
+A long one opens with a short sentence, "fault: remedy.", since ParaView shows only its first line.
+"""
 
 from .arrays import Array
 from .errors import Status
@@ -20,8 +23,8 @@ def left_out(counts: Array) -> list[str]:
     if not reasons:
         return []
     return [
-        f"Of the {counts.sum():,} points, {' and '.join(reasons)}. They have no value, and the "
-        "rest were solved without them. Colour by Status to see them."
+        f"Some points have no value: colour by Status to see them. Of the {counts.sum():,} points, "
+        f"{' and '.join(reasons)}. The rest were solved without them."
     ]
 
 
@@ -31,18 +34,19 @@ def sheets(share: float, had_normals: bool) -> list[str]:
         return []
     better = "the mesh's triangles" if had_normals else "the mesh's triangles or its normals"
     return [
+        f"Times may be too short: give {better}. "
         f"In places that matter ({share:.0%} of the surface or of the flow over it), nearby sheets "
-        "cannot be told apart. Particles may take short cuts between them, making times too "
-        f"short. Give {better}, or sample more finely."
+        "cannot be told apart. Particles may take short cuts between them. Sampling more "
+        "finely helps too."
     ]
 
 
 def smoothed(distance: float) -> list[str]:
     return [
-        "The cloud is noisy or several points thick, so it was pressed into one smooth sheet, "
+        "The cloud was smoothed: apply Fit Surface first to see how. "
+        "It is noisy or several points thick, so it was pressed into one smooth sheet, "
         f"moving points by about {distance:.2g}. Finer detail is lost, and sheets closer than a "
-        "few times that cannot be told apart. To see that sheet, or to choose how smooth it is, "
-        "apply Fit Surface first."
+        "few times that cannot be told apart. Fit Surface also lets you choose how smooth it is."
     ]
 
 
@@ -50,9 +54,10 @@ def single_precision(too_coarse: bool) -> list[str]:
     if not too_coarse:
         return []
     return [
+        "Rounding has distorted the surface: export it in double precision. "
         "The coordinates have only single precision, which this far from the origin is too coarse "
-        "for the spacing of the points. Rounding has distorted the surface, so times may be far "
-        "off. Moving it now does not bring the digits back: export it again, in double precision "
+        "for the spacing of the points, so times may be far off. "
+        "Moving it now does not bring the digits back: export it again, in double precision "
         "or centred on the origin. If its file has more digits, open that with Surface File Reader "
         "or Point File Reader."
     ]
@@ -61,17 +66,17 @@ def single_precision(too_coarse: bool) -> list[str]:
 def stepped(excess: float) -> list[str]:
     """`excess` is the share of area that the steps add, which is about what they add to times."""
     return [
-        f"Voxel steps make the times about {excess:.0%} too long: apply Fit Surface first "
-        "(fit_labels or fit_surface in Python, or `fpt fit`), best to the label volume itself. "
+        f"Voxel steps make the times about {excess:.0%} too long: apply Fit Surface first. "
+        "It is best on the label volume (fit_labels or fit_surface in Python, or `fpt fit`). "
         "If the steps are really there, the times hold as they are."
     ]
 
 
 def double_wall(thickness: float) -> list[str]:
     return [
-        "The mesh wraps both faces of a labelled membrane, so its area is over twice the true one "
-        "and the times are 15% or more too long: apply Fit Surface first (fit_labels in Python, "
-        f"or `fpt fit`), best to the label volume itself. The two walls are about {thickness:.2g} "
+        "The mesh wraps both faces of a labelled membrane: apply Fit Surface first. Its area is "
+        "over twice the true one, and the times are 15% or more too long. Fit the label volume if "
+        f"you can (fit_labels in Python, or `fpt fit`). The two walls are about {thickness:.2g} "
         "apart; if both are really there, set its Kind to Solid."
     ]
 
@@ -80,9 +85,8 @@ def rough(flatness: float) -> list[str]:
     if flatness < JAGGED:
         return []
     return [
-        "The surface is jagged from one point to the next, as voxel steps or noise make it. The "
-        "extra area slows diffusion by several percent or more. If it is not real, apply Fit "
-        "Surface first."
+        "The surface is jagged: unless that is real, apply Fit Surface first. Voxel steps or noise "
+        "from one point to the next add area, which slows diffusion by several percent or more."
     ]
 
 
@@ -90,9 +94,9 @@ def unreachable(count: int) -> list[str]:
     if not count:
         return []
     return [
+        "Some pieces reach no target: colour by Status, and close any false gap. "
         f"{count:,} points lie on pieces of the surface that are not connected to a target, so "
-        "their mean time is infinite. Colour by Status to see them, and close any gap that is not "
-        "real."
+        "their mean time is infinite."
     ]
 
 
@@ -100,17 +104,17 @@ def too_rare(count: int) -> list[str]:
     if not count:
         return []
     return [
+        "Some times are too long to compute: colour by Status to see where. "
         f"From {count:,} points, escape is too rare to compute: a barrier of over about 25 kT, or "
-        "a drift away from the target, holds particles there. They have no value. Colour by "
-        "Status."
+        "a drift away from the target, holds particles there. They have no value."
     ]
 
 
 def small_target(name: str) -> list[str]:
     return [
+        "The target is too small: enlarge it, or sample more finely there. "
         f"The {name} target is smaller than the spacing of the points, so the time depends on that "
-        "spacing and not on the target's true size. Enlarge the target or sample more finely "
-        "there."
+        "spacing and not on the target's true size."
     ]
 
 
@@ -118,9 +122,10 @@ def several_pieces(count: int) -> list[str]:
     if count < 2:
         return []
     return [
+        "The ball cuts several pieces: shrink it if only one should absorb. "
         f"The ball takes in {count:,} separate pieces of the surface, as when it reaches a sheet "
         "behind the one that was picked. All of them absorb, which shortens the times. Colour by "
-        "Status to see them. If only one should, shrink the ball or mark that piece in an array."
+        "Status to see them. An array can also mark just one."
     ]
 
 
@@ -139,9 +144,10 @@ def rank_one(share: float) -> list[str]:
     if share < MANY_CLIPPED:
         return []
     return [
+        "The anisotropy was reduced: smooth the surface or sample it more finely. "
         f"At {share:.0%} of the points, diffusion is over a thousand times faster one way than the "
         "other, which is more than this surface can resolve, so that ratio was used. Times that "
-        "depend on the slow direction are too short. Smooth the surface or sample it more finely."
+        "depend on the slow direction are too short."
     ]
 
 
@@ -149,8 +155,8 @@ def negative(count: int) -> list[str]:
     if not count:
         return []
     return [
-        f"{count:,} mean times are negative, so the result is wrong: GMLS alone cannot follow this "
-        "surface or these dynamics. Turn the adaptive method on."
+        f"The result is wrong: turn the adaptive method on. {count:,} mean times are negative, "
+        "because GMLS alone cannot follow this surface or these dynamics."
     ]
 
 
@@ -158,9 +164,9 @@ def cracks(count: int) -> list[str]:
     if count < FEWEST_CRACKS:
         return []
     return [
-        f"The mesh has cracks: {count:,} points lie on open edges of faces that they are not "
-        "joined to. Particles cannot cross there. If the surface is whole, mend the mesh, or turn "
-        "off Use Cells (give no triangles in Python)."
+        "The mesh has cracks: if they are not real, mend it or turn off Use Cells. "
+        f"{count:,} points lie on open edges of faces that they are not joined to. Particles "
+        "cannot cross there. In Python, give no triangles."
     ]
 
 
@@ -168,13 +174,13 @@ def long_steps(steps: float) -> list[str]:
     if steps >= FEWEST_STEPS:
         return []
     return [
-        f"The time step is so long that a path has only {steps:.0f} steps on average, so the times "
-        "are unreliable. Shorten it, or leave it to be chosen."
+        "The time step is too long: shorten it, or leave it to be chosen. "
+        f"A path has only {steps:.0f} steps on average, so the times are unreliable."
     ]
 
 
 def jump_in_f() -> list[str]:
     return [
-        "The values of f jump at the edge of the target, which lies between points, so the result "
-        "mixes the two sides. Continue f smoothly a few points beyond the target."
+        "The values of f jump at the target: continue them smoothly a few points into it. The "
+        "edge of the target lies between points, so the result mixes the two sides."
     ]

@@ -24,6 +24,7 @@ from .solving.solution import Problem, Solution
 from .solving.trust import dependable
 from .stages import stage, timed
 from .statistics import paths, splitting, starts
+from .statistics.summary import Summary, agreed, overview, summarise
 from .statistics.survival import SurvivalCurve, curve, slowest_rate, surviving
 from .surface import Surface
 from .surface_base import SurfaceBase
@@ -142,6 +143,16 @@ class FirstPassage:
     @_timed
     def _chances(self) -> Array:
         return splitting.probabilities(self._problem, self._solution, self._separate_pieces)
+
+    @cached_property
+    @_timed
+    def _mean_square(self) -> Array:
+        return self._not_negative(self._solution.solve(2 * self._mean))
+
+    @cached_property
+    @_timed
+    def _overview(self) -> tuple[float, float | None, float | None]:
+        return overview(self._problem, self._solution, lambda: self._error)
 
     def _not_negative(self, times: Array) -> Array:
         return np.maximum(times, 0) if self._problem.geometry.atlas.adaptive else times
@@ -308,6 +319,43 @@ class FirstPassage:
         3.9 s
         """
         return float((starts.uniform(self._problem, self._solution) @ self._mean)[0])
+
+    @_on_one_rank
+    def summary(self, start: ArrayLike = 1.0, *, shares: bool = False) -> Summary:
+        """The figures to quote, for particles that start anywhere in a region, evenly by area.
+
+        Parameters
+        ----------
+        start : (n,) array, optional
+            The region: a mask, or the share of each point's area that is in it. By default, all.
+        shares : bool, optional
+            Also find the share that reaches each target first. Each target costs one solve.
+
+        Returns
+        -------
+        Summary
+            With ``area``, ``average_time``, its ``error``, ``spread``, ``longest_time`` and
+            ``shares``.
+
+        Examples
+        --------
+        >>> print(f"{passage.summary(points[:, 2] > 0.5).average_time:.1f} s")
+        5.6 s
+        """
+        inside = self._at_nodes(agreed(self._surface._geometry.nodes, start), "start")
+        chances = self._chances if shares else np.empty((len(inside), 0))
+        moments = self._mean, self._mean_square
+        return summarise(
+            self._problem.geometry, self._solution, inside, moments, self._error, chances
+        )
+
+    @property
+    def target_count(self) -> int:
+        """How many targets compete: the number of columns of `splitting`."""
+        cuts = self._problem.domain.cuts
+        if not self._separate_pieces:
+            return len(cuts)
+        return sum(splitting.pieces_of(self._problem, cut)[2] for cut in cuts)
 
     @_on_one_rank
     def escape_rate(self) -> float:
@@ -506,7 +554,8 @@ class FirstPassage:
         high_order = float(total(degrees > 1) / total(degrees > 0))
         _, solver, iterations, residual = self._solution.mean_solve
         notes = list(dict.fromkeys(self._ranks.joined(numba_notes())))
-        return Report(warnings, high_order, solver, iterations, residual, seconds, notes)
+        work = high_order, solver, iterations, residual, seconds, notes
+        return Report(warnings, *work, *self._overview)
 
 
 def _posed(surface: SurfaceBase, targets: list[Target], dynamics: Dynamics) -> Problem:

@@ -1,11 +1,14 @@
-"""What a solve did, and what to beware of."""
+"""The answer in words, what to beware of, and what the solve did."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
+
+MOST_DIGITS = 6  # of a time, however small its error
 
 
 @dataclass(frozen=True)
 class Report:
-    """What to beware of, and what the solve did. Printing it gives a short account.
+    """The answer, how far to trust it, and what the solve did. Printing it gives a short account.
 
     Attributes
     ----------
@@ -19,6 +22,14 @@ class Report:
         The wall time of each stage so far, the surface's included.
     notes : list of str
         On how the work was done, such as without numba. They cast no doubt on the result.
+    longest_time : float
+        The mean time from the worst start.
+    average_time : float or None
+        From anywhere, roughly; None for a smooth cloud. `FirstPassage.summary` is more exact.
+    error : float or None
+        The largest estimated error of a mean time; None if there was no cause to estimate it.
+    time_unit : str
+        Of these three, if it is known.
     """
 
     warnings: list[str]
@@ -28,13 +39,60 @@ class Report:
     residual: float
     seconds: dict[str, float]
     notes: list[str] = field(default_factory=list)
+    longest_time: float = math.nan
+    average_time: float | None = None
+    error: float | None = None
+    time_unit: str = ""
+
+    def on_clock(self, speed: float, unit: str) -> "Report":
+        """With the times divided by `speed`, and labelled with `unit`."""
+        names = "longest_time", "average_time", "error"
+        times = {name: time / speed for name in names if (time := getattr(self, name)) is not None}
+        return replace(self, time_unit=unit, **times)
 
     def __str__(self) -> str:
         stages = ", ".join(f"{name} {seconds:.2f}" for name, seconds in self.seconds.items())
         return "\n".join([
+            self._answer(),
+            self._trust(),
+            *(f"Warning: {warning}" for warning in self.warnings),
             f"High-order rows: {self.high_order_share:.1%}",
             f"Solver: {self.solver}, {self.iterations} iterations, residual {self.residual:.1e}",
             f"Seconds: {sum(self.seconds.values()):.2f} ({stages})",
             *(f"Note: {note}" for note in self.notes),
-            *(f"Warning: {warning}" for warning in self.warnings),
         ])  # fmt: skip
+
+    def _answer(self) -> str:
+        if math.isnan(self.longest_time):
+            return "Some of the mean times are too long to compute."
+        worst = f"{self._time(self.longest_time, 3)} from the worst start."
+        if self.average_time is None:
+            return f"The mean time is {worst}"
+        average = self._time(self.average_time, 3)
+        return f"The mean time is about {average} from anywhere, and {worst}"
+
+    def _trust(self) -> str:
+        if count := len(self.warnings):
+            return f"It is in doubt: read the {f'{count} warnings' if count > 1 else 'warning'}."
+        if self.error is None:
+            return "Nothing casts doubt on it: the points are close enough to follow the time."
+        error = self._time(self.error, 2)
+        return f"Nothing casts doubt on it. The estimated error is up to {error} at any one point."
+
+    def _time(self, time: float, digits: int) -> str:
+        return f"{float(f'{time:.{digits}g}'):g} {self.time_unit}".strip()
+
+
+def with_error(time: float, error: float, unit: str = "") -> str:
+    """Such as "64.1 s ± 0.2 s": the error rounded up to one digit, and the time to match."""
+    if not math.isfinite(time):
+        return "no finite time"
+    if not (time and math.isfinite(error)):
+        return f"{time:.3g} {unit}".strip()
+    first = math.floor(math.log10(abs(time)))
+    last = math.floor(math.log10(max(error, 1.5 * 10.0 ** (first + 1 - MOST_DIGITS))))
+    # Far from 1, a power of ten is easier to read than a row of zeros.
+    power = 0 if -4 <= first < MOST_DIGITS else first
+    rounded = round(time / 10.0**last), max(math.ceil(error / 10.0**last - 1e-9), 1)
+    numbers = [f"{n * 10.0 ** (last - power):.{max(power - last, 0)}f}" for n in rounded]
+    return " ± ".join(f"{n}{f'e{power}' if power else ''} {unit}".strip() for n in numbers)

@@ -135,6 +135,11 @@ class Surface(SurfaceBase):
         )
 
     @property
+    def triangles(self) -> Array:
+        """(t, 3) As point numbers. Those built for a cloud may overlap here and there."""
+        return self._nodes.source[self._geometry.mesh.triangles]
+
+    @property
     def spacing(self) -> Array:
         """(n,) The typical distance between the points around each one."""
         return self._nodes.scatter(self._geometry.spacing)

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 paraview_plugin_name = "FirstPassage"
+paraview_plugin_version = "0.1.0"  # as in setup.cfg, which a zip of the plugin lacks
 
 
 def _import_nearby(name: str) -> None:

@@ -39,7 +39,7 @@ def _by_piece(problem: Problem, targets: Array, places: Array) -> tuple[Array, i
     """For places on these targets, the number of the nearest piece; and how many there are."""
     numbers, count = targets.copy(), 0
     for target, cut in enumerate(problem.domain.cuts):
-        nodes, pieces, found = _pieces(problem, cut)
+        nodes, pieces, found = pieces_of(problem, cut)
         if (on_it := targets == target).any():
             nearest = cKDTree(problem.geometry.points[nodes]).query(places[on_it])[1]
             numbers[on_it] = count + pieces[nearest]
@@ -47,7 +47,7 @@ def _by_piece(problem: Problem, targets: Array, places: Array) -> tuple[Array, i
     return numbers, count
 
 
-def _pieces(problem: Problem, cut: Cut) -> tuple[Array, Array, int]:
+def pieces_of(problem: Problem, cut: Cut) -> tuple[Array, Array, int]:
     """A target's nodes, the connected piece of each, and the number of pieces on all ranks."""
     graph, ownership, members = problem.geometry.mesh.cover, problem.ownership, cut.members
     if not cut.solid:

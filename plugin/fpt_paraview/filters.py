@@ -31,6 +31,7 @@ class SurfaceFilter(Algorithm):
         super().__init__(**values)
         self._cache = Stage()
         self._shared_cache: Stage | None = None
+        self._posed: tuple[SurfaceArrays, Settings]
 
     def execute(self, source: Any, output: Any) -> list[str]:
         settings = self.settings()
@@ -47,6 +48,7 @@ class SurfaceFilter(Algorithm):
         ranks, compute = self._ranks, type(self).compute
         pool = ranks.joined if ranks else list
         placed = {name: _placed(value, arrays.points, pool) for name, value in settings.items()}
+        self._posed = arrays, placed
         if ranks is None:
             return compute(arrays, placed, self._cache)
         self._shared_cache = self._shared_cache or Stage(pool=pool)
@@ -61,6 +63,13 @@ class SurfaceFilter(Algorithm):
         if ranks.rank == 0:
             self._say_once(note)
         return result
+
+    def ask(self, compute: parallel.Compute) -> Result:
+        """Something more about the last problem solved, from all that is kept of its solution."""
+        if self._ranks is None:
+            return compute(*self._posed, self._cache)
+        reason = "a summary does not share its work"
+        return parallel.on_one_rank(self._ranks, compute, *self._posed, self._cache, reason)
 
     @classmethod
     def compute_shared(

@@ -1,15 +1,18 @@
-"""Makes the algorithms known to ParaView. The only module that imports ParaView."""
+"""Makes the algorithms known to ParaView. Only this and `first_look` import ParaView."""
 
 from functools import partial
 from typing import Any
 
+from paraview.modules.vtkPVVTKExtensionsExtraction import vtkPVExtractSelection
 from paraview.util.vtkAlgorithm import smhint, smproperty, smproxy
 
+from . import first_look
 from .apply.algorithm import Algorithm
 from .filters import FirstPassageTime, FitSurface, SamplePaths, SurfaceGeometry, SurvivalCurve
 from .panels.declaration import spaced
 from .panels.panel import panel_xml
 from .readers import mesh_files, point_files
+from .selection import TimeToSelection
 from .sources import (
     GzippedMRCReader,
     PointFileReader,
@@ -17,10 +20,20 @@ from .sources import (
     SampleSurface,
     SurfaceFileReader,
 )
+from .summary import PassageSummary
 
 _MENU = '<ShowInMenu category="First Passage"/>'
 _KEEP_INPUT = '<Visibility replace_input="0"/>'
 _CHART = '<View type="XYChartView"/><PipelineIcon name="XYChartView"/>'
+_HEADLINE = '<OutputPort index="1" name="Headline" type="text"/>'
+# As in ParaView's Extract Selection: a new filter takes over what is selected in its input.
+_TAKE_SELECTION = '<InitializationHelper class="vtkSMExtractSelectionProxyInitializationHelper"/>'
+_SELECTION = """
+<InputProperty name="Selection" command="SetInputConnection" port_index="1">
+  <DataTypeDomain name="input_type"><DataType value="vtkSelection"/></DataTypeDomain>
+  <Documentation>The cells or points that absorb.</Documentation>
+  <Hints><SelectionInput/></Hints>
+</InputProperty>"""
 
 
 def declare_proxies() -> dict[str, Any]:
@@ -30,9 +43,12 @@ def declare_proxies() -> dict[str, Any]:
     # displace ParaView's own, of which the last is "stlreader".
     meshes = partial(meshes, name="surfacefilereader")
     volumes = partial(smproxy.reader, "Gzipped MRC volumes", extensions=["mrc.gz", "rec.gz"])
-    declared = [
+    TimeToSelection.extractor = vtkPVExtractSelection
+    declared: list[tuple[Any, ...]] = [
         (FitSurface, smproxy.filter, _MENU),
         (FirstPassageTime, smproxy.filter, _MENU),
+        (TimeToSelection, smproxy.filter, _MENU + _TAKE_SELECTION, _SELECTION),
+        (PassageSummary, smproxy.filter, _MENU + _KEEP_INPUT + _HEADLINE),
         (SurfaceGeometry, smproxy.filter, _MENU),
         (SurvivalCurve, smproxy.filter, _MENU + _CHART),
         (SamplePaths, smproxy.filter, _MENU + _KEEP_INPUT),
@@ -42,12 +58,13 @@ def declare_proxies() -> dict[str, Any]:
         (PointFileReader, points, ""),
         (SurfaceFileReader, meshes, ""),
     ]
+    first_look.watch([row[0].__name__ for row in declared])
     return {row[0].__name__: _declare(*row) for row in declared}
 
 
-def _declare(algorithm: type[Algorithm], as_proxy: Any, hints: str) -> Any:
+def _declare(algorithm: type[Algorithm], as_proxy: Any, hints: str, more: str = "") -> Any:
     """The decorators write on the class that they get, so they get an empty stand-in."""
     name = algorithm.__name__
     stand_in = type(name, (), {"__module__": algorithm.__module__})
-    described = smhint.xml(hints)(smproperty.xml(panel_xml(algorithm))(stand_in))
+    described = smhint.xml(hints)(smproperty.xml(panel_xml(algorithm) + more)(stand_in))
     return as_proxy(label=spaced(name), support_reload=False)(described)

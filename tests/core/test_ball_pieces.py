@@ -9,7 +9,9 @@ from fpt_core import shapes
 
 def pieces_warned_of(surface, *balls):
     warnings = fpt.FirstPassage(surface, [fpt.Ball(*ball) for ball in balls]).report.warnings
-    return [int(text.split()[4]) for text in warnings if "separate pieces" in text]
+    return [
+        int(text.split("takes in")[1].split()[0]) for text in warnings if "separate pieces" in text
+    ]
 
 
 @pytest.mark.parametrize("meshed", [True, False])

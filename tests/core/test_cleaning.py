@@ -99,6 +99,6 @@ def said(points, triangles):
 def test_single_precision_is_named_only_where_it_matters(triangles):
     singles = (X + SITE).astype(np.float32)
     for points in singles, np.round(singles.astype(float), 3), (X / 4 + SITE).astype(np.float32):
-        assert said(points, triangles).startswith("The coordinates have only single precision")
+        assert "The coordinates have only single precision" in said(points, triangles)
     for points in X + SITE, (X + 1000).astype(np.float32), (1000 * X + SITE).astype(np.float32):
         assert said(points, triangles) == ""

@@ -19,9 +19,11 @@ from fpt_paraview.sources import (
     SampleSurface,
     SurfaceFileReader,
 )
+from fpt_paraview.summary import PassageSummary
 from tests.filters.data import names, sphere, update
 
 ALGORITHMS = [
+    PassageSummary,
     FirstPassageTime,
     SurfaceGeometry,
     SurvivalCurve,
@@ -67,6 +69,8 @@ def test_arrays(checkout):
     ]
     outputs = [update(algorithm, sphere(500)) for algorithm in algorithms]
     outputs.append(update(FitSurface(Label=1), update(SampleLabels(VoxelSize=(0.1,) * 3))))
+    (summary := PassageSummary()).SetInputConnection(algorithms[0].GetOutputPort())
+    outputs += [update(summary), summary.GetOutputDataObject(1)]
     holders = [output.GetAttributesAsFieldData(kind) for output in outputs for kind in range(7)]
     found = {re.sub(r"_\d+", "_k", name) for holder in holders if holder for name in names(holder)}
     assert {line.split("`")[1] for line in rows(checkout, 3)} == found

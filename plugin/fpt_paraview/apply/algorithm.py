@@ -1,5 +1,7 @@
 """What all the VTK algorithms share: properties from a table, progress, abort and messages."""
 
+import re
+import textwrap
 from collections.abc import Callable
 from contextlib import nullcontext
 from typing import Any, ClassVar
@@ -12,11 +14,13 @@ import fpt_core as fpt
 from fpt_core.dispatch import numba_notes
 from fpt_core.distributed.ranks import MpiRanks
 
-from ..panels.declaration import FromBounds, Property, spaced
+from ..panels.declaration import FromBounds, Property, Settings, spaced
 from .job import ranks_sharing, requested_piece
 
 _ABORTED = "Aborted before there was a result."
 _UNEXPECTED = "Stopped by an unexpected error; see the traceback."
+_LEAD = re.compile(r"([^.:]+ [^.:]+: .+?\.) (.+)")  # "fault: remedy." and then the details
+_STAGE = 0.25  # of what is left of the progress bar, since the number of stages is not known
 
 
 class _Aborted(Exception):
@@ -33,6 +37,8 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     properties: ClassVar[tuple[Property, ...]] = ()
     inputs: ClassVar[int] = 0
+    fixed: ClassVar[Settings] = {}  # properties that have these values, and are not in the panel
+    outputs: ClassVar[tuple[str, ...]] = ("Output",)
     output_type: ClassVar[str] = "vtkPolyData"
     has_time_steps: ClassVar[bool] = False
     _said: ClassVar[set[str]] = set()
@@ -43,12 +49,13 @@ class Algorithm(VTKPythonAlgorithmBase):
             setattr(cls, f"Get{prop.name}", _getter(prop))
 
     def __init__(self, **values: Any) -> None:
-        super().__init__(self.inputs, "vtkDataObject", 1, self.output_type)
+        super().__init__(self.inputs, "vtkDataObject", len(self.outputs), self.output_type)
         self.quiet = False
         self._ranks: MpiRanks | None = None
         self.failure = ""
         self.warnings: list[str] = []
-        self._values = {prop.name: prop.default for prop in self.properties}
+        self._values = {prop.name: prop.default for prop in self.properties} | dict(self.fixed)
+        self._stage, self._stage_start, self._fraction = "", 0.0, 0.0
         self.AddObserver(vtkCommand.EndEvent, _ready_for_next_run)
         for name, value in values.items():
             getattr(self, f"Set{name}")(value)
@@ -72,6 +79,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         source = self.GetInputData(in_info, 0, 0) if self.inputs else None
         piece, pieces = requested_piece(out_info) if self.inputs else (0, 1)
         self.failure, self.warnings = _UNEXPECTED, []
+        self._stage, self._stage_start, self._fraction = "", 0.0, 0.0
         try:
             self._ranks = ranks = ranks_sharing(pieces)
             together = ranks.together(_explained) if ranks else nullcontext()
@@ -88,7 +96,11 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     def _show_progress(self, stage: str, fraction: float) -> None:
         self.SetProgressText(f"{spaced(type(self).__name__)}: {stage}")
-        self.UpdateProgress(min(max(fraction, 0.01), 0.99))  # ParaView takes 0 and 1 for the ends
+        if self._stage and (stage != self._stage or fraction < self._fraction):
+            self._stage_start += _STAGE * (1 - self._stage_start)
+        self._stage, self._fraction = stage, fraction
+        done = self._stage_start + _STAGE * (1 - self._stage_start) * fraction
+        self.UpdateProgress(min(max(done, 0.01), 0.99))  # ParaView takes 0 and 1 for the ends
         if self.GetAbortExecute():
             raise _Aborted
 
@@ -103,9 +115,15 @@ class Algorithm(VTKPythonAlgorithmBase):
         for note in numba_notes():
             self._say_once(note)
         for warning in self.warnings:
-            window.DisplayWarningText(f"{label}: {warning}\n")
+            window.DisplayWarningText(f"{label}: {_in_lines(warning)}\n")
         if self.failure:
             window.DisplayErrorText(f"{label}: {self.failure}\n")
+
+
+def _in_lines(warning: str) -> str:
+    """Output Messages shows the first line alone, and the others when it is opened."""
+    parts = _LEAD.fullmatch(warning)
+    return f"{parts[1]}\n{textwrap.fill(parts[2], 90)}" if parts else warning
 
 
 def _explained(error: BaseException) -> str:

@@ -29,6 +29,7 @@ def shared_first_passage_time(
     """Raises NeedsOneRank if it cannot be shared."""
     # The escape rate's eigensolver needs one rank. Asking first spares a solve that would be lost.
     ranks.require(not settings["ComputeGlobalStatistics"], "of Compute Global Statistics")
+    ranks.require(not (settings["ShowTriangles"] and arrays.triangles is None), "of Show Triangles")
     ranks.require(petsc(), NO_PETSC)
     key = arrays.points, arrays.triangles, arrays.normals, settings["Degree"], settings["Adaptive"]
     surface = cache.then("piece", lambda: Piece(ranks, *key), key)
@@ -87,4 +88,6 @@ def _reconciled(
 def _share(result: Result, starts: np.ndarray, rank: int) -> Result:
     rows = slice(starts[rank], starts[rank + 1])
     own = {name: values[rows] for name, values in result.point_arrays.items()}
-    return Result(own, result.field_arrays) if rank else replace(result, point_arrays=own)
+    share = Result(own, result.field_arrays) if rank else replace(result, point_arrays=own)
+    share.triangles = None if result.triangles is None else result.triangles - rows.start
+    return share

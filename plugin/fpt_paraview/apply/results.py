@@ -10,12 +10,16 @@ from ..panels.declaration import Settings
 from ..vtk_data.arrays import Pool, Result, SurfaceArrays
 from .cache import Stage
 from .problem import MOST_TARGETS, ScaledPassage, pose, surface_stage
+from .units import time_unit
 
 _EVEN_TIMES = 201  # rows of a survival table whose end the user chose
 
 
 def first_passage_time(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Result:
-    return passage_result(pose(arrays, settings, cache), arrays.fields, settings)
+    result = passage_result(pose(arrays, settings, cache), arrays.fields, settings)
+    if settings["ShowTriangles"] and arrays.triangles is None:
+        result.triangles = surface_stage(arrays, settings, cache).value.triangles
+    return result
 
 
 def passage_result(
@@ -45,7 +49,7 @@ def passage_result(
             "FPTError and FPTStandardDeviation describe the passage time, but FPT holds another "
             "statistic, because Source Term is not 1 or Boundary Value is not 0."
         )
-    return _with_report(result, problem, 0 if f is None else f)
+    return _with_report(result, problem, settings, 0 if f is None else f)
 
 
 def survival_curve(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Result:
@@ -58,7 +62,7 @@ def survival_curve(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> R
         "Survival": curve.survival,
         "Density": curve.density * problem.speed,
     }
-    return _with_report(Result(columns=columns), problem)
+    return _with_report(Result(columns=columns), problem, settings)
 
 
 def sample_paths(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Result:
@@ -142,8 +146,8 @@ def _by_target(prefix: str, columns: np.ndarray, problem: ScaledPassage) -> dict
     return {f"{prefix}_{label:.15g}": column for label, column in labelled}
 
 
-def _with_report(result: Result, problem: ScaledPassage, f: Any = 0) -> Result:
-    report = problem.passage.report_for(f)
+def _with_report(result: Result, problem: ScaledPassage, settings: Settings, f: Any = 0) -> Result:
+    report = problem.passage.report_for(f).on_clock(problem.speed, time_unit(settings))
     result.field_arrays["FPTReport"] = str(report)
     result.warnings += report.warnings
     return result

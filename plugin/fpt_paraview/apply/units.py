@@ -48,8 +48,8 @@ def disagreement(in_headers: list[str], settings: Settings) -> list[str]:
         return []
     chosen = settings["LengthUnit"]
     return [
-        f"The file says {unit}, not {chosen}: set Length Unit to {unit}, unless the file is wrong. "
-        "With the wrong unit, times are off by the square of the ratio."
+        f"The file says {unit}, not {chosen}: set Length Unit to {unit}. "
+        "Unless the file is wrong, the times are off by the square of the ratio."
         for unit in dict.fromkeys(in_headers)
         if unit in _PER_MICROMETRE and unit != chosen
     ]

@@ -3,7 +3,7 @@
 from typing import Any, ClassVar, Protocol
 from xml.etree.ElementTree import Element, tostring
 
-from .declaration import FromBounds, Group, Property
+from .declaration import FromBounds, Group, Property, Settings
 
 _TYPES = dict.fromkeys(["number", "vector"], "Double")
 _TYPES |= dict.fromkeys(["array", "file", "text"], "String")
@@ -14,15 +14,19 @@ class Declared(Protocol):
 
     properties: ClassVar[tuple[Property, ...]]
     inputs: ClassVar[int]
+    fixed: ClassVar[Settings]
+    outputs: ClassVar[tuple[str, ...]]
     has_time_steps: ClassVar[bool]
 
 
 def panel_xml(algorithm: type[Declared]) -> str:
     """The documentation, properties and groups that go inside the proxy's element."""
-    table, doc = algorithm.properties, algorithm.__doc__
+    table, doc = _offered(algorithm), algorithm.__doc__
     elements = [_xml("Documentation", body=doc, short_help=doc, long_help=doc)]
     if algorithm.inputs:
         elements.append(_input(table))
+    if len(algorithm.outputs) > 1:
+        elements += [_xml("OutputPort", name=n, index=i) for i, n in enumerate(algorithm.outputs)]
     elements += [_property(prop, table) for prop in table]
     elements.append(_failure())
     elements.append(_xml("Property", name="Outdate", command="Modified", panel_visibility="never"))
@@ -34,6 +38,17 @@ def panel_xml(algorithm: type[Declared]) -> str:
         last = _xml("Property", name="Input")
         elements.append(_xml("PropertyGroup", last, label="Input", panel_visibility="never"))
     return "\n".join(tostring(element, encoding="unicode") for element in elements)
+
+
+def _offered(algorithm: type[Declared]) -> tuple[Property, ...]:
+    """All but the fixed properties, and those that they rule out."""
+    fixed = algorithm.fixed
+    return tuple(
+        prop
+        for prop in algorithm.properties
+        if prop.name not in fixed
+        and all(fixed[name] in prop.needs(name) for name in prop.when if name in fixed)
+    )
 
 
 def _xml(tag: str, *children: Element, body: str | None = None, **attributes: Any) -> Element:

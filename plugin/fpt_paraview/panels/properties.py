@@ -139,6 +139,9 @@ FIRST_PASSAGE_TIME = (
     Property("ComputeGlobalStatistics", "flag", False,
              "Add the area-weighted mean time and the slowest escape rate to the field data.",
              _OUTPUTS),
+    Property("ShowTriangles", "flag", False,
+             "Draw a cloud as a surface, by giving it the triangles that the solver builds.",
+             _OUTPUTS),
 )
 
 

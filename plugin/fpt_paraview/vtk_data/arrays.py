@@ -30,3 +30,4 @@ class Result:
     warnings: list[str] = field(default_factory=list)
     columns: dict[str, np.ndarray] = field(default_factory=dict)  # of a table
     paths: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)  # points, times
+    triangles: np.ndarray | None = None  # to replace the input's cells

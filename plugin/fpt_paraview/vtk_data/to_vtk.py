@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonCore import vtkPoints, vtkStringArray
-from vtkmodules.vtkCommonDataModel import VTK_VERTEX
+from vtkmodules.vtkCommonDataModel import VTK_TRIANGLE, VTK_VERTEX
 
 from .arrays import Result
 from .cell_list import Cells
@@ -48,18 +48,20 @@ def add_result(output: Any, result: Result) -> None:
         _add_point_arrays(block, {name: all_[rows] for name, all_ in result.point_arrays.items()})
         if first := next(iter(result.point_arrays), None):
             block.GetPointData().SetActiveScalars(first)
+        if result.triangles is not None:
+            _replace_cells(block, result.triangles - rows.start)
     for data in [output, *blocks_of(output)]:
         for name, value in result.field_arrays.items():
             add_field_array(data, name, value)
 
 
 def add_field_array(data: Any, name: str, value: np.ndarray | float | str) -> None:
-    data.GetFieldData().AddArray(_array(name, value))
+    data.GetFieldData().AddArray(named_array(name, value))
 
 
 def fill_table(table: Any, result: Result) -> None:
     for name, values in result.columns.items():
-        table.AddColumn(_array(name, values))
+        table.AddColumn(named_array(name, values))
     add_result(table, result)
 
 
@@ -69,8 +71,8 @@ def fill_paths(polydata: Any, result: Result) -> None:
         counts = np.array([len(path) for path in times])
         _set_points(polydata, np.concatenate(points))
         polydata.SetLines(Cells(np.arange(counts.sum()), counts).to_vtk())
-        polydata.GetPointData().SetScalars(_array("Time", np.concatenate(times)))
-        polydata.GetCellData().AddArray(_array("PathId", np.arange(len(counts))))
+        polydata.GetPointData().SetScalars(named_array("Time", np.concatenate(times)))
+        polydata.GetCellData().AddArray(named_array("PathId", np.arange(len(counts))))
     add_result(polydata, result)
 
 
@@ -87,12 +89,14 @@ def fill_surface(
 
 def _add_point_arrays(data: Any, arrays: dict[str, np.ndarray]) -> None:
     for name, values in arrays.items():
-        data.GetPointData().AddArray(_array(name, values))
+        data.GetPointData().AddArray(named_array(name, values))
         if name == "Normals" and values.shape[1:] == (3,):
             data.GetPointData().SetActiveNormals(name)
+            # Glyph takes the active vectors. One array can be both.
+            data.GetPointData().SetActiveVectors(name)
 
 
-def _array(name: str, values: np.ndarray | float | str) -> Any:
+def named_array(name: str, values: np.ndarray | float | str) -> Any:
     values = np.array(values.splitlines() if isinstance(values, str) else values, ndmin=1)
     if values.dtype.kind in "UO":
         array = vtkStringArray()
@@ -106,8 +110,25 @@ def _array(name: str, values: np.ndarray | float | str) -> Any:
 
 def _set_points(polydata: Any, coordinates: np.ndarray) -> None:
     points = vtkPoints()
-    points.SetData(_array("Points", coordinates))
+    points.SetData(named_array("Points", coordinates))
     polydata.SetPoints(points)
+
+
+def _replace_cells(data: Any, triangles: np.ndarray) -> None:
+    """By those of the triangles whose corners are all points of `data`."""
+    own = triangles[((triangles >= 0) & (triangles < data.GetNumberOfPoints())).all(axis=1)]
+    cells = Cells(own.ravel(), np.full(len(own), 3)).to_vtk()
+    if data.IsA("vtkPolyData"):
+        data.SetVerts(None)
+        data.SetLines(None)
+        data.SetStrips(None)
+        data.SetPolys(cells)
+        data.DeleteCells()
+    elif data.IsA("vtkUnstructuredGrid"):
+        data.SetCells(VTK_TRIANGLE, cells)
+    else:
+        return  # a grid has its own
+    data.GetCellData().Initialize()
 
 
 def _show_bare_points(data: Any) -> None:

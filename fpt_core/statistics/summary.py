@@ -1,0 +1,106 @@
+"""The figures to quote: averages over the places where particles start."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Array, as_numbers, length, sum_at
+from ..errors import InputError
+from ..geometry.geometry import Geometry
+from ..meshes.nodes import Nodes
+from ..report import with_error
+from ..solving.error import may_be_large
+from ..solving.solution import Problem, Solution
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Of particles that start anywhere in a region, evenly by area. Printing it gives the average.
+
+    Pieces that reach no target count only in the area. Starts inside a target count, with time 0.
+    The times are NaN if nothing is left, or if some are too long to compute.
+
+    Attributes
+    ----------
+    area : float
+        Of the region, in length².
+    average_time, error : float
+        The mean time, and an estimate of how far it is from that on a finer sampling.
+    spread : float
+        The standard deviation of the time among the particles. It is no error.
+    longest_time : float
+        The mean time from the worst start.
+    shares : (targets,) array
+        Of the particles, those that reach each target first. Empty unless it was asked for.
+    """
+
+    area: float
+    average_time: float
+    error: float
+    spread: float
+    longest_time: float
+    shares: Array
+
+    def __str__(self) -> str:
+        return with_error(self.average_time, self.error)
+
+
+def summarise(
+    geometry: Geometry, solution: Solution, inside: Array, moments: tuple[Array, Array],
+    error: Array, chances: Array,
+) -> Summary:  # fmt: skip
+    """`inside` is the share of each node's area that is in the region."""
+    conductances, areas = geometry.laplacian
+    area, (mean, second) = float(areas @ inside), moments
+    starts = np.flatnonzero((inside > 0) & ~solution.unreachable)
+    if not len(starts) or solution.too_rare[starts].any():
+        return Summary(area, np.nan, np.nan, np.nan, np.nan, np.full(chances.shape[1], np.nan))
+    weights = (areas * inside)[starts]
+    total = weights.sum()
+    average = weights @ mean[starts] / total
+    # A sum over nodes takes the time as linear in each triangle. With edges of length h, that is
+    # off by h² |Δu| / 16, however exact the values at the nodes are.
+    bends = np.abs(conductances @ mean - conductances @ np.ones(len(mean)) * mean)
+    of_sum = (inside * geometry.longest_edges**2 * bends)[starts].sum() / 16
+    return Summary(
+        area,
+        float(average),
+        float((weights @ error[starts] + of_sum) / total),
+        float(np.sqrt(max(weights @ second[starts] / total - average**2, 0))),
+        float(mean[starts].max()),
+        weights @ chances[starts] / total,
+    )
+
+
+def agreed(nodes: Nodes, start: ArrayLike) -> Array:
+    """For each point, the mean over its copies, which may belong to faces of different regions."""
+    nodes.gather(start, "start", finite=False)  # refuses a wrong shape
+    inside = np.broadcast_to(as_numbers(start, "start"), nodes.of_input.shape)
+    if ((inside < 0) | (inside > 1)).any():
+        raise InputError("The start must be a mask, or shares from 0 to 1. Try `labels == value`.")
+    known = (nodes.of_input >= 0) & ~np.isnan(inside)
+    copies, size = nodes.of_input[known], len(nodes.source)
+    counts = np.maximum(np.bincount(copies, minlength=size), 1)
+    return nodes.scatter(sum_at(copies, inside[known], size) / counts, 0)
+
+
+def overview(
+    problem: Problem, solution: Solution, error: Callable[[], Array]
+) -> tuple[float, float | None, float | None]:
+    """The longest time, the average and the largest error, as far as they cost almost nothing."""
+    ownership = problem.ownership
+    longest = float(ownership.largest(solution.mean))
+    is_known = ownership.ranks.any(may_be_large(problem, solution.mean, longest))
+    largest_error = float(ownership.largest(error())) if is_known else None
+    if ownership.ranks.any(solution.too_rare.any()):
+        return np.nan, None, None
+    if ownership.ranks.any(problem.geometry.atlas.mesh is None):  # no triangles have been needed
+        return longest, None, largest_error
+    mesh = problem.geometry.mesh
+    a, b, c = mesh.points[mesh.triangles.T]
+    sizes = np.repeat(mesh.weights * length(np.cross(b - a, c - a)), 3)
+    areas = np.bincount(mesh.triangles.ravel(), sizes, len(mesh.points)) * ~solution.unreachable
+    average = ownership.total(areas * solution.mean) / ownership.total(areas)
+    return longest, float(average), largest_error

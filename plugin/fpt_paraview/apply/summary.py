@@ -1,0 +1,62 @@
+"""The table of Passage Summary, and its headline."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+import fpt_core as fpt
+from fpt_core.report import with_error
+
+from ..panels.declaration import Settings
+from ..vtk_data.arrays import Result, SurfaceArrays
+from ..vtk_data.regions import Regions
+from . import units
+from .cache import Stage
+from .problem import MOST_TARGETS, pose
+
+WHOLE = "anywhere"
+MOST_REGIONS = 1000  # an array with more values is a measurement, not a set of labels
+HEADLINE_ROWS = 6  # more would cover the view
+_TIMES = {"AverageTime": "average_time", "Error": "error", "Spread": "spread"}
+_TIMES |= {"LongestTime": "longest_time"}
+
+
+def passage_summary(
+    regions: Regions | None, arrays: SurfaceArrays, settings: Settings, cache: Stage
+) -> Result:
+    problem, unit = pose(arrays, settings, cache), units.time_unit(settings)
+    passage = problem.passage
+    with_shares = passage.target_count <= MOST_TARGETS
+    rows = {WHOLE: passage.summary(shares=with_shares)}
+    areas = [rows[WHOLE].area]
+    if regions:
+        if len(values := regions.values) > MOST_REGIONS:
+            raise fpt.InputError(
+                f"'{regions.name}' has {len(values):,} values. Make it into at most "
+                f"{MOST_REGIONS:,} labels with a Calculator, or choose another Region Array."
+            )
+        for value in values:
+            row = passage.summary(regions.inside(value), shares=with_shares)
+            rows[f"{regions.name} = {value:.15g}"] = row
+            areas.append(regions.area(value) or row.area)
+    shares = np.array([row.shares for row in rows.values()]).T
+    labels = range(1, len(shares) + 1) if problem.labels is None else problem.labels
+    columns = {
+        "Region": np.array(list(rows)),
+        **{
+            heading: np.array([getattr(row, name) for row in rows.values()]) / problem.speed
+            for heading, name in _TIMES.items()
+        },
+        "TimeUnit": np.full(len(rows), unit),
+        "Area": np.array(areas) / units.per_micrometre(settings) ** 2,
+        "AreaUnit": np.full(len(rows), "µm²" if unit else ""),
+        **{f"Share_{label:.15g}": share for label, share in zip(labels, shares, strict=False)},
+    }
+    return Result(columns=columns)
+
+
+def headline(columns: Mapping[str, np.ndarray], doubts: int) -> str:
+    rows = zip(*(columns[n] for n in ("AverageTime", "Error", "TimeUnit", "Region")), strict=True)
+    lines = [f"{with_error(time, error, unit)} from {name}" for time, error, unit, name in rows]
+    lines = lines if len(lines) <= HEADLINE_ROWS else lines[:1]
+    return "\n".join(lines + ["In doubt: see Output Messages"] * bool(doubts))

@@ -1,0 +1,74 @@
+"""Passage Summary, which puts more questions to the First Passage Time before it."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkTable
+
+from fpt_core import InputError
+
+from .apply.algorithm import Algorithm
+from .apply.summary import headline, passage_summary
+from .filters import FirstPassageTime
+from .panels.summary import PASSAGE_SUMMARY
+from .vtk_data import to_vtk
+from .vtk_data.arrays import Result
+from .vtk_data.block import Block, numbers
+from .vtk_data.from_vtk import blocks_of
+from .vtk_data.regions import read_regions
+
+
+class PassageSummary(Algorithm):
+    """The average time with its error, from anywhere and from each region. Apply it to the output
+    of First Passage Time."""
+
+    properties = PASSAGE_SUMMARY
+    inputs = 1
+    outputs = ("Table", "Headline")
+    output_type = "vtkTable"
+
+    def execute(self, source: Any, output: Any) -> list[str]:
+        solver, pool = self._solver(), self._ranks.joined if self._ranks else list
+        text = self.GetOutputDataObject(1)
+        text.Initialize()
+        if solver.failure:
+            raise InputError("First Passage Time has no result. Mend its error first.")
+        if not all(pool([_same_surface(source, solver.GetOutputDataObject(0))])):
+            raise InputError(
+                "The surface was changed after First Passage Time. Apply Passage Summary directly "
+                "to that, and mark the part that you want in a Region Array."
+            )
+        array = self.settings()["RegionArray"]
+        regions = read_regions(source, array, pool) if array else None
+        result = solver.ask(partial(passage_summary, regions))
+        if result.columns:  # under MPI, on rank 0 alone
+            to_vtk.fill_table(output, result)
+            _write_text(text, headline(result.columns, len(solver.warnings)))
+        return []
+
+    def _solver(self) -> FirstPassageTime:
+        """Taking over its settings and its solution, the table cannot disagree with the colours."""
+        algorithm: Any = self
+        while algorithm.GetNumberOfInputPorts() and algorithm.GetNumberOfInputConnections(0):
+            if isinstance(algorithm := algorithm.GetInputAlgorithm(0, 0), FirstPassageTime):
+                return algorithm
+        raise InputError(
+            "Apply First Passage Time first, and then Passage Summary to its output. A result "
+            "that was read from a file has to be solved again."
+        )
+
+
+def _write_text(table: vtkTable, text: str) -> None:
+    to_vtk.fill_table(table, Result(columns={"Text": np.array([text])}))
+
+
+def _same_surface(first: Any, second: Any) -> bool:
+    def contents(data: Any) -> list[np.ndarray]:
+        times = [block.GetPointData().GetArray("FPT") for block in blocks_of(data)]
+        return [Block(block).points for block in blocks_of(data)] + [numbers(t) for t in times if t]
+
+    ours, theirs = contents(first), contents(second)
+    return len(ours) == len(theirs) and all(
+        np.array_equal(a, b, equal_nan=True) for a, b in zip(ours, theirs, strict=True)
+    )

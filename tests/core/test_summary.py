@@ -1,0 +1,49 @@
+"""Averages over regions, against exact integrals on the unit sphere."""
+
+import numpy as np
+import pytest
+from scipy.integrate import quad
+
+import fpt_core as fpt
+from fpt_core import shapes
+from fpt_core.report import with_error
+
+EQUATOR = fpt.Plane((0, 0, 0), (0, 0, 1))
+
+
+@pytest.mark.parametrize(("count", "meshed"), [(400, True), (2000, False)])
+def test_the_error_covers_the_true_one(count, meshed):
+    sample = shapes.sample("sphere", count, triangles=meshed)
+    passage = fpt.FirstPassage(fpt.Surface(sample.points, sample.triangles), EQUATOR)
+    found, exact = passage.summary(), 2 * np.log(2) - 1
+    assert abs(found.average_time - exact) < found.error < 10 / count
+    assert found.average_time == pytest.approx(passage.average_time())
+    # The mean of τ² from a uniform start is twice that of the squared mean time.
+    second = 2 * quad(lambda z: np.log1p(z) ** 2, 0, 1)[0]
+    assert found.spread == pytest.approx(np.sqrt(second - exact**2), rel=0.01)
+    assert found.area == pytest.approx(4 * np.pi, rel=0.01)
+
+
+def test_a_piece_that_reaches_no_target_has_area_but_no_time():
+    x = shapes.sample("sphere", 500).points
+    passage = fpt.FirstPassage(fpt.Surface(np.r_[x, x + 5]), EQUATOR)
+    apart = passage.summary(np.arange(1000) >= 500)
+    assert apart.area == pytest.approx(4 * np.pi, rel=0.01) and str(apart) == "no finite time"
+    assert passage.summary().average_time == pytest.approx(2 * np.log(2) - 1, rel=0.01)
+    assert str(passage.report).splitlines()[1].startswith("It is in doubt")
+    with pytest.raises(fpt.InputError, match="from 0 to 1"):
+        passage.summary(np.arange(1000))
+
+
+@pytest.mark.parametrize(
+    ("time", "error", "text"),
+    [
+        (64.138, 0.17, "64.1 s ± 0.2 s"),
+        (6413.8, 21, "6410 s ± 30 s"),
+        (0.5, 0, "0.500000 s ± 0.000001 s"),
+        (3.217e-7, 2e-9, "3.22e-7 s ± 0.02e-7 s"),
+        (0, 0, "0 s"),
+    ],
+)
+def test_digits_follow_the_error(time, error, text):
+    assert with_error(time, error, "s") == text
