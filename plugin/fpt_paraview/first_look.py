@@ -7,8 +7,12 @@ import inspect
 from typing import Any
 
 import numpy as np
-from paraview.modules.vtkRemotingServerManager import vtkSMProxyIterator, vtkSMProxyManager
-from paraview.servermanager import vtkSMPropertyHelper
+from paraview.modules.vtkRemotingCore import vtkProcessModule
+from paraview.modules.vtkRemotingServerManager import (
+    vtkSMPropertyHelper,
+    vtkSMProxyIterator,
+    vtkSMProxyManager,
+)
 from vtkmodules.vtkCommonCore import vtkCommand
 
 from .vtk_data.block import Block
@@ -41,8 +45,8 @@ def watch(names: list[str]) -> None:
         if by_click:
             _title_legends(session)
 
-    manager = vtkSMProxyManager.GetProxyManager()
-    manager.AddObserver(vtkCommand.RegisterEvent, registered)
+    if vtkProcessModule.GetProcessType() == vtkProcessModule.PROCESS_CLIENT:
+        vtkSMProxyManager.GetProxyManager().AddObserver(vtkCommand.RegisterEvent, registered)
 
 
 def _new_filter(proxy: Any) -> None:

@@ -26,6 +26,7 @@ _MENU = '<ShowInMenu category="First Passage"/>'
 _KEEP_INPUT = '<Visibility replace_input="0"/>'
 _CHART = '<View type="XYChartView"/><PipelineIcon name="XYChartView"/>'
 _HEADLINE = '<OutputPort index="1" name="Headline" type="text"/>'
+_SPREADSHEET = '<View type="SpreadSheetView" port="0"/>'
 # As in ParaView's Extract Selection: a new filter takes over what is selected in its input.
 _TAKE_SELECTION = '<InitializationHelper class="vtkSMExtractSelectionProxyInitializationHelper"/>'
 _SELECTION = """
@@ -48,7 +49,7 @@ def declare_proxies() -> dict[str, Any]:
         (FitSurface, smproxy.filter, _MENU),
         (FirstPassageTime, smproxy.filter, _MENU),
         (TimeToSelection, smproxy.filter, _MENU + _TAKE_SELECTION, _SELECTION),
-        (PassageSummary, smproxy.filter, _MENU + _KEEP_INPUT + _HEADLINE),
+        (PassageSummary, smproxy.filter, _MENU + _KEEP_INPUT + _SPREADSHEET + _HEADLINE),
         (SurfaceGeometry, smproxy.filter, _MENU),
         (SurvivalCurve, smproxy.filter, _MENU + _CHART),
         (SamplePaths, smproxy.filter, _MENU + _KEEP_INPUT),

@@ -78,7 +78,9 @@ def test_each_warning_is_shown_once_and_kept_in_the_report(messages):
     algorithm = FirstPassageTime(Boundary="Array", BoundaryArray="speck", ComputeError=True)
     report = run(algorithm, data).GetFieldData().GetAbstractArray("FPTReport")
     assert algorithm.warnings and len(set(messages())) == len(messages())
-    assert " ".join(messages()) == " ".join(f"First Passage Time: {w}" for w in algorithm.warnings)
+    assert " ".join(map(str.strip, messages())) == " ".join(
+        f"First Passage Time: {w}" for w in algorithm.warnings
+    )
     assert messages()[0].endswith("too small: enlarge it, or sample more finely there.")
     text = " ".join(report.GetValue(i) for i in range(report.GetNumberOfValues()))
     assert all(warning in " ".join(text.split()) for warning in algorithm.warnings)

@@ -46,7 +46,7 @@ class Run:
         for stream in (done.stdout, done.stderr):
             _, *sections = re.split(r"^case (.*)\n", stream, flags=re.MULTILINE)
             for case, text in zip(sections[::2], sections[1::2], strict=True):
-                self.said.setdefault(case, []).extend(text.splitlines())
+                self.said.setdefault(case, []).extend(text.replace("\n  ", " ").splitlines())
 
     def pieces(self, case):
         return [dict(np.load(self.folder / f"{case}.{rank}.npz")) for rank in range(self.ranks)]

@@ -123,7 +123,9 @@ class Algorithm(VTKPythonAlgorithmBase):
 def _in_lines(warning: str) -> str:
     """Output Messages shows the first line alone, and the others when it is opened."""
     parts = _LEAD.fullmatch(warning)
-    return f"{parts[1]}\n{textwrap.fill(parts[2], 90)}" if parts else warning
+    return "\n  ".join(
+        [parts[1], *textwrap.wrap(parts[2], 90, break_on_hyphens=False)] if parts else [warning]
+    )
 
 
 def _explained(error: BaseException) -> str:

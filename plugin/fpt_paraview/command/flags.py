@@ -1,4 +1,4 @@
-"""The flags of `fpt solve` and `fpt fit`, made from the filters' tables of properties."""
+"""The flags of `fpt solve`, `batch` and `fit`, made from the filters' tables of properties."""
 
 import argparse
 import re
@@ -15,12 +15,35 @@ _PROPERTIES = {prop.name: prop for prop in FIRST_PASSAGE_TIME}
 
 def add_fit_flags(parser: argparse.ArgumentParser) -> None:
     _add_files(parser)
+    _add_reading(parser)
     _add_properties(parser, FIT_SURFACE)
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     """Those of `fpt solve`."""
     _add_files(parser)
+    add_settings(parser)
+
+
+def add_batch_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="as in `fpt solve`")
+    parser.add_argument("-o", "--output", type=Path, required=True, help="the .csv table to write")
+    parser.add_argument(
+        "--region-array", metavar="NAME", help="add a row for the starts at each of its values"
+    )
+    parser.add_argument(
+        "--settings",
+        type=Path,
+        metavar="TABLE",
+        help="a .csv with a column File, and a column for each flag that differs between files",
+    )
+    parser.add_argument("--jobs", type=int, metavar="N", help="files at once; default: the cores")
+    add_settings(parser)
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    """All that says how one file is read and solved."""
+    _add_reading(parser)
     short = parser.add_argument_group("Short forms of the target").add_mutually_exclusive_group()
     plane, sphere = ("OX", "OY", "OZ", "NX", "NY", "NZ"), ("CX", "CY", "CZ", "R")
     short.add_argument("--plane", nargs=6, type=float, metavar=plane, help="origin and normal")
@@ -31,12 +54,15 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_files(parser: argparse.ArgumentParser) -> None:
-    # Before Python 3.14, argparse takes -1e-3 for a flag.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
     parser.add_argument("input", type=Path, help="a label volume, a surface or a point file")
     parser.add_argument(
         "-o", "--output", type=Path, required=True, help="the .vtp or .csv file to write"
     )
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    # Before Python 3.14, argparse takes -1e-3 for a flag.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
     parser.add_argument(
         "--frame",
         type=frame,

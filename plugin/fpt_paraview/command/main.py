@@ -14,6 +14,7 @@ from .messages import CommandError, say
 
 _SUMMARIES = {
     "solve": "compute first passage times from a file to a file, without ParaView",
+    "batch": "solve many files, and write a table of their average times and errors",
     "fit": "fit a smooth surface to a label volume, a stepped mesh or a noisy cloud",
     **PROGRAMS,
     "install": "make the plugin load in a ParaView started the ordinary way, for this user",
@@ -45,6 +46,10 @@ def _run(words: list[str]) -> int:
             from .solve import solve
 
             solve(arguments)
+        case "batch":
+            from .batch import batch
+
+            return batch(arguments)
         case "fit":
             from .fit import fit
 
@@ -78,10 +83,12 @@ def _parser(command: str) -> argparse.ArgumentParser:
         "-o", "--output", type=Path, default=Path("FirstPassage.zip"), help="default: %(default)s"
     )
     # The numerics are slow to import, and `fpt doctor` must run when they are broken.
-    if command in ("solve", "fit"):
-        from .flags import add_fit_flags, add_flags
+    if command in ("solve", "batch", "fit"):
+        from .flags import add_batch_flags, add_fit_flags, add_flags
 
         parsers["solve"].usage = "fpt solve input TARGET [options] -o OUTPUT"
+        parsers["batch"].usage = "fpt batch FILE... TARGET [options] -o TABLE"
+        add_batch_flags(parsers["batch"])
         parsers["fit"].usage = "fpt fit input [options] -o OUTPUT"
         add_flags(parsers["solve"])
         add_fit_flags(parsers["fit"])

@@ -2,6 +2,8 @@
 
 import shutil
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,6 +16,8 @@ from ..readers.formats import read
 from .messages import CommandError, say
 
 Filter = TypeVar("Filter", bound=Algorithm)
+
+_collectors: list[list[str]] = []
 
 
 def configured(kind: type[Filter], values: dict[str, Any]) -> Filter:
@@ -39,8 +43,17 @@ def load(path: Path, frame: float | str | None) -> Any:
 
 def run(algorithm: Algorithm, data: Any) -> Any:
     algorithm.SetInputDataObject(data)
+    return _output(algorithm, data)
+
+
+def run_after(algorithm: Algorithm, before: Algorithm) -> Any:
+    algorithm.SetInputConnection(before.GetOutputPort())
+    return _output(algorithm, before.GetOutputDataObject(0))
+
+
+def _output(algorithm: Algorithm, data: Any) -> Any:
     algorithm.Update()
-    _show_line("")
+    show_line("")
     if algorithm.failure:
         raise CommandError(algorithm.failure + _list_arrays(data, algorithm.failure))
     return algorithm.GetOutputDataObject(0)
@@ -58,17 +71,29 @@ def print_report(algorithm: Algorithm, name: str, more: tuple[str, ...] = ()) ->
     warn(algorithm.warnings)
 
 
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """A list that gets a copy of each warning given inside the block."""
+    _collectors.append([])
+    try:
+        yield _collectors[-1]
+    finally:
+        _collectors.pop()
+
+
 def warn(warnings: list[str]) -> None:
+    for collector in _collectors:
+        collector += warnings
     for warning in warnings:
         say(f"warning: {warning}")
 
 
 def _show_progress(algorithm: Any, event: str) -> None:
     if stage := algorithm.GetProgressText():
-        _show_line(f"{stage} {algorithm.GetProgress():.0%}")
+        show_line(f"{stage} {algorithm.GetProgress():.0%}")
 
 
-def _show_line(text: str) -> None:
+def show_line(text: str) -> None:
     if sys.stderr.isatty():
         width = shutil.get_terminal_size().columns - 1
         print(f"\r{text[:width]:{width}}\r", end="", file=sys.stderr, flush=True)

@@ -2,7 +2,7 @@
 
 import csv
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -66,13 +66,29 @@ def _write_csv(data: Any, path: Path) -> None:
             # The apostrophe keeps a spreadsheet from taking a name for a formula, number or date.
             heading = name if name[:1].isalpha() or name.startswith("_") else f"'{name}"
             columns[f"{heading} array" if heading in columns else heading] = values
+    texts = ["".join(column) for column in columns.values() if isinstance(column[0], str)]
+    _save_table(list(columns), zip(*columns.values(), strict=True), texts, path)
+
+
+def write_rows(headings: list[str], rows: list[list[Any]], output: Path) -> None:
+    """A table of texts and numbers, in which NaN becomes an empty cell."""
+    cells = [[_as_text(c) if isinstance(c, str) else "" if c != c else c for c in r] for r in rows]
+    texts = [cell for row in cells for cell in row if isinstance(cell, str)]
+    with replacing(output) as partial:
+        _save_table(headings, cells, texts, partial)
+
+
+def _save_table(headings: list[str], rows: Iterable[Any], texts: list[str], path: Path) -> None:
     # Excel needs the mark to recognise UTF-8, and other programs are better off without it.
-    texts = [column for column in columns.values() if isinstance(column[0], str)]
-    plain = all("".join(column).isascii() for column in [list(columns), *texts])
-    with path.open("w", newline="", encoding="utf-8" if plain else "utf-8-sig") as file:
+    encoding = "utf-8" if all(map(str.isascii, headings + texts)) else "utf-8-sig"
+    with path.open("w", newline="", encoding=encoding, errors="backslashreplace") as file:
         table = csv.writer(file)
-        table.writerow(columns)
-        table.writerows(zip(*columns.values(), strict=True))
+        table.writerow(headings)
+        table.writerows(rows)
+
+
+def _as_text(text: str) -> str:
+    return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
 
 
 def _columns(array: Any) -> Iterator[tuple[str, list[Any]]]:
@@ -81,8 +97,6 @@ def _columns(array: Any) -> Iterator[tuple[str, list[Any]]]:
         cells = vtk_to_numpy(array).ravel().tolist()
     else:
         texts = (array.GetVariantValue(i).ToString() for i in range(array.GetNumberOfValues()))
-        cells = [
-            f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text for text in texts
-        ]
+        cells = list(map(_as_text, texts))
     for component in range(width):
         yield (name if width == 1 else f"{name}:{component}"), cells[component::width]

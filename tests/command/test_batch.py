@@ -1,0 +1,103 @@
+"""`fpt batch`, on spheres whose average time to the equator is (2 ln 2 − 1) R² / D."""
+
+import csv
+import json
+import os
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
+
+from fpt_paraview.command.main import main
+from fpt_paraview.command.workers import as_finished
+from tests.filters.data import add, points, sphere
+
+EXACT = 2 * np.log(2) - 1
+EQUATOR = ["--plane", "0", "0", "0", "0", "0", "1"]
+
+
+def save(path, radius=1, height=0):
+    data = sphere(500)
+    add(data.GetPointData(), north=points(data)[:, 2] > 0)
+    points(data)[:] = radius * points(data) + [0, 0, height]
+    (writer := vtkXMLPolyDataWriter()).SetInputData(data)
+    writer.SetFileName(str(path))
+    writer.Write()
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
+
+
+def test_own_settings_regions_and_bad_files(run_fpt, tmp_path):
+    save(tmp_path / "a.vtp")
+    save(tmp_path / "=b.vtp", radius=2000, height=5000)
+    (tmp_path / "bad.vtp").write_text("no mesh")
+    (tmp_path / "own.csv").write_text(
+        "File;plane;Length Unit\na.vtp;;\n=b.vtp;0 0 5e3 0 0 -1;nm\nbad.vtp\ntypo.vtp;0 0 x\n"
+    )
+    files = ["a.vtp", "bad.vtp", "=b.vtp", "typo.vtp", "unlisted.vtp"]
+    flags = ["--length-unit", "um", "--diffusivity", 0.1, "--region-array", "north"]
+    flags += ["--settings", "own.csv", "-o", "t.csv"]
+    done = run_fpt("batch", *files, *EQUATOR, *flags, cwd=tmp_path, check=False)
+    assert done.returncode == 1 and "2 solved" in done.stdout, done.stderr
+    found = rows(tmp_path / "t.csv")
+    assert [row["File"] for row in found] == [
+        *["a.vtp"] * 3,
+        "bad.vtp",
+        *["'=b.vtp"] * 3,
+        *files[3:],
+    ]
+    assert [bool(row["Failure"]) for row in found] == [not row["AverageTime"] for row in found]
+    for row, radius in (found[0], 1), (found[4], 2):
+        miss = abs(float(row["AverageTime"]) - EXACT * radius**2 / 0.1)
+        assert miss < float(row["Error"]) < 0.1 * radius**2 and row["TimeUnit"] == "s"
+    assert "--plane" in found[-2]["Failure"] and "not in own.csv" in found[-1]["Failure"]
+
+
+def test_it_goes_on_after_an_interruption(fpt_command, fpt_environment, run_fpt, tmp_path):
+    files = [f"{number}.vtp" for number in range(20)]
+    for file in files:
+        save(tmp_path / file)
+    words = ["batch", *files, *EQUATOR, "-o", "t.csv", "--jobs", "1"]
+    with subprocess.Popen(
+        fpt_command + words, cwd=tmp_path, env=fpt_environment, stderr=subprocess.PIPE, text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:  # fmt: skip
+        next(line for line in process.stderr if "2 of 20" in line)
+        process.send_signal(signal.SIGINT)
+        assert "same command" in process.stderr.read() and process.wait() == 130
+    # A changed entry shows that its file is not solved again, while a changed file is.
+    journal = tmp_path / "t.csv.unfinished"
+    first, *others = map(json.loads, journal.read_text().split("\n")[1:])
+    next(iter(first.values()))[0]["AverageTime"] = 99
+    journal.write_text("\n".join(map(json.dumps, [first, *others])) + '\n{"cut')
+    save(tmp_path / files[1], radius=2)
+    run_fpt(*words, cwd=tmp_path)
+    times = [float(row["AverageTime"]) for row in rows(tmp_path / "t.csv")]
+    assert np.allclose(times, [99, 4 * EXACT, *[EXACT] * 18], rtol=0.01)
+    assert not journal.exists()
+
+
+def test_a_crash_costs_only_its_own_task(monkeypatch):
+    monkeypatch.setattr(os, "environ", os.environ.copy())
+    tasks = ["1 + 1", "__import__('os')._exit(9)", "2 + 2"]
+    assert dict(as_finished(eval, tasks, 1)) == {0: 2, 1: None, 2: 4}
+
+
+@pytest.mark.parametrize(
+    ("words", "table", "said"),
+    [
+        (["a.vtp", "-o", "t.csv"], "", "No target"),
+        (["own.csv", *EQUATOR, "-o", "own.csv"], "", "never replaced"),
+        (["--settings", "own.csv", "-o", "t.csv"], "File,difusivity\na,1", "'difusivity'"),
+        (["--settings", "own.csv", "-o", "t.csv"], "File,plane\na,0,0,0,0,0,1", "by spaces"),
+    ],
+)
+def test_what_would_spoil_every_row_is_refused(tmp_path, monkeypatch, capsys, words, table, said):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "own.csv").write_text(table)
+    assert main(["batch", *words]) == 1 and said in capsys.readouterr().err
+    assert os.listdir() == ["own.csv"]
