@@ -1,6 +1,6 @@
 """The manual's code runs and its links lead somewhere.
 
-The `python` blocks of a page make one script. Its `fpt solve` lines then run in the same folder,
+The `python` blocks of a page make one script. Its `fpt` lines then run in the same folder,
 so a page makes its own input files. Code that cannot run here goes in a `py` block.
 """
 
@@ -23,7 +23,7 @@ def blocks(page, *languages):
 
 def solve_lines(page):
     commands = blocks(page, "sh", "bash", "console", "").replace("\\\n", " ")
-    return re.findall(r"^(?:\$ )?fpt (solve .*)", commands, re.MULTILINE)
+    return re.findall(r"^(?:\$ )?fpt ((?:solve|fit) .*)", commands, re.MULTILINE)
 
 
 def prose(page):

@@ -1,17 +1,24 @@
 """Every warning about a fit. Each function returns one or none."""
 
+import numpy as np
+
 from ..arrays import Array
 
 LONGEST_VOXEL = 50  # times its shortest side; the thickest serial sections reach about 25
 LEFT_OUT = 0.05  # of the measurements; rims and chance outliers account for less
+TWO_PEAKS = 1.7  # kurtosis: 3 for ordinary noise, 1.8 for a filled layer, and 1 for two thin ones
 FLAT = 0.4  # the share of a solid that is a flat wall, above which it might be a membrane
+
+
+def sides(size: Array) -> str:
+    return " × ".join(f"{side:.5g}" for side in size)
 
 
 def odd_voxel(size: Array) -> list[str]:
     if size.max() <= LONGEST_VOXEL * size.min():
         return []
     return [
-        f"A voxel of {' × '.join(f'{side:.4g}' for side in size)} is probably a mistake in the "
+        f"A voxel of {sides(size)} is probably a mistake in the "
         "file's header. Give the true Voxel Size."
     ]
 
@@ -52,6 +59,18 @@ def points_left_out(share: float) -> list[str]:
     return [
         f"{share:.0%} of the points lie off the fitted surface and were left out. Show both, to "
         "check that they are outliers and not a sparse or finely folded part."
+    ]
+
+
+def two_sheets(heights: Array) -> list[str]:
+    """`heights` are those of a cloud's points over the fitted sheet."""
+    variance = np.mean(heights**2)
+    if not np.mean(heights**4) < TWO_PEAKS * variance**2:
+        return []
+    return [
+        f"The points lie in two layers about {2 * variance**0.5:.2g} apart, too close for their "
+        "scatter to tell apart, and one sheet was fitted between them. If they are two membranes, "
+        "separate their points first; if they are the faces of one, the fit is its middle."
     ]
 
 

@@ -61,7 +61,7 @@ def _solid(voxels: Voxels, smoothing: float | None) -> Outcome:
     data = Measurements(skin.points, RESOLUTION * voxels.side, extents / voxels.side, slack)
     fit = settled(skin, data, np.arange(skin.size), smoothing)
     sources, beside = within @ voxels.strides, (within + step) @ voxels.strides
-    account = "the boundary of a solid"
+    account = f"the boundary of a solid, in voxels of {advice.sides(voxels.size)}"
     return Outcome(fit, "solid", account, sources, NARROW * voxels.side, [], beside)
 
 
@@ -91,6 +91,7 @@ def _membrane(voxels: Voxels, smoothing: float | None) -> Outcome:
     warnings = advice.voxels_left_out(float(np.mean(fit.weights == 0)))
     warnings += advice.between_slices(thickness, voxels.size.max()) if sliced else []
     account = f"the middle of a membrane {thickness:.3g} thick"
+    account += f", in voxels of {advice.sides(voxels.size)}"
     narrowest, beside = max(NARROW * side, 2 * thickness), _touched(voxels, fit, indices)
     return Outcome(fit, "membrane", account, voxels.members, narrowest, warnings, beside)
 

@@ -41,7 +41,8 @@ def fit_cloud(points: Array, smoothing: float | None) -> Outcome:
     if fit is None:
         raise InputError(NO_SHEET)
     account = f"points that scatter by {fit.data.cutoff / OUTLIER:.2g}"
-    return Outcome(fit, "surface", account, sources, 2 * fit.data.resolution, _left_out(fit))
+    warnings = _left_out(fit) + advice.two_sheets(fit.heights[fit.weights > 0.9])
+    return Outcome(fit, "surface", account, sources, 2 * fit.data.resolution, warnings)
 
 
 def _left_out(fit: Fit) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 import fpt_core as fpt
 from fpt_core.fitted import FittedSurface
-from fpt_core.fitting.advice import LONGEST_VOXEL
+from fpt_core.fitting.advice import LONGEST_VOXEL, sides
 
 from ..panels.declaration import Settings
 from ..vtk_data.measured import MOST_LABELS, Measured
@@ -54,16 +54,12 @@ def _with_true_size(volume: Volume, given: np.ndarray) -> tuple[Volume, list[str
         if wrong.any():
             size = np.where(wrong, usual, size)
             warnings = [
-                f"Set Voxel Size (--voxel-size): the file's voxel of {_sides(volume.size)} cannot "
-                f"be right. It was taken as {_sides(size)}, and every time depends on that guess."
+                f"Set Voxel Size (--voxel-size): the file's voxel of {sides(volume.size)} cannot "
+                f"be right. It was taken as {sides(size)}, and every time depends on that guess."
             ]
     scale = np.divide(size, volume.size, out=np.ones(3), where=volume.size > 0)
     origin = volume.direction @ (scale * (volume.origin @ volume.direction))
     return replace(volume, size=size, origin=origin), warnings
-
-
-def _sides(size: np.ndarray) -> str:
-    return " × ".join(f"{side:.5g}" for side in size)
 
 
 def _of_volume(fitted: FittedSurface, volume: Volume) -> Arrays:
