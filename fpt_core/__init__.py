@@ -1,9 +1,11 @@
 """First passage statistics on surfaces known by their points."""
 
+from .concentration import Concentration
 from .dynamics import Dynamics
 from .errors import InputError, SolverError, Status
 from .fit import fit_labels, fit_surface
 from .passage import FirstPassage, generator
+from .recovery import fit_recovery, recovery_curve
 from .stages import progress
 from .surface import Surface
 from .targets import Ball, LevelSet, OpenEdges, Plane, Region
@@ -11,4 +13,5 @@ from .targets import Ball, LevelSet, OpenEdges, Plane, Region
 __all__ = [
     "Ball", "Dynamics", "FirstPassage", "InputError", "LevelSet", "OpenEdges", "Plane", "Region",
     "SolverError", "Status", "Surface", "fit_labels", "fit_surface", "generator", "progress",
+    "Concentration", "fit_recovery", "recovery_curve",
 ]  # fmt: skip

@@ -305,6 +305,43 @@ class FirstPassage:
         """
         return self._output(splitting.conditional_times(self._solution, self._chances), np.nan)
 
+    @cached_property
+    @_timed
+    def _captured(self) -> Array:
+        return splitting.capture(self._problem, self._solution)
+
+    def capture_probability(self) -> Array:
+        """The chance of reaching any target before being lost at the `Dynamics`' loss rate.
+
+        Returns
+        -------
+        (n,) array
+
+        Examples
+        --------
+        >>> unbinding = fpt.FirstPassage(surface, equator, fpt.Dynamics(0.1, loss_rate=0.1))
+        >>> print(f"{unbinding.capture_probability().min():.2f}")
+        0.55
+        """
+        return self._output(self._captured, 0)
+
+    @_timed
+    def captured_mean_time(self) -> Array:
+        """The mean time of the particles that reach any target before they are lost.
+
+        Returns
+        -------
+        (n,) array, in units of time
+            NaN where the `capture_probability` is under 1e-6.
+
+        Examples
+        --------
+        >>> print(f"{unbinding.captured_mean_time().max():.0f} s")
+        5 s
+        """
+        times = splitting.conditional_times(self._solution, self._captured[:, None])
+        return self._output(times[:, 0], np.nan)
+
     @_on_one_rank
     def average_time(self) -> float:
         """The mean time from a start that is uniform by area, on the pieces that reach a target.

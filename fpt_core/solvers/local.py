@@ -48,8 +48,13 @@ class DirectSolver(Solver):
         )  # fmt: skip
         scaled = self.matrix.multiply(1 / self.diagonal[:, None]).tocsc()
         try:
+            # In symmetric mode, relaxed supernodes can make a mesh's factors ten times slower.
             return splu(
-                scaled, "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
+                scaled,
+                "MMD_AT_PLUS_A",
+                diag_pivot_thresh=0.01,
+                relax=1,
+                options={"SymmetricMode": True},
             )
         except RuntimeError:
             raise Unsolvable(

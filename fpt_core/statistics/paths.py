@@ -104,6 +104,12 @@ def simulate(
     return Paths(np.array(times), paths, [], np.array(captured))
 
 
+def corners_around(problem: Problem, place: Array) -> tuple[Array, Array]:
+    """The nodes of the triangle nearest to a place, and its barycentric coordinates there."""
+    triangle, _, barycentric = _locate(problem, place, *_layout(problem))
+    return problem.geometry.mesh.triangles[triangle], barycentric
+
+
 def _planar(axes: Array, vectors: Array) -> Array:
     """(t, c, 3) vectors as complex numbers in their triangles' planes."""
     return np.ascontiguousarray(vectors @ axes.transpose(0, 2, 1)).view(complex)[..., 0]

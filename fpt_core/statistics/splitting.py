@@ -29,6 +29,12 @@ def probabilities(problem: Problem, solution: Solution, separate_pieces: bool) -
     return chances / np.maximum(chances.sum(axis=1, keepdims=True), least)
 
 
+def capture(problem: Problem, solution: Solution) -> Array:
+    """The sum of the `probabilities`, in one solve however many targets there are."""
+    chance = solution.solve(0.0, np.ones(len(solution.system.exits.rates)))
+    return np.where(problem.domain.absorbed, 1, np.clip(chance, 0, 1))
+
+
 def conditional_times(solution: Solution, chances: Array) -> Array:
     """E[τ; this target] solves L v = −p."""
     weighted = np.stack([solution.solve(chance) for chance in chances.T], axis=1)

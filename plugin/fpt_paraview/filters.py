@@ -105,7 +105,7 @@ class FirstPassageTime(PassThroughFilter):
     compute_shared = staticmethod(parallel.shared_first_passage_time)
     outdated = (
         "FPT(Error|StandardDeviation|Report)?|(SplittingProbability|ConditionalFPT)_.*"
-        "|LikeliestTarget|AverageTime|EscapeRate"
+        "|LikeliestTarget|AverageTime|EscapeRate|CaptureProbability|CapturedFPT"
     )
 
 

@@ -23,6 +23,11 @@ _BALL = 0.1  # the first sphere's radius, over the diagonal of the data
 _TARGET_COLOUR = (0.1, 0.8, 0.2)  # green, which the usual colour maps lack at their low end
 _COLOUR_STEPS = 4096  # so that only times under 1/4096 of the range share the target's colour
 _POINT_SIZE = 5
+_EVERY_TIME_STEP = 3  # ParaView's "Clamp and update every timestep"
+_RECOVERY_SERIES = {  # dots for the data, and dashes for the flat membrane
+    "SeriesLineStyle": ["Measured", "0", "Recovery", "1", "FlatFit", "2"],
+    "SeriesMarkerStyle": ["Measured", "4", "Recovery", "0", "FlatFit", "0"],
+}
 _MARK = "FirstPassage.seen"  # an annotation, which is saved and undone along with its proxy
 
 
@@ -50,11 +55,12 @@ def watch(names: list[str]) -> None:
 
 
 def _new_filter(proxy: Any) -> None:
-    if proxy.GetProperty("SphereCenter"):
-        _place_sphere(proxy)
+    for name in ("Sphere", "Spot"):
+        if proxy.GetProperty(f"{name}Center"):
+            _place_sphere(proxy, name)
 
 
-def _place_sphere(proxy: Any) -> None:
+def _place_sphere(proxy: Any, name: str) -> None:
     """A small ball on the top of the data. Only the built-in server's points are within reach."""
     port = proxy.GetProperty("Input").GetOutputPortForConnection(0)
     algorithm = _input(proxy).GetClientSideObject()
@@ -63,9 +69,8 @@ def _place_sphere(proxy: Any) -> None:
     points = np.concatenate([np.empty((0, 3)), *(Block(block).points for block in blocks)])
     if len(points := points[np.isfinite(points).all(axis=1)]):
         radius = _BALL * np.linalg.norm(np.ptp(points, axis=0))
-        _set(
-            proxy, SphereCenter=points[points[:, 2].argmax()], SphereRadius=[float(f"{radius:.2g}")]
-        )
+        top = points[points[:, 2].argmax()]
+        _set(proxy, **{f"{name}Center": top, f"{name}Radius": [float(f"{radius:.2g}")]})
 
 
 def _new_display(display: Any) -> None:
@@ -79,6 +84,21 @@ def _new_display(display: Any) -> None:
     if source.GetXMLName() == "SurvivalCurve" and display.GetProperty("SeriesPlotCorner"):
         _set(display, SeriesPlotCorner=["Survival", "0", "Density", "1"])  # 1 is the right axis
         display.AddObserver(vtkCommand.UpdateDataEvent, _title_axes)
+    if source.GetXMLName() == "Recovery" and display.GetProperty("SeriesMarkerStyle"):
+        _set(display, **_RECOVERY_SERIES)
+        display.AddObserver(vtkCommand.UpdateDataEvent, _title_axes)
+    if source.GetXMLName() == "Concentration" and display.GetProperty("LookupTable"):
+        display.AddObserver(vtkCommand.UpdateDataEvent, _follow_the_range)
+
+
+def _follow_the_range(display: Any, event: str) -> None:
+    """On the scale of a sharp start, all later steps would have one colour."""
+    table = display.GetSessionProxyManager().GetProxy(
+        "lookup_tables", "Concentration.PVLookupTable"
+    )
+    if table and not table.HasAnnotation(_MARK):
+        table.SetAnnotation(_MARK, "1")
+        _set(table, AutomaticRescaleRangeMode=[_EVERY_TIME_STEP])
 
 
 def _colour_display(display: Any, event: str) -> None:
@@ -122,6 +142,8 @@ def _title_axes(display: Any, event: str) -> None:
         "LeftAxisTitle": ("Survival", "Survival"),
         "RightAxisTitle": ("Density", "Density (1/s)"),
     }
+    if _input(display).GetXMLName() == "Recovery":
+        titles = {"BottomAxisTitle": titles["BottomAxisTitle"], "LeftAxisTitle": ("Signal",) * 2}
     for view in _proxies(display.GetSessionProxyManager(), "views"):
         if view.GetProperty("Representations").IsProxyAdded(display):
             for name, ours in titles.items():

@@ -9,6 +9,7 @@ from paraview.util.vtkAlgorithm import smhint, smproperty, smproxy
 from . import first_look
 from .apply.algorithm import Algorithm
 from .filters import FirstPassageTime, FitSurface, SamplePaths, SurfaceGeometry, SurvivalCurve
+from .kinetics import Concentration, Recovery
 from .panels.declaration import spaced
 from .panels.panel import panel_xml
 from .readers import mesh_files, point_files
@@ -35,6 +36,12 @@ _SELECTION = """
   <Documentation>The cells or points that absorb.</Documentation>
   <Hints><SelectionInput/></Hints>
 </InputProperty>"""
+_CURVE = """
+<InputProperty name="Curve" command="SetInputConnection" port_index="1" null_on_empty="1">
+  <DataTypeDomain name="input_type"><DataType value="vtkTable"/></DataTypeDomain>
+  <Documentation>A table of measured times and signals to fit. It may be left out.</Documentation>
+  <Hints><Optional/></Hints>
+</InputProperty>"""
 
 
 def declare_proxies() -> dict[str, Any]:
@@ -53,6 +60,8 @@ def declare_proxies() -> dict[str, Any]:
         (SurfaceGeometry, smproxy.filter, _MENU),
         (SurvivalCurve, smproxy.filter, _MENU + _CHART),
         (SamplePaths, smproxy.filter, _MENU + _KEEP_INPUT),
+        (Concentration, smproxy.filter, _MENU),
+        (Recovery, smproxy.filter, _MENU + _CHART + _HEADLINE, _CURVE),
         (SampleSurface, smproxy.source, _MENU),
         (SampleLabels, smproxy.source, _MENU),
         (GzippedMRCReader, volumes, ""),

@@ -30,6 +30,8 @@ def test_every_statistic(sphere):
     weighted_time = (chance - captured(HEIGHT, (k + 1e-6) / d)) / 1e-6
     assert np.allclose(passage.splitting()[:, 0], chance, atol=1e-3)
     assert np.allclose(passage.statistic(g=0, f=1), chance, atol=1e-3)
+    assert np.allclose(passage.capture_probability(), chance, atol=1e-3)
+    assert np.allclose(passage.captured_mean_time(), weighted_time / chance, atol=1e-3)
     assert np.allclose(passage.mean_time(), (1 - chance) / k, atol=1e-3)
     assert np.allclose(passage.conditional_mean_time()[:, 0], weighted_time / chance, atol=1e-3)
     assert np.allclose(passage.moment(2), 2 * ((1 - chance) / k - weighted_time) / k, atol=1e-3)

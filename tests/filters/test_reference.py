@@ -10,6 +10,7 @@ from fpt_paraview.filters import (
     SurfaceGeometry,
     SurvivalCurve,
 )
+from fpt_paraview.kinetics import Concentration, Recovery
 from fpt_paraview.panels import properties
 from fpt_paraview.panels.declaration import FromBounds
 from fpt_paraview.sources import (
@@ -28,6 +29,8 @@ ALGORITHMS = [
     SurfaceGeometry,
     SurvivalCurve,
     SamplePaths,
+    Concentration,
+    Recovery,
     FitSurface,
     SampleSurface,
     SampleLabels,
@@ -59,13 +62,16 @@ def test_properties(checkout):
     assert rows(checkout, 4) == {row(prop) for kind in ALGORITHMS for prop in kind.properties}
 
 
-def test_arrays(checkout):
+def test_arrays(checkout, tmp_path):
+    (curve := tmp_path / "curve.csv").write_text("".join(f"{t},{t / (t + 1)}\n" for t in range(9)))
     boxes = {p.name: True for p in FirstPassageTime.properties if p.name.startswith("Compute")}
     algorithms = [
-        FirstPassageTime(**boxes),
+        FirstPassageTime(LossRate=1, **boxes),
         SurfaceGeometry(DifferentiateArray="ExactMeanCurvature"),
         SurvivalCurve(),
         SamplePaths(NumberOfPaths=2),
+        Concentration(SteadyState=True, Source="Uniform", Boundary="Sphere"),
+        Recovery(CurveFile=curve),
     ]
     outputs = [update(algorithm, sphere(500)) for algorithm in algorithms]
     outputs.append(update(FitSurface(Label=1), update(SampleLabels(VoxelSize=(0.1,) * 3))))

@@ -15,6 +15,7 @@ from .units import in_data_units
 
 MOST_TARGETS = 100  # each one costs a solve and an output array
 _SYMMETRIC = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]  # VTK's order is XX, YY, ZZ, XY, YZ, XZ
+_SCALED_BY_D = {"diffusivity", "potential"}  # the terms of the motion whose speed D alone sets
 
 
 @dataclass(frozen=True)
@@ -70,9 +71,9 @@ def describe(points: np.ndarray, values: Settings, pool: Pool = list) -> Descrip
     values = in_data_units(values)
     reactivity = values.get("Reactivity", np.inf)
     kind, shapes, labels = _targets(points, values, pool)
-    motion = _diffusion(values) | _drift(values)
+    motion = motion_of(values)
     speed = 1.0
-    if "Diffusivity" in values and "drift" not in motion and reactivity == np.inf:
+    if "Diffusivity" in values and motion.keys() <= _SCALED_BY_D and reactivity == np.inf:
         speed = motion.pop("diffusivity")  # it multiplies the whole generator
     targets = [kind(*shape, reactivity=reactivity) for shape in shapes]
     key = kind, shapes, reactivity, motion
@@ -91,10 +92,10 @@ def _targets(
         case "Sphere":
             return fpt.Ball, [(values["SphereCenter"], values["SphereRadius"])], None
         case "Level Set":
-            heights = _required(values, "LevelSetArray") - values["LevelSetValue"]
+            heights = required(values, "LevelSetArray") - values["LevelSetValue"]
             return fpt.LevelSet, [(heights,)], None
         case "Array":
-            marks = np.nan_to_num(_required(values, "BoundaryArray"))
+            marks = np.nan_to_num(required(values, "BoundaryArray"))
             labels = np.unique(pool(list(np.unique(marks[marks != 0])[: MOST_TARGETS + 1])))
             if 1 < len(labels) <= MOST_TARGETS:
                 return fpt.Region, [(marks == label,) for label in labels], labels
@@ -108,6 +109,19 @@ def _band(points: np.ndarray, values: Settings) -> np.ndarray:
         raise fpt.InputError("Plane Normal is zero. Give the direction across the plane.")
     distance = np.abs((points - values["PlaneOrigin"]) @ normal) / np.linalg.norm(normal)
     return distance < values["PlaneThickness"] / 2
+
+
+def motion_of(values: Settings) -> dict[str, Any]:
+    """The arguments of `Dynamics`, from values in the data's units."""
+    lost = (
+        {"loss_rate": values.get("LossRate", values["LossRateArray"])} if has_loss(values) else {}
+    )
+    return _diffusion(values) | _drift(values) | lost
+
+
+def has_loss(settings: Settings) -> bool:
+    """The same on all ranks, whatever an array holds there."""
+    return bool(settings.get("LossRate", True))  # it does not apply while an array is chosen
 
 
 def _diffusion(values: Settings) -> dict[str, Any]:
@@ -132,13 +146,13 @@ def _drift(values: Settings) -> dict[str, Any]:
         case "Constant" if any(values["DriftVector"]):
             return {"drift": np.array(values["DriftVector"])}
         case "Array":
-            return {"drift": _required(values, "DriftArray")}
+            return {"drift": required(values, "DriftArray")}
         case "Potential":
-            return {"potential": values["PotentialScale"] * _required(values, "PotentialArray")}
+            return {"potential": values["PotentialScale"] * required(values, "PotentialArray")}
     return {}
 
 
-def _required(values: Settings, name: str) -> np.ndarray:
+def required(values: Settings, name: str) -> np.ndarray:
     if values[name] is None:
         raise fpt.InputError(f"No {spaced(name)} is chosen. Choose one of the input's arrays.")
     return values[name]

@@ -9,7 +9,7 @@ import fpt_core as fpt
 from ..panels.declaration import Settings
 from ..vtk_data.arrays import Pool, Result, SurfaceArrays
 from .cache import Stage
-from .problem import MOST_TARGETS, ScaledPassage, pose, surface_stage
+from .problem import MOST_TARGETS, ScaledPassage, has_loss, pose, surface_stage
 from .units import time_unit
 
 _EVEN_TIMES = 201  # rows of a survival table whose end the user chose
@@ -32,6 +32,9 @@ def passage_result(
     result = Result({"FPT": _times(problem, "mean_time") if is_time else _statistic(problem, g, f)})
     result.point_arrays["Status"] = problem.passage.status
     result.point_arrays["DegreeUsed"] = problem.passage.degree_used
+    if has_loss(settings):
+        result.point_arrays["CaptureProbability"] = problem.ask("capture_probability")
+        result.point_arrays["CapturedFPT"] = _times(problem, "captured_mean_time")
     if settings["ComputeError"]:
         result.point_arrays["FPTError"] = _times(problem, "error_estimate")
     if settings["ComputeStandardDeviation"]:
@@ -79,6 +82,7 @@ def sample_paths(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Res
             "MeanTime": sample.mean / problem.speed,
             "ConfidenceInterval": np.array([sample.confidence_interval]) / problem.speed,
             "PassageTimes": sample.times / problem.speed,
+            "Captured": sample.captured,
         },
         paths=[(points, times / problem.speed) for points, times in sample.paths],
         warnings=[*surface_stage(arrays, settings, cache).value.warnings, *sample.warnings],

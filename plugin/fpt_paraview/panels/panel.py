@@ -103,7 +103,7 @@ def _time_steps() -> Element:
 
 
 def _property(prop: Property, table: tuple[Property, ...]) -> Element:
-    is_array = prop.kind == "array"
+    is_array, is_readers_file = prop.kind == "array", prop.name == "FileName"
     return _xml(
         _TYPES.get(prop.kind, "Int") + "VectorProperty",
         *_domains(prop),
@@ -117,7 +117,7 @@ def _property(prop: Property, table: tuple[Property, ...]) -> Element:
         default_values_delimiter=";" if is_array else None,
         element_types="0 0 0 0 2" if is_array else None,
         animateable=int(prop.kind in ("integer", "number", "vector")),
-        panel_visibility="never" if prop.kind == "file" else "advanced" if prop.advanced else None,
+        panel_visibility="never" if is_readers_file else "advanced" if prop.advanced else None,
     )
 
 

@@ -88,6 +88,13 @@ MOTION = (
     Property("PotentialScale", "number", 1.0,
              "Multiplies the potential. Animate it to sweep the height of a barrier.",
              _MOTION, when={"Drift": "Potential"}),
+    Property("LossRate", "number", 0.0,
+             "The rate per time at which particles leave the surface, as by unbinding. Above 0, a "
+             "path ends at the target or by loss, whichever comes first.",
+             _MOTION, when={"LossRateArray": None}, limits=(0, None)),
+    Property("LossRateArray", "array", None,
+             "A loss rate that varies, used instead of the constant.",
+             _MOTION, advanced=True),
 )
 
 METHOD = (

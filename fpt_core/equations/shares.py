@@ -1,0 +1,38 @@
+"""How much of each node's cell lies inside the targets."""
+
+import numpy as np
+
+from ..arrays import TINY, Array, length, sum_at
+from ..meshes.mesh import Mesh
+from .domain import Domain
+
+SAMPLES = 12  # along each side of a triangle that an edge crosses
+
+
+def inside_shares(mesh: Mesh, domain: Domain) -> Array:
+    """From 0 to 1 at each node. A target that only marks nodes holds their whole cells."""
+    samples = _barycentric_samples()
+    cells = samples == samples.max(axis=1, keepdims=True)
+    cells = cells / cells.sum(axis=1, keepdims=True)  # a sample on a border is half in each
+    shares = np.zeros(mesh.triangles.shape)
+    for cut in (cut for cut in domain.cuts if cut.solid):
+        inside = cut.inside[mesh.triangles]
+        own = inside.astype(float)
+        if cut.sharp:
+            crossed = inside.any(axis=1) & ~inside.all(axis=1)
+            covered = cut.level[mesh.triangles[crossed]] @ samples.T <= 0
+            own[crossed] = covered @ cells / cells.sum(axis=0)
+        shares = np.maximum(shares, own)
+    sides = mesh.sides()
+    areas = np.repeat(mesh.weights * length(np.cross(sides[:, 0], sides[:, 1])), 3)
+    nodes = mesh.triangles.ravel()
+    whole = np.maximum(sum_at(nodes, areas, domain.size), TINY)
+    return sum_at(nodes, areas * shares.ravel(), domain.size) / whole
+
+
+def _barycentric_samples() -> Array:
+    """The centres of the SAMPLES² equal triangles into which a triangle splits."""
+    i, j = np.indices((SAMPLES, SAMPLES)).reshape(2, -1)
+    thirds = np.r_[np.c_[3 * i + 1, 3 * j + 1], np.c_[3 * i + 2, 3 * j + 2]]
+    thirds = np.c_[thirds, 3 * SAMPLES - thirds.sum(axis=1)]
+    return thirds[thirds[:, 2] > 0] / (3 * SAMPLES)

@@ -1,0 +1,118 @@
+"""The filters that follow many particles at once: Concentration, and Recovery after a bleach."""
+
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
+from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
+
+from fpt_core import InputError
+
+from .apply import kinetics
+from .filters import PassThroughFilter, SurfaceFilter
+from .panels.declaration import Settings
+from .panels.kinetics import CONCENTRATION, RECOVERY
+from .readers.curves import Curve, Table, curve_in, read_table
+from .vtk_data import to_vtk
+from .vtk_data.arrays import Result, SurfaceArrays
+from .vtk_data.block import numbers
+
+
+class Concentration(PassThroughFilter):
+    """The amount per area of particles that spread from a start or a source. Press Play."""
+
+    properties = CONCENTRATION
+    compute = kinetics.concentration
+    has_time_steps = True
+    outdated = "Concentration|TotalAmount|Uptake_.*"
+    _told: tuple[int, list[str]] = (0, [])
+
+    def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:
+        info = out_info.GetInformationObject(0)
+        info.Remove(Pipeline.TIME_STEPS())
+        info.Remove(Pipeline.TIME_RANGE())
+        with suppress(InputError):  # `execute` meets it again, and reports it
+            if not (settings := self.settings())["SteadyState"]:
+                times = kinetics.step_times(settings).tolist()
+                info.Set(Pipeline.TIME_STEPS(), times, len(times))
+                info.Set(Pipeline.TIME_RANGE(), [0, times[-1]], 2)
+        return 1
+
+    def RequestUpdateExtent(self, request: Any, in_info: Any, out_info: Any) -> int:
+        """The time is this filter's own, so an input with time steps stays at its first."""
+        given = in_info[0].GetInformationObject(0)
+        if given.Has(Pipeline.TIME_STEPS()) and not self._values["SteadyState"]:
+            given.Set(Pipeline.UPDATE_TIME_STEP(), given.Get(Pipeline.TIME_STEPS())[0])
+        return 1
+
+    def solve(self, arrays: SurfaceArrays, settings: Settings) -> Result:
+        if settings["SteadyState"]:
+            return super().solve(arrays, settings)
+        request, times = self.GetOutputInformation(0), kinetics.step_times(settings)
+        asked = request.Has(key := Pipeline.UPDATE_TIME_STEP()) and request.Get(key)
+        step, output = int(np.abs(times - asked).argmin()), self.GetOutputDataObject(0)
+        output.GetInformation().Set(output.DATA_TIME_STEP(), times[step])
+        return super().solve(arrays, {**settings, "Step": step})
+
+    def _show_messages(self) -> None:
+        """Once for an animation, and not for each of its frames."""
+        told, self._told = self._told, (self.GetMTime(), [self.failure, *self.warnings])
+        if told != self._told:
+            super()._show_messages()
+
+
+class Recovery(SurfaceFilter):
+    """The signal in a bleached spot against time. Given a measured curve, it fits the
+    diffusivity."""
+
+    properties = RECOVERY
+    inputs = 2
+    outputs = ("Table", "Headline")
+    output_type = "vtkTable"
+    compute = kinetics.recovery
+    write = to_vtk.fill_table
+
+    def FillInputPortInformation(self, port: int, info: Any) -> int:
+        info.Set(vtkAlgorithm.INPUT_IS_OPTIONAL(), port)
+        return int(super().FillInputPortInformation(port, info))
+
+    def execute(self, source: Any, output: Any) -> list[str]:
+        self.GetOutputDataObject(1).Initialize()
+        return super().execute(source, output)
+
+    def solve(self, arrays: SurfaceArrays, settings: Settings) -> Result:
+        measured = settings["CurveFile"] or self.GetNumberOfInputConnections(1)
+        curve = partial(self._curve, settings) if measured else None  # only rank 0 reads it
+        result = super().solve(arrays, {**settings, "Curve": curve})
+        lines = str(result.field_arrays.get("RecoveryReport", "")).splitlines()
+        lines = [line for line in lines if not line.startswith("Warning")]
+        lines += [f"{len(result.warnings)} warning(s): see Output Messages"] * bool(result.warnings)
+        headline = Result(columns={"Text": np.array(["\n".join(lines)])})
+        to_vtk.fill_table(self.GetOutputDataObject(1), headline)
+        return result
+
+    def _curve(self, settings: Settings) -> Curve:
+        if not self.GetNumberOfInputConnections(1):
+            table, warnings = read_table(Path(settings["CurveFile"]))
+        elif settings["CurveFile"]:
+            raise InputError("There is both an input Curve and a Curve File. Clear one of them.")
+        else:
+            table, warnings = _columns(self.GetInputDataObject(1, 0)), []
+        curve = curve_in(
+            table, *(settings[n] for n in ("TimeColumn", "SignalColumn", "BleachTime"))
+        )
+        return curve._replace(warnings=warnings + curve.warnings)
+
+
+def _columns(data: Any) -> Table:
+    if not data.IsA("vtkTable"):
+        raise InputError("The input Curve is not a table. Give its file as Curve File instead.")
+    columns = [data.GetColumn(place) for place in range(data.GetNumberOfColumns())]
+    return [
+        (column.GetName() or "", numbers(column))
+        for column in columns
+        if column.IsA("vtkDataArray") and column.GetNumberOfComponents() == 1
+    ]

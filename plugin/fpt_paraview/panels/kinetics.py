@@ -1,0 +1,104 @@
+"""The properties of Concentration and Recovery."""
+
+from dataclasses import replace
+
+from .declaration import FromBounds, Group, Property
+from .properties import METHOD, MOTION, TARGET
+
+_TIME = Group("Time")
+_INITIAL = Group("Initial State")
+_START = Group("Start", widget="InteractiveHandle")
+_SOURCE = Group("Source")
+_SOURCE_POINT = Group("Source Point", widget="InteractiveHandle")
+_BALL = Group("Spot", widget="InteractiveSphere")
+_CURVE = Group("Measured Curve")
+
+_PLACES = ("None", "Point", "Uniform", "Array")
+_IN_TIME = {"SteadyState": False}
+_BOUNDARY, *_SHAPES = TARGET
+
+# fmt: off
+CONCENTRATION = (
+    Property("SteadyState", "flag", False,
+             "Give the state in which the target and the loss balance the source, and the uptake "
+             "by each target, instead of time steps.",
+             _TIME),
+    Property("EndTime", "number", 1.0,
+             "The time of the last step. In a time t, particles spread about the root of 4 D t.",
+             _TIME, when=_IN_TIME, limits=(0, None)),
+    Property("NumberOfSteps", "integer", 50,
+             "How many even time steps follow the initial state. All are computed at once.",
+             _TIME, when=_IN_TIME, limits=(1, None)),
+    # This list starts with None, so that new kinds of target can go at its end too.
+    replace(_BOUNDARY, default="None", choices=("None", *_BOUNDARY.choices),
+            doc="The target, which absorbs the particles that reach it."),
+    *_SHAPES,
+    Property("Source", "choice", "None",
+             "Where particles are added all the time. Only the part outside the target counts.",
+             _SOURCE, choices=_PLACES),
+    Property("SourceRate", "number", 1.0,
+             "The amount added per time at a point, or per time and area if it is uniform. It "
+             "multiplies an array.",
+             _SOURCE, when={"Source": list(_PLACES[1:])}, limits=(0, None)),
+    Property("SourceArray", "array", None,
+             "The amount added per time and area, with areas in the coordinates' unit.",
+             _SOURCE, when={"Source": "Array"}),
+    Property("SourcePoint", "vector", FromBounds("max"),
+             "Particles are added at the place on the surface that is closest to this point.",
+             _SOURCE_POINT, when={"Source": "Point"}, role="WorldPosition"),
+    Property("Initial", "choice", "Point",
+             "Where the particles are at time 0.",
+             _INITIAL, when=_IN_TIME, choices=_PLACES),
+    Property("InitialAmount", "number", 1.0,
+             "The amount at a point, or per area if it is uniform. It multiplies an array.",
+             _INITIAL, when=_IN_TIME | {"Initial": list(_PLACES[1:])}, limits=(0, None)),
+    Property("InitialArray", "array", None,
+             "The amount per area at time 0, with areas in the coordinates' unit.",
+             _INITIAL, when=_IN_TIME | {"Initial": "Array"}),
+    Property("InitialPoint", "vector", FromBounds("max"),
+             "The particles start at the place on the surface that is closest to this point.",
+             _START, when=_IN_TIME | {"Initial": "Point"}, role="WorldPosition"),
+    *MOTION, *METHOD,
+)
+
+_ROUND = {"Spot": ["Sphere"]}
+RECOVERY = (
+    Property("Spot", "choice", "Sphere",
+             "What is bleached at time 0, and then watched.",
+             choices=("Sphere", "Array", "Level Set")),
+    Property("SpotArray", "array", None,
+             "Points or cells are bleached where this array is not zero.",
+             when={"Spot": "Array"}, labels=True),
+    Property("SpotLevelArray", "array", None,
+             "The surface is bleached where this array is at or below 0, such as the distance "
+             "from the axis of a beam less its radius.",
+             when={"Spot": "Level Set"}),
+    Property("SpotCenter", "vector", FromBounds("min"),
+             "The centre of the spot.",
+             _BALL, when=_ROUND, role="Center"),
+    Property("SpotRadius", "number", FromBounds("radius"),
+             "The radius of the spot.",
+             _BALL, when=_ROUND, role="Radius"),
+    Property("CurveFile", "file", "",
+             "A table of times and signals to fit, scaled to 0 just after the bleach and 1 before "
+             "it. The input Curve may give the table instead.",
+             _CURVE),
+    Property("TimeColumn", "text", "",
+             "The heading of the times, or the column's number from 1. If empty, it is found.",
+             _CURVE),
+    Property("SignalColumn", "text", "",
+             "The same for the signal.",
+             _CURVE),
+    Property("BleachTime", "number", 0.0,
+             "When the bleach ended, on the table's clock. Earlier rows are shown but not fitted.",
+             _CURVE),
+    Property("FitLossRate", "flag", False,
+             "Also fit a rate at which particles unbind and are replaced by bright ones.",
+             _CURVE),
+    Property("EndTime", "number", 0.0,
+             "Without a measured curve, the last time in the table. At 0 the times are chosen to "
+             "cover the whole recovery.",
+             Group("Predicted Curve"), limits=(0, None)),
+    *MOTION, *METHOD,
+)
+# fmt: on

@@ -1,0 +1,105 @@
+"""The forward equation, against series on the sphere and against the backward equation."""
+
+import numpy as np
+import pytest
+from scipy.special import eval_legendre
+
+import fpt_core as fpt
+from fpt_core import shapes
+
+SPHERE = shapes.sample("sphere", 3000, triangles=True)
+X, Y, Z = SPHERE.points.T
+NORTH, SOUTH = (0, 0, 1), (0, 0, -1)
+
+
+@pytest.fixture(scope="module")
+def sphere():
+    return fpt.Surface(SPHERE.points, SPHERE.triangles)
+
+
+@pytest.fixture(scope="module")
+def rough():
+    sample = shapes.sample("spine", 2500, triangles=True, jitter=1, noise=0.25)
+    return fpt.Surface(sample.points, sample.triangles), sample.points
+
+
+def test_a_mode_decays_while_a_source_fills_in(sphere):
+    times = np.array([0.3, 0, 0.01, 40])[:, None]
+    c = fpt.Concentration(sphere, fpt.Dynamics(0.5, loss_rate=2)).at(times[:, 0], 1 + X, 1 + Z)
+    decayed = np.exp(-2 * times) + np.exp(-3 * times) * X
+    assert np.allclose(
+        c, decayed - np.expm1(-2 * times) / 2 - np.expm1(-3 * times) / 3 * Z, atol=1e-4
+    )
+
+
+def test_a_point_spreads_as_the_heat_kernel(sphere):
+    model, place = fpt.Concentration(sphere), np.array([0.6, 0, 0.8])
+    orders = np.arange(40)[:, None]
+    modes = (2 * orders + 1) / (4 * np.pi) * eval_legendre(orders, SPHERE.points @ place)
+    exact = np.sum(modes * np.exp(-0.1 * orders * (orders + 1)), axis=0)
+    assert abs(model.at(0.1, model.released_at(place))[0] - exact).max() < 0.01 * exact.max()
+
+
+def test_a_flow_carries_it_forwards(sphere):
+    swirl = fpt.Dynamics(drift=3 * np.c_[-Y, X, 0 * Z])
+    exact = 1 + np.exp(-0.6) * (X * np.cos(0.9) + Y * np.sin(0.9))
+    assert np.allclose(fpt.Concentration(sphere, swirl).at(0.3, 1 + X)[0], exact, atol=3e-3)
+
+
+@pytest.mark.parametrize("depth", [2, 15])
+def test_it_settles_in_a_potential(sphere, depth):
+    model = fpt.Concentration(sphere, fpt.Dynamics(1 + X / 2, potential=depth * Z))
+    exact = np.exp(-depth * Z) / (1 + X / 2)
+    exact /= np.average(exact, weights=sphere.areas)
+    assert abs(model.at(50, 1)[0] - exact).max() < 2e-3 * exact.max()
+
+
+@pytest.mark.parametrize(
+    "dynamics", [{}, {"drift": (0, 1, 1)}, {"diffusivity": np.diag([1, 1, 9])}]
+)
+def test_a_sharp_start_on_a_rough_mesh_keeps_its_amount_and_sign(rough, dynamics):
+    surface, _ = rough
+    model = fpt.Concentration(surface, fpt.Dynamics(**dynamics))
+    c = model.at([0.01, 0.1, 100], model.released_at((0, 0, 3)))
+    assert c.min() >= 0
+    assert np.allclose(c @ surface.areas, 1, atol=0.02 if "diffusivity" in dynamics else 1e-4)
+
+
+@pytest.mark.parametrize("reactivity", [np.inf, 2])
+def test_what_is_left_is_the_survival(sphere, reactivity):
+    dynamics = fpt.Dynamics(1 + X / 2, drift=(0, 1, 0.5), loss_rate=1 + Y)
+    target, start = fpt.Ball(NORTH, 1, reactivity=reactivity), (0.6, -0.8, 0)
+    model, passage = (
+        fpt.Concentration(sphere, dynamics, target),
+        fpt.FirstPassage(sphere, target, dynamics),
+    )
+    unit, times = model.released_at(start), [0.2, 1]
+    left = model.at(times, unit) @ sphere.areas
+    assert np.allclose(left, passage.survival_curve(start, times).survival, atol=5e-3)
+    lost = model.steady(unit) * (1 + Y) @ sphere.areas
+    assert np.isclose(lost + model.uptake(unit)[0], 1, atol=0.01)
+
+
+def test_steady_state_and_uptake_between_caps(sphere):
+    caps = fpt.Concentration(sphere, targets=[fpt.Ball(NORTH, 1), fpt.Ball(SOUTH, 1)])
+    assert np.allclose(caps.steady(1), np.log(np.maximum((1 - Z**2) / 0.75, 1)) / 2, atol=2e-4)
+    assert np.allclose(caps.uptake(1), np.pi, rtol=3e-3)
+    assert caps.warnings == []
+
+
+def test_a_piece_that_nothing_leaves():
+    surface = fpt.Surface(np.r_[SPHERE.points[::2], SPHERE.points[::2] + [5, 0, 0]])
+    model = fpt.Concentration(surface, targets=fpt.Ball(NORTH, 1))
+    near, far = np.split(model.steady(1), 2)
+    assert np.isfinite(near).all() and np.isinf(far).all()
+    assert "no steady state" in model.warnings[-1]
+
+
+def test_refusals_and_warnings(sphere):
+    with pytest.raises(fpt.InputError, match="no steady state"):
+        fpt.Concentration(sphere).steady(1)
+    with pytest.raises(fpt.InputError, match="misses"):
+        fpt.Concentration(sphere, targets=fpt.Ball((9, 9, 9), 1))
+    with pytest.raises(fpt.InputError, match="lies in the target"):
+        fpt.Concentration(sphere, targets=fpt.Ball(NORTH, 1)).released_at(NORTH)
+    assert "fronts spread" in fpt.Concentration(sphere, fpt.Dynamics(drift=(50, 0, 0))).warnings[0]

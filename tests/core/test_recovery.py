@@ -1,0 +1,110 @@
+"""Recovery after a bleach, against the series for a cap of the sphere."""
+
+import numpy as np
+import pytest
+from scipy.special import eval_legendre
+
+import fpt_core as fpt
+from fpt_core import shapes
+
+SPHERE = shapes.sample("sphere", 4000, triangles=True)
+Z, EDGE = SPHERE.points[:, 2], 0.85
+CAP = fpt.Ball((0, 0, 1), np.sqrt(2 - 2 * EDGE))
+TIMES = np.r_[0, np.geomspace(0.05, 20, 50)]
+
+
+def exact(times, diffusivity=0.1, loss_rate=0.0):
+    n = np.arange(400)
+    modes = (eval_legendre(np.maximum(n - 1, 0), EDGE) - eval_legendre(n + 1, EDGE)) / (2 * n + 1)
+    rates = diffusivity * n * (n + 1) + loss_rate
+    return (times > 0) * (1 - np.exp(-np.outer(times, rates)) @ ((n + 0.5) * modes**2 / (1 - EDGE)))
+
+
+def noise(size, seed=0):
+    return size * np.random.default_rng(seed).normal(size=len(TIMES))
+
+
+@pytest.fixture(scope="module")
+def sphere():
+    return fpt.Surface(SPHERE.points, SPHERE.triangles)
+
+
+@pytest.mark.parametrize("spot", [CAP, fpt.LevelSet(EDGE - Z), fpt.Region(Z > EDGE)])
+def test_the_curve(sphere, spot):
+    curve = fpt.recovery_curve(sphere, spot, TIMES, fpt.Dynamics(0.1, loss_rate=0.2))
+    assert np.allclose(
+        curve, exact(TIMES, 0.1, 0.2), atol=0.015 if isinstance(spot, fpt.Region) else 5e-3
+    )
+
+
+def test_a_drift_recovers_as_its_potential_does(sphere):
+    by_drift, by_potential = (
+        fpt.recovery_curve(sphere, CAP, [0, 0.05, 30], fpt.Dynamics(**motion))
+        for motion in ({"drift": (0, 0, 2)}, {"potential": -2 * Z})
+    )
+    bleached = (np.exp(2) - np.exp(2 * EDGE)) / (np.exp(2) - np.exp(-2))
+    assert np.allclose(by_drift, by_potential, atol=2e-3)
+    assert np.allclose(by_drift[[0, 2]], [0, 1 - bleached], atol=3e-3)
+
+
+def test_a_fit_finds_all_three(sphere):
+    times, signal = np.r_[-1, 3, TIMES], np.r_[1, np.nan, 0.8 * exact(TIMES, 0.1, 0.2)]
+    fit = fpt.fit_recovery(sphere, CAP, times, signal, loss=True, length_unit=0.1)
+    assert np.allclose(
+        [fit.diffusivity, fit.mobile_fraction, fit.loss_rate], [10, 0.8, 0.2], rtol=0.04
+    )
+    assert np.allclose(np.delete(fit.curve - signal, 1), 0, atol=4e-3) and fit.warnings == []
+
+
+def test_the_intervals_are_as_wide_as_the_scatter(sphere):
+    fits = [
+        fpt.fit_recovery(sphere, CAP, TIMES, 0.7 * exact(TIMES) + noise(0.03, s)) for s in range(24)
+    ]
+    for name, true in ("diffusivity", 0.1), ("mobile_fraction", 0.7):
+        low, high = np.array([getattr(fit, f"{name}_interval") for fit in fits]).T
+        assert np.sum((low > true) | (high < true)) <= 4
+        assert 0.7 < np.mean(high - low) / (4 * np.std([getattr(f, name) for f in fits])) < 1.5
+    assert not any(fit.warnings for fit in fits)
+
+
+def test_on_a_plane_the_flat_fit_agrees():
+    plane, spot = (
+        fpt.Surface(np.mgrid[-5:5:61j, -5:5:61j, 0:1].reshape(3, -1).T),
+        fpt.Ball((0, 0, 0), 1),
+    )
+    times = np.linspace(0, 1.5, 30)
+    fit = fpt.fit_recovery(
+        plane, spot, times, fpt.recovery_curve(plane, spot, times, fpt.Dynamics(2))
+    )
+    assert np.isclose(fit.diffusivity, 2, rtol=1e-3) and np.isclose(
+        fit.flat_diffusivity, 2, rtol=0.03
+    )
+
+
+@pytest.mark.parametrize(
+    ("signal", "loss", "words"),
+    [
+        (exact(TIMES, 1e-4) + noise(0.01), False, "not fix the diffusivity"),  # only the rise
+        (exact(TIMES, 1e-4) + noise(0.01), False, "not fix the mobile"),
+        (exact(TIMES, 100) + noise(0.02), False, "to inf fits"),  # only the plateau
+        (0.8 * exact(TIMES) + noise(0.03), True, "not fix the loss rate"),
+        (900 * exact(TIMES), False, "more than all"),
+        (0.4 + 0.5 * exact(TIMES) + noise(0.02), False, "misses the data"),
+    ],
+)
+def test_warnings(sphere, signal, loss, words):
+    assert words in " ".join(fpt.fit_recovery(sphere, CAP, TIMES, signal, loss=loss).warnings)
+
+
+@pytest.mark.parametrize(
+    ("spot", "times", "words"),
+    [
+        (fpt.Plane((0, 0, 0), (0, 0, 1)), TIMES, "needs an inside"),
+        (fpt.Ball((0, 0, 5), 1), TIMES, "Move it onto"),
+        (fpt.Ball((0, 0, 0), 2), TIMES, "whole surface"),
+        (CAP, TIMES[:4], "at 4 times"),
+    ],
+)
+def test_refusals(sphere, spot, times, words):
+    with pytest.raises(fpt.InputError, match=words):
+        fpt.fit_recovery(sphere, spot, times, exact(times))
