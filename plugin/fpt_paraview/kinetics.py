@@ -28,6 +28,7 @@ class Concentration(PassThroughFilter):
     compute = kinetics.concentration
     has_time_steps = True
     outdated = "Concentration|TotalAmount|Uptake_.*"
+    default_step = 0  # when no time is asked for
     _told: tuple[int, list[str]] = (0, [])
 
     def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:
@@ -52,7 +53,8 @@ class Concentration(PassThroughFilter):
         if settings["SteadyState"]:
             return super().solve(arrays, settings)
         request, times = self.GetOutputInformation(0), kinetics.step_times(settings)
-        asked = request.Has(key := Pipeline.UPDATE_TIME_STEP()) and request.Get(key)
+        key = Pipeline.UPDATE_TIME_STEP()
+        asked = request.Get(key) if request.Has(key) else times[self.default_step]
         step, output = int(np.abs(times - asked).argmin()), self.GetOutputDataObject(0)
         output.GetInformation().Set(output.DATA_TIME_STEP(), times[step])
         return super().solve(arrays, {**settings, "Step": step})

@@ -1,4 +1,4 @@
-"""The flags of `fpt solve`, `batch` and `fit`, made from the filters' tables of properties."""
+"""The flags of the commands that run filters, made from the filters' tables of properties."""
 
 import argparse
 import re
@@ -7,10 +7,11 @@ from typing import Any
 
 from ..panels.declaration import FromBounds, Property, spaced
 from ..panels.fitting import FIT_SURFACE
+from ..panels.kinetics import CONCENTRATION, RECOVERY
 from ..panels.properties import FIRST_PASSAGE_TIME
 from .messages import CommandError
 
-_PROPERTIES = {prop.name: prop for prop in FIRST_PASSAGE_TIME}
+Table = tuple[Property, ...]
 
 
 def add_fit_flags(parser: argparse.ArgumentParser) -> None:
@@ -41,22 +42,38 @@ def add_batch_flags(parser: argparse.ArgumentParser) -> None:
     add_settings(parser)
 
 
-def add_settings(parser: argparse.ArgumentParser) -> None:
+def add_concentration_flags(parser: argparse.ArgumentParser) -> None:
+    _add_files(parser)
+    add_settings(parser, tuple(prop for prop in CONCENTRATION if prop.name != "NumberOfSteps"))
+
+
+def add_recovery_flags(parser: argparse.ArgumentParser) -> None:
+    _add_files(parser, ".csv")
+    add_settings(parser, RECOVERY)
+
+
+def add_settings(parser: argparse.ArgumentParser, table: Table = FIRST_PASSAGE_TIME) -> None:
     """All that says how one file is read and solved."""
     _add_reading(parser)
+    names = {prop.name for prop in table}
+    if "Boundary" in names:
+        _add_short_forms(parser)
+    _add_properties(parser, table)
+    _add_properties(parser, tuple(prop for prop in FIT_SURFACE if prop.name not in names))
+
+
+def _add_short_forms(parser: argparse.ArgumentParser) -> None:
     short = parser.add_argument_group("Short forms of the target").add_mutually_exclusive_group()
     plane, sphere = ("OX", "OY", "OZ", "NX", "NY", "NZ"), ("CX", "CY", "CZ", "R")
     short.add_argument("--plane", nargs=6, type=float, metavar=plane, help="origin and normal")
     short.add_argument("--sphere", nargs=4, type=float, metavar=sphere, help="centre and radius")
     short.add_argument("--open-edges", action="store_true", help="the rims of an open surface")
-    _add_properties(parser, FIRST_PASSAGE_TIME)
-    _add_properties(parser, tuple(prop for prop in FIT_SURFACE if prop.name not in _PROPERTIES))
 
 
-def _add_files(parser: argparse.ArgumentParser) -> None:
+def _add_files(parser: argparse.ArgumentParser, formats: str = ".vtp or .csv") -> None:
     parser.add_argument("input", type=Path, help="a label volume, a surface or a point file")
     parser.add_argument(
-        "-o", "--output", type=Path, required=True, help="the .vtp or .csv file to write"
+        "-o", "--output", type=Path, required=True, help=f"the {formats} file to write"
     )
 
 
@@ -71,7 +88,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_properties(parser: argparse.ArgumentParser, table: tuple[Property, ...]) -> None:
+def _add_properties(parser: argparse.ArgumentParser, table: Table) -> None:
     titles = {prop.group: prop.group.label if prop.group else None for prop in table}
     sections = {group: parser.add_argument_group(title) for group, title in titles.items()}
     for prop in table:
@@ -89,9 +106,10 @@ def fit_values(arguments: argparse.Namespace) -> dict[str, Any]:
     return {prop.name: vars(arguments)[prop.name] for prop in FIT_SURFACE if prop.name in arguments}
 
 
-def property_values(arguments: argparse.Namespace) -> dict[str, Any]:
+def implied_values(arguments: argparse.Namespace, table: Table) -> dict[str, Any]:
     """The properties that the flags set or imply: --drift-vector, say, implies --drift constant."""
-    values = {name: value for name, value in vars(arguments).items() if name in _PROPERTIES}
+    known = {prop.name: prop for prop in table}
+    values = {name: value for name, value in vars(arguments).items() if name in known}
     causes = {name: _flag(name) for name in values}
 
     def imply(name: str, value: Any, cause: str) -> None:
@@ -99,11 +117,20 @@ def property_values(arguments: argparse.Namespace) -> dict[str, Any]:
             raise CommandError(f"{cause} conflicts with {causes[name]}. Give only one of them.")
         causes.setdefault(name, cause)
 
-    for cause, name, value in _short_forms(arguments):
+    for cause, name, value in _short_forms(arguments) if "Boundary" in known else []:
         imply(name, value, cause)
-    for name in list(values):
-        for other in _PROPERTIES[name].when:
-            imply(other, _PROPERTIES[name].needs(other)[0], causes[name])
+    needs = [
+        (known[name].needs(other), other, name) for name in values for other in known[name].when
+    ]
+    for allowed, other, name in sorted(needs, key=lambda need: len(need[0])):  # the narrowest first
+        if other not in values or values[other] not in allowed:
+            imply(other, allowed[0], causes[name])
+    return values
+
+
+def property_values(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Those of First Passage Time."""
+    values = implied_values(arguments, FIRST_PASSAGE_TIME)
     if "Boundary" not in values:
         raise CommandError(
             "No target is given. Add --plane, --sphere, --boundary-array, --level-set-array or "
@@ -128,6 +155,7 @@ def _options(prop: Property) -> dict[str, Any]:
         "number": {"type": float, "metavar": "VALUE"},
         "vector": {"type": float, "nargs": 3, "metavar": ("X", "Y", "Z")},
         "array": {"metavar": "NAME"},
+        "file": {"metavar": "FILE"},
         "text": {"metavar": "TEXT"},
         "choice": {
             "type": lambda word: spellings.get(_dashed(word), word),

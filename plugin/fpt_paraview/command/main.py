@@ -16,6 +16,8 @@ _SUMMARIES = {
     "solve": "compute first passage times from a file to a file, without ParaView",
     "batch": "solve many files, and write a table of their average times and errors",
     "fit": "fit a smooth surface to a label volume, a stepped mesh or a noisy cloud",
+    "concentration": "compute the concentration at the end time, or in the steady state",
+    "recovery": "compute the recovery of a bleached spot, or fit a diffusivity to a measured one",
     **PROGRAMS,
     "install": "make the plugin load in a ParaView started the ordinary way, for this user",
     "uninstall": "undo `fpt install`",
@@ -54,6 +56,10 @@ def _run(words: list[str]) -> int:
             from .fit import fit
 
             fit(arguments)
+        case "concentration" | "recovery":
+            from . import kinetics
+
+            getattr(kinetics, arguments.command)(arguments)
         case "install":
             install()
         case "uninstall":
@@ -92,6 +98,12 @@ def _parser(command: str) -> argparse.ArgumentParser:
         parsers["fit"].usage = "fpt fit input [options] -o OUTPUT"
         add_flags(parsers["solve"])
         add_fit_flags(parsers["fit"])
+    if command in ("concentration", "recovery"):
+        from .flags import add_concentration_flags, add_recovery_flags
+
+        parsers[command].usage = f"fpt {command} input [options] -o OUTPUT"
+        add_concentration_flags(parsers["concentration"])
+        add_recovery_flags(parsers["recovery"])
     return parser
 
 

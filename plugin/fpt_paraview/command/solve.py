@@ -1,7 +1,9 @@
 """`fpt solve`: the First Passage Time filter, from a file to a file."""
 
 import argparse
+from typing import Any
 
+from ..apply.algorithm import Algorithm
 from ..filters import FirstPassageTime, FitSurface
 from ..vtk_data.fit_input import is_label_volume
 from .flags import fit_values, property_values
@@ -22,11 +24,16 @@ def solve(arguments: argparse.Namespace) -> None:
 
 def solved(arguments: argparse.Namespace) -> FirstPassageTime:
     """The filter, after it has run on the input file."""
-    values, fitting = property_values(arguments), fit_values(arguments)
-    solver, fitter = configured(FirstPassageTime, values), configured(FitSurface, fitting)
+    values = property_values(arguments)
+    run_on_file(solver := configured(FirstPassageTime, values), arguments, values)
+    return solver
+
+
+def run_on_file(algorithm: Algorithm, arguments: argparse.Namespace, values: dict[str, Any]) -> Any:
+    """Its output. Fit Surface comes first for a label volume, or if one of its flags is given."""
+    fitter = configured(FitSurface, fitting := fit_values(arguments))
     data = load(arguments.input, arguments.frame)
     if is_label_volume(data) or fitting.keys() - values.keys():
         data = run(fitter, data)
         print_report(fitter, "FitReport")
-    run(solver, data)
-    return solver
+    return run(algorithm, data)

@@ -1,0 +1,56 @@
+"""`fpt concentration` and `fpt recovery`: those filters, from files to a file."""
+
+import argparse
+from pathlib import Path
+
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+from ..kinetics import Concentration, Recovery
+from .flags import implied_values
+from .messages import CommandError
+from .running import configured, print_report, warn
+from .solve import run_on_file
+from .writing import check_output, write, write_rows
+
+
+def concentration(arguments: argparse.Namespace) -> None:
+    values = implied_values(arguments, Concentration.properties)
+    initial = values.setdefault("Initial", "None")  # the panel's would be a point of its choosing
+    for kind, place in ("Initial", initial), ("Source", values.get("Source")):
+        if place == "Point" and f"{kind}Point" not in values:
+            raise CommandError(f"No place is given. Add --{kind.lower()}-point or another kind.")
+    check_output(arguments.output, arguments.input)
+    algorithm = configured(Concentration, values | {"NumberOfSteps": 1})
+    algorithm.default_step = -1
+    write(result := run_on_file(algorithm, arguments, values), arguments.output)
+    figures = result.GetFieldData()
+    for name in map(figures.GetArrayName, range(figures.GetNumberOfArrays())):
+        if name.startswith(("TotalAmount", "Uptake_")):
+            print(f"{name}: {figures.GetArray(name).GetValue(0):.6g}", flush=True)
+    warn(algorithm.warnings)
+    print(f"Wrote {arguments.output}")
+
+
+def recovery(arguments: argparse.Namespace) -> None:
+    values, output = implied_values(arguments, Recovery.properties), arguments.output
+    if not (
+        {"SpotCenter", "SpotRadius"} <= values.keys()
+        or {"SpotArray", "SpotLevelArray"} & values.keys()
+    ):
+        raise CommandError(
+            "No spot is given. Add --spot-center with --spot-radius, or --spot-array, or "
+            "--spot-level-array."
+        )
+    if output.suffix.lower() != ".csv":
+        raise CommandError(f"The curve is a table, which {output.name} cannot hold. Use .csv.")
+    for source in arguments.input, Path(values.get("CurveFile") or arguments.input):
+        check_output(output, source)
+    table = run_on_file(algorithm := configured(Recovery, values), arguments, values)
+    columns = [table.GetColumn(place) for place in range(table.GetNumberOfColumns())]
+    rows = zip(*(vtk_to_numpy(column).tolist() for column in columns), strict=True)
+    write_rows([column.GetName() for column in columns], list(map(list, rows)), output)
+    if values.get("CurveFile"):
+        print_report(algorithm, "RecoveryReport")
+    else:
+        warn(algorithm.warnings)
+    print(f"Wrote {output}")
