@@ -7,6 +7,7 @@ from ..arrays import Array
 LONGEST_VOXEL = 50  # times its shortest side; the thickest serial sections reach about 25
 LEFT_OUT = 0.05  # of the measurements; rims and chance outliers account for less
 TWO_PEAKS = 1.7  # kurtosis: 3 for ordinary noise, 1.8 for a filled layer, and 1 for two thin ones
+IN_DOUBT = 0.005  # of a cloud's points; on a well-sampled surface there are fewer
 FLAT = 0.4  # the share of a solid that is a flat wall, above which it might be a membrane
 
 
@@ -59,6 +60,15 @@ def points_left_out(share: float) -> list[str]:
     return [
         f"{share:.0%} of the points lie off the fitted surface and were left out. Show both, to "
         "check that they are outliers and not a sparse or finely folded part."
+    ]
+
+
+def joined_sheets(share: float) -> list[str]:
+    if share < IN_DOUBT:
+        return []
+    return [
+        f"At {share:.1%} of the points, folds or nearby sheets are too fine for the sampling, so "
+        "the mesh may have false bridges and holes there. Give the original triangles instead."
     ]
 
 

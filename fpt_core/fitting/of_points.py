@@ -4,8 +4,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Array
+from ..clouds.disputes import doubtful
 from ..clouds.triangulation import agreement, triangulate
 from ..errors import InputError
+from ..meshes.mesh import Mesh
 from ..meshes.neighbours import Search
 from ..stages import stage
 from . import advice, planes, roughness
@@ -16,7 +18,7 @@ from .repair import mended
 from .settling import NOISE, settled
 from .skin import Skin
 
-SHEET = 0.55  # the `agreement` of a cloud's fans: a filled volume gives 0.45, and a surface more
+CLEAR = 0.91  # `agreement` of a cloud's fans: folds, or noise of a quarter of the spacing, give 0.9
 LONELY = 4  # times the usual distance to the nearest few, beyond which a point is an outlier
 FLAT = 0.3  # the `worst` flatness at which a patch surely shows its normal
 THICK = 0.6  # the `worst` flatness above which no patch does: a thin noisy tube gives 0.5
@@ -25,18 +27,19 @@ CELLS = 3.5  # of the tracing grid, in a patch's radius
 OUTLIER = 6  # times the scatter; where its weight has fallen to zero
 
 NO_SHEET = (
-    "The points fill a volume, or are too scattered to be a surface. If they are the voxels of an "
-    "object, apply Fit Surface to the label volume itself."
+    "The points fill a volume, or are too scattered or too finely folded to be a surface. If they "
+    "come from a label volume or a mesh, apply Fit Surface to that."
 )
 
 
 def fit_cloud(points: Array, smoothing: float | None) -> Outcome:
     """The points are distinct, and in spatial order."""
-    search, sources = Search(points), np.arange(len(points))
-    if smoothing is None and (skin := _joined_up(search)):
+    sources = np.arange(len(points))
+    if smoothing is None and (mesh := _if_exact(Search(points))) and (skin := _joined_up(mesh)):
         account = "exact points, which were only joined up"
         exact = unmoved(skin, points, cKDTree(skin.points).query(points)[1])
-        return Outcome(exact, "surface", account, sources, 0, _left_out(exact))
+        warnings = _left_out(exact) + advice.joined_sheets(float(doubtful(mesh).mean()))
+        return Outcome(exact, "surface", account, sources, 0, warnings)
     fit = scattered_fit(points, smoothing)
     if fit is None:
         raise InputError(NO_SHEET)
@@ -54,16 +57,19 @@ def unmoved(skin: Skin, places: Array, owners: Array) -> Fit:
     return Fit(skin, Measurements(places, spacing, cutoff=spacing), owners, 0.0)
 
 
-def _joined_up(search: Search) -> Skin | None:
-    """The points with the triangles that most of their corners want, unless they are noisy."""
+def _if_exact(search: Search) -> Mesh | None:
+    """The triangles that the points vote for, unless they are noisy."""
     with stage("triangles"):
         if roughness.is_solid(search.tree) or roughness.is_noisy(search.tree):
             return None
         mesh = triangulate(search, None)
-        if not len(mesh.triangles) or agreement(mesh) < SHEET:
-            return None
-        skin = Skin.of_used(mesh.points, mesh.triangles[mesh.weights > 0.5])[0]
-        return mended(skin, float(np.median(skin.lengths))) if skin.size else None
+        return mesh if len(mesh.triangles) and agreement(mesh) >= CLEAR else None
+
+
+def _joined_up(mesh: Mesh) -> Skin | None:
+    """By the triangles that most of their corners want."""
+    skin = Skin.of_used(mesh.points, mesh.triangles[mesh.weights > 0.5])[0]
+    return mended(skin, float(np.median(skin.lengths)))
 
 
 def scattered_fit(points: Array, smoothing: float | None) -> Fit | None:

@@ -12,7 +12,7 @@ from ..clouds.disputes import doubtful, settled
 from ..clouds.triangulation import agreement, triangulate
 from ..errors import InputError
 from ..fitting import roughness
-from ..fitting.of_points import SHEET, pressed_flat
+from ..fitting.of_points import CLEAR, pressed_flat
 from ..fitting.probes import MOSTLY, Probes
 from ..fitting.skin import Skin
 from ..fitting.steps import steps_of
@@ -25,7 +25,7 @@ from ..stages import stage
 from .geometry import Geometry
 from .precision import minding_precision
 
-CLEAR = 0.91  # `agreement` of a cloud's fans: folds, or noise of a quarter of the spacing, give 0.9
+SHEET = 0.55  # `agreement` of a cloud's fans, below which it is no surface; a volume gives 0.45
 SMOOTH = 0.9  # the share of resolved points, above which a mesh has no steps worth looking for
 TWINS = 0.01  # of the stencil's radius, for a cloud that holds many points twice
 MANY_TWINS = 0.03  # the share of points with so near a neighbour: ten times what chance gives

@@ -149,3 +149,11 @@ def test_a_junction_of_three_sheets_stays_joined():
 def test_refusals(arguments, options, words):
     with pytest.raises(fpt.InputError, match=words):
         fpt.fit_surface(*arguments, **options)
+
+
+@pytest.mark.parametrize("gap, pieces", [(0.09, 1), (0.3, 2)])
+def test_two_noisy_sheets_are_kept_apart_or_warned_of(gap, pieces):
+    layers = [random_sphere(4000, seed) * (1 + side * gap / 2) for seed, side in enumerate((1, -1))]
+    fitted = fpt.fit_surface(np.vstack(layers) + RANDOM(2).normal(0, 0.012, (8000, 3)))
+    assert fitted.pieces.max() == pieces
+    assert ["two layers" in warning for warning in fitted.warnings] == [True] * (pieces == 1)
