@@ -13,7 +13,7 @@ from .middle import middle_sheet
 from .of_points import cloud_sheet
 from .outcome import Outcome
 from .probes import MOSTLY, THICKEST, Probes
-from .settling import settled
+from .settling import settled_on
 from .voxels import Voxels
 
 RESOLUTION = 1.2  # voxels: the smoothing length that removes their steps and little else
@@ -59,7 +59,7 @@ def _solid(voxels: Voxels, smoothing: float | None) -> Outcome:
     extents = np.abs(step) @ voxels.size
     slack = extents / 2 * np.abs(dot(skin.normals, step))
     data = Measurements(skin.points, RESOLUTION * voxels.side, extents / voxels.side, slack)
-    fit = settled(skin, data, np.arange(skin.size), smoothing)
+    fit = settled_on(skin, data, np.arange(skin.size), smoothing)
     sources, beside = within @ voxels.strides, (within + step) @ voxels.strides
     account = f"the boundary of a solid, in voxels of {advice.sides(voxels.size)}"
     return Outcome(fit, "solid", account, sources, NARROW * voxels.side, [], beside)
@@ -87,7 +87,7 @@ def _membrane(voxels: Voxels, smoothing: float | None) -> Outcome:
         owners = cKDTree(skin.points, balanced_tree=False).query(places)[1]
     resolution = float(np.clip(thickness / 2, RESOLUTION * side, 2 * RESOLUTION * side))
     data = Measurements(places, resolution, cutoff=1.5 * thickness + side, swelling=2)
-    fit = settled(skin, data, owners, smoothing)
+    fit = settled_on(skin, data, owners, smoothing)
     warnings = advice.voxels_left_out(float(np.mean(fit.weights == 0)))
     warnings += advice.between_slices(thickness, voxels.size.max()) if sliced else []
     account = f"the middle of a membrane {thickness:.3g} thick"

@@ -11,7 +11,7 @@ from .of_labels import NARROW, RESOLUTION
 from .of_points import scattered_fit, unmoved
 from .outcome import Outcome
 from .probes import FACING, MOSTLY, THICKEST, Probes
-from .settling import NOISE, settled
+from .settling import NOISE, settled_on
 from .skin import Skin
 from .steps import Steps, bends_both_ways, steps_of
 
@@ -36,7 +36,7 @@ def fit_mesh(skin: Skin, kind: str, smoothing: float | None) -> Outcome:
         return Outcome(unmoved(skin, skin.points, everyone), "surface", account, everyone)
     resolution = max(spacing, 0.8 * NOISE * (scatter * spacing) ** 0.5)
     data = Measurements(skin.points, resolution, slack=3 * scatter)
-    fit = settled(_calmed(skin, round(10 * scatter / spacing)), data, everyone, smoothing)
+    fit = settled_on(_calmed(skin, round(10 * scatter / spacing)), data, everyone, smoothing)
     account = f"a mesh whose points scatter by {scatter:.2g}" if noisy else "a smooth mesh"
     return Outcome(fit, "surface", account, everyone, 2 * resolution)
 
@@ -64,7 +64,7 @@ def _stepped(skin: Skin, steps: Steps, smoothing: float | None) -> Outcome:
     extents = np.maximum(length(skin.normals @ steps.axes.T * steps.size), steps.size.min())
     data = Measurements(skin.points, RESOLUTION * steps.voxel, extents / steps.voxel, extents / 2)
     everyone, sides = np.arange(skin.size), " × ".join(f"{side:.2g}" for side in sorted(steps.size))
-    fit, account = settled(skin, data, everyone, smoothing), f"a solid with steps of {sides}"
+    fit, account = settled_on(skin, data, everyone, smoothing), f"a solid with steps of {sides}"
     return Outcome(fit, "solid", account, everyone, NARROW * steps.voxel)
 
 

@@ -15,7 +15,7 @@ from .measurements import Fit, Measurements
 from .middle import middle_sheet
 from .outcome import Outcome
 from .repair import mended
-from .settling import NOISE, settled
+from .settling import NOISE, settled_on
 from .skin import Skin
 
 CLEAR = 0.91  # `agreement` of a cloud's fans: folds, or noise of a quarter of the spacing, give 0.9
@@ -82,7 +82,7 @@ def scattered_fit(points: Array, smoothing: float | None) -> Fit | None:
     # A little under the length that the noise calls for, which settling then measures.
     resolution = max(spacing, 0.8 * NOISE * (scatter * spacing) ** 0.5, scatter)
     data = Measurements(points, resolution, cutoff=max(OUTLIER * scatter, spacing), swelling=1)
-    fit = settled(skin, data, owners, smoothing)
+    fit = settled_on(skin, data, owners, smoothing)
     return fit if fit.weights.mean() > 0.3 else None
 
 

@@ -22,7 +22,7 @@ JITTER = 0.25  # of the smoothing length: how much farther off than its slack a 
 STIFFEST = 10  # the most that a measurement's weight grows, to hold the skin within its slack
 
 
-def settled(skin: Skin, data: Measurements, owners: Array, smoothing: float | None) -> Fit:
+def settled_on(skin: Skin, data: Measurements, owners: Array, smoothing: float | None) -> Fit:
     """`owners` are points of the skin near the measurements. No `smoothing` means choose it."""
     length, stiffness = smoothing or data.resolution, np.ones(len(owners)) / data.coarseness**6
     with stage("smoothing"):

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from ..arrays import Array, Sparse, dot, length, links, marked, outer, sparse_rows, sum_at, unit
 from ..stages import in_batches
 
+CREASED = 0.3  # the spread of the faces' normals at a node: 0 if flat, and 1 on a right angle
 SHORTEST_RIM = 6  # nodes; a smaller gap in a cloud is chance, and not an edge
 
 
@@ -134,7 +135,8 @@ class Mesh:
         # Faces have no sign of their own. They take it from their principal axis, or on a crease,
         # which has none, from the direction in which the area grows.
         upward, creased = np.zeros((size, 3)), nodes.copy()
-        upward[nodes], creased[nodes] = directions[..., 2], strengths[:, 1] > 0.3 * strengths[:, 2]
+        upward[nodes] = directions[..., 2]
+        creased[nodes] = strengths[:, 1] > CREASED * strengths[:, 2]
         t, c = np.nonzero(creased[corners])
         growth = np.cross(faces[t], sides[t, c]) * self.weights[which[t], None]
         upward[creased] = sum_at(corners[t, c], growth, size)[creased]

@@ -10,7 +10,7 @@ from ..arrays import Array, as_numbers, length, links, marked
 from ..errors import InputError, Status
 from .neighbours import Neighbourhoods, Search, spatial_order
 
-FEWEST = 12
+FEWEST = 12  # points: twice the terms of a quadric, the simplest chart
 DUPLICATE = 1e-4  # points closer than this share of their neighbourhood's radius are one
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from fpt_core.errors import InputError
 from fpt_core.shapes import profiles
-from fpt_core.shapes.geometry import Geometry, revolve, ripple, stand_up
-from fpt_core.shapes.rings import FULL_TURN, lay_rings, parameters, triangulate
+from fpt_core.shapes.geometry import Exact, revolve, ripple, stand_up
+from fpt_core.shapes.rings import FULL_TURN, lay_rings, parameters, stitched
 
 FEWEST_POINTS, MOST_POINTS = 100, 20_000_000
 
@@ -30,7 +30,7 @@ class Sample:
 class Shape(NamedTuple):
     profile: Callable[[float], profiles.Profile]  # of the neck radius
     sweep: tuple[float, float] = FULL_TURN
-    finish: Callable[[Geometry], Geometry] = lambda geometry: geometry
+    finish: Callable[[Exact], Exact] = lambda geometry: geometry
 
 
 def _spheroid(width: float) -> Callable[[float], profiles.Profile]:
@@ -67,10 +67,23 @@ def sample(
 ) -> Sample:
     """Spread exactly `count` points evenly over the shape called `name`, one of `NAMES`.
 
-    Open shapes have evenly spaced points on their rims. `jitter`, from 0 to 1, slides the other
-    points along the surface, at 1 by up to 0.3 spacings. `noise` is the standard deviation, in
-    spacings, of a shift along the normal. `neck_radius` applies to "neck" and "spine".
+    Open shapes have evenly spaced points on their rims.
 
+    Parameters
+    ----------
+    triangles : bool
+        Join the points into a mesh.
+    jitter : float
+        From 0 to 1. Slides the inner points along the surface, at 1 by up to 0.3 spacings.
+    noise : float
+        The standard deviation, in spacings, of a shift along the normal.
+    seed : int
+        The same seed gives the same jitter and noise.
+    neck_radius : float
+        Of "neck" and "spine", whose widest radius is about 1.
+
+    Examples
+    --------
     >>> sample("sphere", 500, triangles=True).triangles.shape
     (996, 3)
     """
@@ -81,7 +94,7 @@ def sample(
     t, azimuth = parameters(rings, jitter, rng)
     points, normals, mean, gaussian = shape.finish(revolve(profile(t), azimuth))
     points = points + normals * rng.normal(0, noise * rings.spacing, (count, 1))
-    return Sample(points, triangulate(rings) if triangles else None, normals, mean, gaussian)
+    return Sample(points, stitched(rings) if triangles else None, normals, mean, gaussian)
 
 
 def _check(

@@ -6,14 +6,14 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 
 
-class Geometry(NamedTuple):
+class Exact(NamedTuple):
     points: np.ndarray
     normals: np.ndarray
     mean_curvature: np.ndarray
     gaussian_curvature: np.ndarray
 
 
-def revolve(curve: np.ndarray, azimuth: np.ndarray) -> Geometry:
+def revolve(curve: np.ndarray, azimuth: np.ndarray) -> Exact:
     """Turn a profile's values (3, 2, n) about the z axis, each by its own azimuth."""
     (r, z), (dr, dz), (ddr, ddz) = curve
     speed = np.hypot(dr, dz)
@@ -21,7 +21,7 @@ def revolve(curve: np.ndarray, azimuth: np.ndarray) -> Geometry:
     # On the axis the two principal curvatures are equal.
     parallel = np.divide(dz, r * speed, out=meridian.copy(), where=r > 1e-12)
     cos, sin = np.cos(azimuth), np.sin(azimuth)
-    return Geometry(
+    return Exact(
         np.column_stack([r * cos, r * sin, z]),
         np.column_stack([dz * cos, dz * sin, -dr]) / speed[:, None],
         (meridian + parallel) / 2,
@@ -29,7 +29,7 @@ def revolve(curve: np.ndarray, azimuth: np.ndarray) -> Geometry:
     )
 
 
-def ripple(sphere: Geometry, waves: int) -> Geometry:
+def ripple(sphere: Exact, waves: int) -> Exact:
     """Move the unit sphere's points to radius rho = 1 + 0.1 sin(waves * polar) cos(azimuth).
 
     That is 1 + x U(z) for a polynomial U, which has no singularity at the poles. With g and h the
@@ -49,7 +49,7 @@ def ripple(sphere: Geometry, waves: int) -> Geometry:
     w = np.sqrt(rho**2 + g1**2 + g2**2)
     i11, i12, i22 = rho**2 + g1**2, g1 * g2, rho**2 + g2**2
     ii11, ii12, ii22 = np.array([i11 + g1**2, 2 * i12, i22 + g2**2]) - rho * [h11, h12, h22]
-    return Geometry(
+    return Exact(
         p * rho[:, None],
         ((rho * p.T - g1 * north - g2 * east) / w).T,
         (i11 * ii22 + i22 * ii11 - 2 * i12 * ii12) / (2 * rho**2 * w**3),
@@ -57,7 +57,7 @@ def ripple(sphere: Geometry, waves: int) -> Geometry:
     )
 
 
-def stand_up(geometry: Geometry) -> Geometry:
+def stand_up(geometry: Exact) -> Exact:
     """Turn a shape so that its axis of revolution is x: (x, y, z) becomes (z, y, -x)."""
     turn = np.array([[0, 0, -1], [0, 1, 0], [1, 0, 0]])
     return geometry._replace(points=geometry.points @ turn, normals=geometry.normals @ turn)

@@ -76,7 +76,7 @@ def parameters(
     return t, rings.sweep[0] + around * (rings.sweep[1] - rings.sweep[0])
 
 
-def triangulate(rings: Rings) -> np.ndarray:
+def stitched(rings: Rings) -> np.ndarray:
     """Join each edge of a ring to the point nearest its middle on the rings above and below."""
     ring, place = rings.members()
     sizes, steps, stagger = rings.sizes, rings.steps, rings.stagger
