@@ -26,6 +26,7 @@ from .summary import PassageSummary
 _MENU = '<ShowInMenu category="First Passage"/>'
 _KEEP_INPUT = '<Visibility replace_input="0"/>'
 _CHART = '<View type="XYChartView"/><PipelineIcon name="XYChartView"/>'
+_FIRST_AS_CHART = '<View type="XYChartView" port="0"/>'
 _HEADLINE = '<OutputPort index="1" name="Headline" type="text"/>'
 _SPREADSHEET = '<View type="SpreadSheetView" port="0"/>'
 # As in ParaView's Extract Selection: a new filter takes over what is selected in its input.
@@ -61,7 +62,7 @@ def declare_proxies() -> dict[str, Any]:
         (SurvivalCurve, smproxy.filter, _MENU + _CHART),
         (SamplePaths, smproxy.filter, _MENU + _KEEP_INPUT),
         (Concentration, smproxy.filter, _MENU),
-        (Recovery, smproxy.filter, _MENU + _CHART + _HEADLINE, _CURVE),
+        (Recovery, smproxy.filter, _MENU + _KEEP_INPUT + _FIRST_AS_CHART + _HEADLINE, _CURVE),
         (SampleSurface, smproxy.source, _MENU),
         (SampleLabels, smproxy.source, _MENU),
         (GzippedMRCReader, volumes, ""),

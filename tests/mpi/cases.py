@@ -81,6 +81,12 @@ CASES = {
     "potential": lambda: times(
         cloud, Drift="Potential", PotentialArray=points("X"), PartlyAbsorbing=1, Degree=6
     ),
+    "loss": lambda: times(cloud, Diffusivity=0.5, LossRate=2, **EXTRAS),
+    "loss on one rank": lambda: times(strips, LossRateArray=points("Marks"), **EXTRAS),
+    "concentration": lambda: simple.Concentration(
+        Input=strips, SteadyState=1, Source="Point", LossRateArray=points("Slow")
+    ),
+    "recovery": lambda: simple.Recovery(Input=strips, EndTime=1),
     "a rank inside the target": lambda: times(
         cloud, Boundary="Sphere", SphereCenter=[0.577] * 3, SphereRadius=1.87
     ),

@@ -13,7 +13,7 @@ SHARED = [
     "cell target", "labels", "label on one rank", "g and f", "drift", "potential", "tensor",
     "open edges", "reflecting edges", "random cloud", "untidy", "thin halo",
     "a rank inside the target", "small target", "barrier", "rough mesh", "rough cloud",
-    "splitting", "rings as pieces", "jump in f",
+    "splitting", "rings as pieces", "jump in f", "loss", "loss on one rank",
 ]  # fmt: skip
 ON_TWO_RANKS = ["cloud", "all on rank 0", "empty rank", "ghosts", "rough mesh"]
 # Ties between neighbours, and flips of rough triangles, depend on the order of the points.
@@ -111,6 +111,16 @@ def test_shared_moments_and_splitting_match_one_rank(serial, parallel, case):
         assert_same(serial, parallel, case, name, 1e-5)
 
 
+@pytest.mark.parametrize("case", ["loss", "loss on one rank"])
+def test_shared_capture_matches_one_rank(serial, parallel, case):
+    for name in ("CaptureProbability", "CapturedFPT", "SplittingProbability_1"):
+        assert_same(serial, parallel, case, name, 1e-5)
+
+
+def test_a_concentration_returns_to_each_rank(serial, parallel):
+    assert_same(serial, parallel, "concentration", "Concentration")
+
+
 def test_a_jump_in_f_is_warned_of(parallel):
     (warning,) = parallel.said["jump in f"]
     assert "The values of f jump" in warning
@@ -159,7 +169,12 @@ def test_missing_petsc_is_mentioned_once_but_always_reported(parallel):
 
 @pytest.mark.parametrize(
     ("case", "name"),
-    [("survival", "Survival"), ("source", "Points"), ("reader", "Points")],
+    [
+        ("survival", "Survival"),
+        ("recovery", "Recovery"),
+        ("source", "Points"),
+        ("reader", "Points"),
+    ],
 )
 def test_tables_and_sources_exist_once(serial, parallel, case, name):
     first, *others = parallel.pieces(case)
