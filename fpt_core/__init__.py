@@ -8,10 +8,10 @@ from .passage import FirstPassage, generator
 from .recovery import fit_recovery, recovery_curve
 from .stages import progress
 from .surface import Surface
-from .targets import Ball, LevelSet, OpenEdges, Plane, Region
+from .targets import Ball, LevelSet, OpenEdges, Patches, Plane, Region
 
 __all__ = [
     "Ball", "Dynamics", "FirstPassage", "InputError", "LevelSet", "OpenEdges", "Plane", "Region",
     "SolverError", "Status", "Surface", "fit_labels", "fit_surface", "generator", "progress",
-    "Concentration", "fit_recovery", "recovery_curve",
+    "Concentration", "fit_recovery", "recovery_curve", "Patches",
 ]  # fmt: skip

@@ -7,7 +7,8 @@ from .arrays import Array
 from .errors import Status
 
 # Each of these is where a doubt becomes large enough to warn of.
-LARGE_ERROR = 0.05  # the estimated error, over the longest time
+LARGE_ERROR = 0.05  # the estimated error, over the longest time, when no tolerance is given
+VAGUE_EDGE = 0.05  # what half a spacing at a marked edge does to the time, over the longest time
 DOUBTFUL_WITH_NORMALS, DOUBTFUL_WITHOUT = 0.08, 0.02  # the share where sheets may be joined
 JAGGED = 0.14  # the scatter about a local fit, over its width
 MANY_CLIPPED = 0.05  # the share of the points whose anisotropy was reduced
@@ -129,14 +130,58 @@ def several_pieces(count: int) -> list[str]:
     ]
 
 
-def large_error(share: float) -> list[str]:
-    if share <= LARGE_ERROR:
+def beyond_tolerance(share: float, tolerance: float, cap: int | None) -> list[str]:
+    """`cap` is the most points that may be added, if that is what stopped the refinement."""
+    if share <= tolerance:
+        return []
+    why = f"that takes more than the {cap:,} points that may be added"
+    return [
+        f"The estimated error is up to {_percent(share)} of the longest time: sample more finely, "
+        f"or raise the tolerance. That of {_percent(tolerance)} was not reached, because "
+        f"{why if cap else 'adding points did not bring the error down'}. To see where, tick "
+        "Compute Error and colour by FPTError (error_estimate() in Python)."
+    ]
+
+
+def refined(added: int) -> list[str]:
+    """A note, and not a warning."""
+    return [f"{added:,} points were added to keep the tolerance."] if added else []
+
+
+def vague_edge(share: float) -> list[str]:
+    if share <= VAGUE_EDGE:
         return []
     return [
-        f"The estimated error is up to {share:.0%} of the longest time. The points are too sparse "
-        "for the target, a narrow neck, or a fast change in drift or diffusivity. To see where, "
-        "tick Compute Error and colour by FPTError (error_estimate() in Python); then sample more "
-        "finely there."
+        f"The marked target's edge leaves the times {share:.0%} in doubt: give it as a patch or a "
+        "level set. Its true edge may lie anywhere between the marked points and the next ones, "
+        "which would shorten the times by about that share of the longest. If it ends exactly at "
+        "the marks, mark cells instead (exact_edge=True in Python)."
+    ]
+
+
+def far_centres(far: Array, heights: Array) -> list[str]:
+    """`far` marks the patches' centres whose `heights` above the surface are too great."""
+    if not far.any():
+        return []
+    return [
+        f"{far.sum():,} of the {len(far):,} patch centres lie far from the surface: check their "
+        f"units and origin. They are up to {heights[far].max():.3g} away, and each patch was put "
+        "at the nearest place on the surface. Remove any that belong elsewhere."
+    ]
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.2g}%" if share < 0.1 else f"{share:.0%}"
+
+
+def large_error(share: float, allowed: float) -> list[str]:
+    if share <= allowed:
+        return []
+    return [
+        f"The estimated error is up to {_percent(share)} of the longest time. The points are too "
+        "sparse for the target, a narrow neck, or a fast change in drift or diffusivity. To see "
+        "where, tick Compute Error and colour by FPTError (error_estimate() in Python); then "
+        "sample more finely there, or have that done with Adaptive on and a Tolerance."
     ]
 
 

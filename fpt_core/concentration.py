@@ -13,7 +13,8 @@ from .equations.low_order import STEEP
 from .equations.shares import inside_shares
 from .errors import InputError
 from .memory import require_memory
-from .passage import FirstPassage, _posed
+from .passage import FirstPassage
+from .posing import posed
 from .solving.checks import target_warnings
 from .solving.solution import Problem
 from .stages import stage
@@ -64,7 +65,7 @@ class Concentration:
         self._surface, self._dynamics = as_surface(surface), dynamics or Dynamics()
         self._targets, self._separate_pieces = as_targets(targets, "targets"), separate_pieces
         with stage("boundary"):
-            self._problem = _posed(surface, self._targets, self._dynamics)
+            self._problem = posed(surface, self._targets, self._dynamics)
         self._forward = Forward(self._problem)
 
     def _at_nodes(self, values: ArrayLike, name: str) -> Array:

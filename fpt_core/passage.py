@@ -1,27 +1,28 @@
 """The public face of a first passage problem: one row per input point."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import cached_property, wraps
 from numbers import Integral
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from . import advice
-from .arrays import Array, Sparse, as_vector
+from .arrays import Array, Sparse, as_numbers, as_vector
 from .dispatch import numba_notes
 from .dynamics import Dynamics, coefficients
 from .equations.assembly import assemble
 from .equations.domain import Domain
 from .errors import InputError, Status
 from .geometry.interpolation import as_positions
+from .posing import FAULTY_INPUT, as_tolerance, posed
 from .report import Report
 from .solving import checks
-from .solving.error import mean_time_error
+from .solving.refinement import Answer, within
 from .solving.solution import Problem, Solution
-from .solving.trust import dependable
 from .stages import stage, timed
 from .statistics import paths, splitting, starts
 from .statistics.summary import Summary, agreed, overview, summarise
@@ -31,8 +32,6 @@ from .surface_base import SurfaceBase
 from .targets import Target
 
 Method = TypeVar("Method", bound=Callable[..., Any])
-
-FAULTY_INPUT = "the input has a fault, which is counted and located on the whole surface"
 
 
 def _timed(method: Method) -> Method:
@@ -57,6 +56,24 @@ def _on_one_rank(method: Method) -> Method:
     return _timed(cast(Method, run))
 
 
+class RefinedSurface(NamedTuple):
+    """The surface on which the equations were solved, from `FirstPassage.refined_surface`.
+
+    Attributes
+    ----------
+    points : (m, 3) array, in units of length
+        The distinct input points, in an order of their own, and then those that were added.
+    triangles : (t, 3) array of int
+    passage : FirstPassage
+        Its results have one row for each of these points. It solves nothing again, and the arrays
+        that it takes still have one row for each input point.
+    """
+
+    points: Array
+    triangles: Array
+    passage: "FirstPassage"
+
+
 class FirstPassage:
     """The time τ that a diffusing particle takes to first reach a target, from every point.
 
@@ -69,13 +86,17 @@ class FirstPassage:
     ----------
     surface : Surface
         Where the particle moves.
-    targets : Plane, Ball, LevelSet, Region, OpenEdges, or a list of them
+    targets : Plane, Ball, Patches, LevelSet, Region, OpenEdges, or a list of them
         Where it stops. Where two overlap, the first absorbs.
     dynamics : Dynamics, optional
         How it moves. By default it diffuses with D = 1 length²/time.
     separate_pieces : bool, optional
         Count each connected piece of each target as a target of its own, in the order of the
         pieces' first points.
+    tolerance : float or None, optional
+        The largest error allowed in the mean time, over the longest time. Points are added out of
+        sight until the estimate is within it, or `report` says how far off it is. With None, or
+        on a surface that is not adaptive, none are added.
 
     Raises
     ------
@@ -108,6 +129,7 @@ class FirstPassage:
         dynamics: Dynamics | None = None,
         *,
         separate_pieces: bool = False,
+        tolerance: float | None = 0.02,
     ):
         if not isinstance(surface, SurfaceBase):
             raise InputError("The first argument must be a Surface. Wrap the points in one.")
@@ -115,17 +137,29 @@ class FirstPassage:
         if not listed or not all(isinstance(target, Target) for target in listed):
             *kinds, last = (kind.__name__ for kind in Target.__subclasses__())
             raise InputError(f"Give at least one target: a {', '.join(kinds)} or {last}.")
-        self._surface, self._nodes = surface, surface._geometry.nodes
+        self._surface, self._tolerance = surface, as_tolerance(tolerance)
+        self._shows_added = False  # whether results have rows for the added points too
         self._ranks, self._separate_pieces = surface._ownership.ranks, separate_pieces
         self._seconds: dict[str, float] = {}
         self._about_f: dict[str, None] = {}  # the warnings of every f so far, each once
         with timed(self._seconds), stage("boundary"):
-            self._problem = _posed(surface, listed, dynamics or Dynamics())
+            refining = tolerance is not None and surface._geometry.atlas.adaptive
+            self._given = posed(surface, listed, dynamics or Dynamics(), refining)
+
+    @cached_property
+    @_timed
+    def _answer(self) -> Answer:
+        return within(self._given, self._tolerance)
+
+    @property
+    def _problem(self) -> Problem:
+        """With any added points, which follow the given nodes."""
+        return self._answer.problem
 
     @cached_property
     @_timed
     def _solution(self) -> Solution:
-        return dependable(self._problem)
+        return self._answer.solution
 
     @cached_property
     @_timed
@@ -135,9 +169,7 @@ class FirstPassage:
     @cached_property
     @_timed
     def _error(self) -> Array:
-        solution = self._solution
-        with stage("error estimate"):
-            return mean_time_error(self._problem, solution)
+        return self._answer.estimate.error
 
     @cached_property
     @_timed
@@ -152,19 +184,25 @@ class FirstPassage:
     @cached_property
     @_timed
     def _overview(self) -> tuple[float, float | None, float | None]:
-        return overview(self._problem, self._solution, lambda: self._error)
+        return overview(self._answer, self._answer.is_in_doubt(self._tolerance))
 
     def _not_negative(self, times: Array) -> Array:
         return np.maximum(times, 0) if self._problem.geometry.atlas.adaptive else times
 
     def _at_nodes(self, values: ArrayLike, name: str) -> Array:
+        nodes = self._problem.geometry.nodes
         with self._ranks.one_rank_if(InputError, FAULTY_INPUT):
-            return self._nodes.gather(values, name)
+            return nodes.gather(values, name)
+
+    def _about(self, f: ArrayLike) -> list[str]:
+        with self._ranks.one_rank_if(InputError, FAULTY_INPUT):
+            final = self._given.geometry.nodes.gather(f, "final value f")
+        return checks.final_value_warnings(self._given, final)
 
     def _output(self, values: Array, unreachable: float) -> Array:
         values = values.copy()
         values[self._solution.unreachable], values[self._solution.too_rare] = unreachable, np.nan
-        return self._surface._at_points(values)
+        return values if self._shows_added else self._surface._at_points(values)
 
     def mean_time(self) -> Array:
         """The mean first passage time E[τ], which solves L u = −1.
@@ -210,7 +248,7 @@ class FirstPassage:
         6 s
         """
         source, final = self._at_nodes(g, "integrand g"), self._at_nodes(f, "final value f")
-        self._about_f |= dict.fromkeys(checks.final_value_warnings(self._problem, final))
+        self._about_f |= dict.fromkeys(self._about(f))
         u = self._solution.solve(source, self._solution.system.exits.values(final))
         return self._output(np.where(self._problem.domain.absorbed, final, u), np.nan)
 
@@ -497,12 +535,11 @@ class FirstPassage:
         >>> len(sample.paths), abs(sample.mean - 6.93) < 1
         (3, True)
         """
+        place, problem = as_vector(start, "start"), self._problem
         with stage("paths"):
-            sample = paths.simulate(
-                self._problem, as_vector(start, "start"), count, seed, keep, time_step
-            )
+            sample = paths.simulate(problem, place, count, seed, keep, time_step)
         sample.warnings.extend(self._surface._warnings(None))
-        sample.warnings.extend(checks.target_warnings(self._problem))
+        sample.warnings.extend(checks.target_warnings(problem, self._given))
         sample.warnings.extend(advice.long_steps(sample.mean / time_step) if time_step else [])
         return sample
 
@@ -526,8 +563,34 @@ class FirstPassage:
         >>> print(passage.interpolate(passage.mean_time(), [pole]).round(2))
         [6.93]
         """
-        weights = starts.between_nodes(self._problem, as_positions(positions))
-        return weights @ self._nodes.gather(values, "array", finite=False)
+        places, problem = as_positions(positions), self._given
+        if self._shows_added and np.shape(values) == (self._problem.domain.size,):
+            return starts.between_nodes(self._problem, places) @ as_numbers(values, "array")
+        at_nodes = problem.geometry.nodes.gather(values, "array", finite=False)
+        return starts.between_nodes(problem, places) @ at_nodes
+
+    @_on_one_rank
+    def refined_surface(self) -> RefinedSurface:
+        """The surface with the points that were added to keep the tolerance, and results on it.
+
+        Returns
+        -------
+        RefinedSurface
+            With ``points``, ``triangles`` and a ``passage`` that gives a row for each of those.
+
+        Examples
+        --------
+        >>> fine = fpt.FirstPassage(surface, fpt.Ball(pole, 0.01)).refined_surface()
+        >>> len(fine.points) > 2000, len(fine.passage.mean_time()) == len(fine.points)
+        (True, True)
+        """
+        mesh, view = self._problem.geometry.mesh, copy(self)
+        view._shows_added = True
+        return RefinedSurface(mesh.points.copy(), mesh.triangles.copy(), view)
+
+    def _hidden_share(self) -> float:
+        """How far a picture of the given points alone is from the mean time, over the longest."""
+        return checks.hidden_share(self._problem, self._mean)
 
     @property
     def status(self) -> Array:
@@ -535,23 +598,23 @@ class FirstPassage:
         at_nodes = np.where(self._problem.domain.absorbed, Status.IN_TARGET, Status.SOLVED)
         at_nodes[self._solution.unreachable] = Status.UNREACHABLE
         at_nodes[self._solution.too_rare] = Status.TOO_RARE
-        return self._surface._status(at_nodes)
+        return at_nodes.astype(np.uint8) if self._shows_added else self._surface._status(at_nodes)
 
     @property
     def degree_used(self) -> Array:
         """(n,) Of each point's equation: 1 is low order, 0 is in a target or off the surface."""
-        return self._surface._at_points(self._solution.degrees.astype(int), 0)
+        degrees = self._solution.degrees.astype(int)
+        return degrees if self._shows_added else self._surface._at_points(degrees, 0)
 
     @cached_property
     @_timed
     def _warnings(self) -> list[str]:
-        surface, problem, solution = self._surface, self._problem, self._solution
+        surface, given, mean = self._surface, self._given, self._mean[: self._given.domain.size]
         return [
-            *surface._warnings(self._mean),
-            *checks.target_warnings(problem),
-            *checks.solution_warnings(
-                problem, solution, lambda: self._error, surface._count_points
-            ),
+            *surface._warnings(mean),
+            *checks.target_warnings(self._problem, given),
+            *checks.marked_edge_warnings(given, mean),
+            *checks.solution_warnings(self._answer, self._tolerance, surface._count_points),
         ]
 
     @property
@@ -580,8 +643,7 @@ class FirstPassage:
         >>> passage.report_for(f=points[:, 0]).warnings
         []
         """
-        final = self._at_nodes(f, "final value f")
-        return self._report(checks.final_value_warnings(self._problem, final))
+        return self._report(self._about(f))
 
     def _report(self, about_f: list[str]) -> Report:
         warnings, total = self._warnings + about_f, self._problem.ownership.total
@@ -591,24 +653,9 @@ class FirstPassage:
         high_order = float(total(degrees > 1) / total(degrees > 0))
         _, solver, iterations, residual = self._solution.mean_solve
         notes = list(dict.fromkeys(self._ranks.joined(numba_notes())))
+        notes += advice.refined(self._problem.added)
         work = high_order, solver, iterations, residual, seconds, notes
         return Report(warnings, *work, *self._overview)
-
-
-def _posed(surface: SurfaceBase, targets: list[Target], dynamics: Dynamics) -> Problem:
-    geometry, ownership = surface._geometry, surface._ownership
-    with ownership.ranks.one_rank_if(InputError, FAULTY_INPUT):
-        domain = Domain([target._cut(geometry) for target in targets], geometry.size)
-        terms = coefficients(geometry, dynamics)
-    alike = ownership.from_owners(domain.absorbed, False) == domain.absorbed
-    ownership.ranks.require(
-        alike[ownership.trusted].all(), "the ranks disagree on where the target lies"
-    )
-    if not ownership.total(~domain.absorbed):
-        raise InputError(
-            "The target covers the whole surface, so every time is zero. Make it smaller."
-        )
-    return Problem(geometry, domain, terms, ownership)
 
 
 def generator(surface: Surface, dynamics: Dynamics | None = None) -> Sparse:

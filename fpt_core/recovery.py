@@ -13,7 +13,7 @@ from .dynamics import Dynamics
 from .equations.domain import Domain
 from .equations.shares import inside_shares
 from .errors import InputError
-from .passage import _posed
+from .posing import posed
 from .statistics import bleaching
 from .statistics.estimation import LOG_D, LOSS, MOBILE, Estimate
 from .statistics.evolution import as_times
@@ -75,7 +75,7 @@ class Bleach:
 
     def __init__(self, surface: Surface, spot: Target | Sequence[Target], dynamics: Dynamics):
         geometry, shapes = as_surface(surface)._geometry, as_targets(spot, "spot")
-        self.problem = _posed(surface, [], dynamics)
+        self.problem = posed(surface, [], dynamics)
         domain = Domain([shape._cut(geometry) for shape in shapes], geometry.size)
         count = _checked_count(domain)
         self.shares = inside_shares(geometry.mesh, domain)

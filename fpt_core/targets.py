@@ -1,21 +1,28 @@
 """Where the particle stops. With a finite `reactivity` κ, D ∂u/∂ν = κ (f − u) on the edge."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import advice
 from .arrays import TINY, Array, as_numbers, as_vector, dot, length, unit
 from .equations.domain import Cut
 from .errors import InputError
+from .geometry.facets import Facets
 from .geometry.geometry import Geometry
+from .solving.discs import discs
+from .solving.ownership import Ownership
 
 # A node is on a target's edge if its level is within this share of the change to its neighbours.
 # A rim that was cut along the edge has only the precision of its file, and so gets more leeway.
 ON_EDGE_INSIDE, ON_EDGE_AT_RIM = 1e-7, 1e-3
 NEAR_MISS = 0.05  # of the spacing; a ball that stays further from the surface does not touch it
+GRAZING = 0.05  # of a ball's radius: the smallest disc that is sought where it barely touches
+FAR_OFF = 0.02  # of the surface's size; a centre may be this far from it, or else its own radius
+SMALLEST = 1e-9  # of the coordinates; on a smaller target, rounding would merge the added points
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +35,10 @@ class Target(ABC):
     @abstractmethod
     def _cut(self, geometry: Geometry) -> Cut:
         """This target on the nodes of a surface."""
+
+    def _shared_cut(self, geometry: Geometry, ownership: Ownership) -> Cut:
+        """The same, for a target whose level has to be passed between MPI ranks."""
+        return self._cut(geometry)
 
     def _named(self, level: Array, **kind: object) -> Cut:
         reactivity = as_numbers(self.reactivity, "reactivity")
@@ -132,7 +143,81 @@ class Ball(Target):
             # It holds no node. If it touches the surface between them, the nearest stands for it.
             height = abs(dot(offsets[nearest], geometry.axes[nearest]))
             level[nearest] *= height > radius + NEAR_MISS * spacing
-        return self._named(level)
+        return self._named(level, spots=self._spots)
+
+    def _spots(self, geometry: Geometry) -> tuple[Array, Array]:
+        """The ball itself, and the disc that it cuts from a flat surface at the nearest place."""
+        centre, radius = as_vector(self.center, "ball's centre")[None], float(self.radius)
+        _require_resolvable(radius, centre)
+        place = geometry.ruler.finder.nearest(centre)
+        disc = np.sqrt(np.maximum(radius**2 - place.distances**2, (GRAZING * radius) ** 2))
+        return np.r_[centre, place.positions], np.r_[radius, disc]
+
+
+@dataclass(frozen=True, eq=False)
+class Patches(Target):
+    """Absorbs on discs that are measured along the surface, and so stay on their own sheet.
+
+    They may be far smaller than the spacing of the points. All of them are one target; for groups
+    that compete, give `FirstPassage` a list of `Patches`.
+
+    Parameters
+    ----------
+    centers : (k, 3) array, in units of length
+        Each disc lies about the nearest place on the surface.
+    radius : float or (k,) array, in units of length
+        One for all, or one each.
+    reactivity : float, in length/time, optional
+        κ, for an edge that absorbs only partly: D ∂u/∂ν = κ (f − u). By default it absorbs fully.
+
+    Examples
+    --------
+    From the far pole of the unit sphere, a small patch is found in 2 ln(2 / radius) = 15.2.
+
+    >>> import fpt_core as fpt
+    >>> from fpt_core import shapes
+    >>> points = shapes.sample("sphere", 2000).points
+    >>> passage = fpt.FirstPassage(fpt.Surface(points), fpt.Patches([(0, 0, 1)], radius=0.001))
+    >>> print(f"{passage.mean_time().max():.0f}")
+    15
+    """
+
+    centers: ArrayLike
+    radius: ArrayLike
+    _missing = "A group of patches lies wholly within another target. Remove it, or shrink that."
+
+    def _cut(self, geometry: Geometry) -> Cut:
+        return self._shared_cut(geometry, Ownership(geometry.nodes.source))
+
+    def _shared_cut(self, geometry: Geometry, ownership: Ownership) -> Cut:
+        centres, radii = self._checked()
+        level, unseen, heights = discs(geometry, ownership, centres, radii)
+        size = max(ownership.largest(x) + ownership.largest(-x) for x in geometry.points.T)
+        warnings = advice.far_centres(heights > np.maximum(radii, FAR_OFF * size), heights)
+        return self._named(
+            _snapped(geometry, level), spots=self._spots, unseen=unseen, warnings=tuple(warnings)
+        )
+
+    def _spots(self, geometry: Geometry) -> tuple[Array, Array]:
+        centres, radii = self._checked()
+        places = geometry.ruler.finder.nearest(centres).positions
+        _require_resolvable(radii.min(), places)
+        return places, radii
+
+    def _checked(self) -> tuple[Array, Array]:
+        centres = np.atleast_2d(as_numbers(self.centers, "patches' centres"))
+        if centres.shape[1:] != (3,) or not len(centres) or not np.isfinite(centres).all():
+            raise InputError(
+                f"The patches' centres have shape {centres.shape}. Give at least one, each as "
+                "three finite numbers."
+            )
+        radii = as_numbers(self.radius, "patches' radius")
+        if radii.shape not in ((), (len(centres),)) or not ((radii > 0) & (radii < np.inf)).all():
+            raise InputError(
+                "The patches' radius must be a positive number, or one for each of the "
+                f"{len(centres)} centres."
+            )
+        return centres, np.broadcast_to(radii, len(centres))
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,6 +262,9 @@ class Region(Target):
         True at the points that absorb.
     reactivity : float, in length/time, optional
         κ, for an edge that absorbs only partly: D ∂u/∂ν = κ (f − u). By default it absorbs fully.
+    exact_edge : bool, optional
+        The target ends exactly at the marked points, as when they are the corners of marked
+        cells. The times are the same, and there is no warning that the edge is in doubt.
 
     Examples
     --------
@@ -191,11 +279,16 @@ class Region(Target):
     """
 
     mask: ArrayLike
+    exact_edge: bool = False
     _missing = (
         "The target region is empty: it marks no point of the surface. Mark the points that absorb."
     )
 
     def _cut(self, geometry: Geometry) -> Cut:
+        if isinstance(geometry, Facets):  # the given points alone say how the edge runs
+            cut, carried = self._cut(geometry.given), geometry.subdivision.carried
+            slopes = None if cut.slopes is None else carried(cut.slopes)
+            return replace(cut, level=carried(cut.level), slopes=slopes)
         mask, count = as_numbers(self.mask, "region's mask"), len(geometry.nodes.of_input)
         if mask.shape != (count,):
             raise InputError(
@@ -204,14 +297,15 @@ class Region(Target):
             )
         geometry.nodes.gather(mask, "region's mask")
         level = 1.0 - geometry.nodes.any(mask != 0)
+        cut = self._named(level, sharp=False, vague=not self.exact_edge)
         if self.reactivity == np.inf:
-            return self._named(level, sharp=False)
+            return cut
         # Uptake grows with the edge's length, which a staircase of points exaggerates. Smoothed
         # slopes give the direction in which the edge really runs.
         mesh, slopes = geometry.mesh, np.zeros_like(geometry.points)
         beside = (level > 0) & (mesh.cover @ (1 - level) > 0)
         slopes[beside] = mesh.gradient(level[:, None], beside)[..., 0]
-        return self._named(level, sharp=False, slopes=slopes + mesh.cover @ slopes / 2)
+        return replace(cut, slopes=slopes + mesh.cover @ slopes / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -240,6 +334,14 @@ class OpenEdges(Target):
     def _cut(self, geometry: Geometry) -> Cut:
         absorbed = geometry.on_rim & (self.reactivity == np.inf)
         return self._named(1.0 - absorbed, sharp=False, rim=geometry.on_rim)
+
+
+def _require_resolvable(radius: float, centres: Array) -> None:
+    if radius < SMALLEST * np.abs(centres).max():
+        raise InputError(
+            f"A radius of {radius:g} is lost in the rounding of the coordinates. Check its units, "
+            "or move the surface to the origin."
+        )
 
 
 def _snapped(geometry: Geometry, level: Array) -> Array:

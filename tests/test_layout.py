@@ -35,6 +35,7 @@ ORDER = {
         "surface",
         "targets",
         "dynamics",
+        "posing",
         "passage",
         "concentration",
         "recovery",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, Sparse
+from ..arrays import Array
 from ..equations.system import System
 from ..meshes.mesh import Mesh
 from ..solvers.petsc import PetscSolver
@@ -59,13 +59,14 @@ class Halo(Ownership):
                 self.ranks, self.ranks.comm, system.matrix, system.areas, rows, numbers, where
             )
 
-    def with_midpoints(self, finer: Mesh, interpolation: Sparse) -> "Halo":
+    def with_midpoints(self, finer: Mesh, ends: Array) -> "Halo":
         """The middle of an edge goes with its earlier end, and is named after both."""
-        ranks, ends = self.ranks, interpolation[len(self.own) :].indices.reshape(-1, 2)
+        ranks = self.ranks
         first, second = np.take_along_axis(ends, self.names[ends].argsort(axis=1), axis=1).T
         span = int(ranks.max(1.0 * self.names)) + 1
         names = np.r_[self.names, (self.names[first] + 1) * span + self.names[second]]
-        homes, inner = np.r_[self.homes, self.homes[first]], interpolation @ self.trusted == 1
+        homes = np.r_[self.homes, self.homes[first]]
+        inner = np.r_[self.trusted, self.trusted[ends].all(axis=1)]
         halo = Halo(ranks, homes, names, inner)
         # Ranks may break a tie between a cloud's triangles differently, so that one has an edge
         # that its owner lacks. The rank that has the edge then adopts its middle.

@@ -12,7 +12,6 @@ from ..arrays import Array, length, sparse_rows, unit
 from ..charts import gmls, monge
 from ..charts.atlas import STABLE, stencil_size
 from ..geometry.geometry import Geometry
-from ..meshes.mesh import Mesh
 from ..stages import stage
 from .boundary_rows import BoundaryRows
 from .coefficients import Coefficients
@@ -41,7 +40,7 @@ def assemble(
     `foreign` marks the nodes whose rows another rank makes. Here they get the stand-in row −u.
     """
     left, parts = _set_aside(domain, foreign)
-    if high_order:
+    if high_order and geometry.atlas.resolved.any():
         parts += HighOrder(geometry, domain, terms, left).rows()
     for rows in parts:
         left[rows.nodes] = False
@@ -54,15 +53,6 @@ def assemble(
             parts.append(low_order_rows(mesh, domain, terms, left, monotone, kept))
     with stage("rows"):
         return System.of(parts, domain, terms)
-
-
-def low_order_system(
-    mesh: Mesh, domain: Domain, terms: Coefficients, monotone: bool, foreign: Array | None = None
-) -> System:
-    """`assemble` for bare triangles."""
-    left, parts = _set_aside(domain, foreign)
-    parts += [low_order_rows(mesh, domain, terms, left, monotone)] if left.any() else []
-    return System.of(parts, domain, terms)
 
 
 def _set_aside(domain: Domain, foreign: Array | None) -> tuple[Array, list[Rows]]:

@@ -1,10 +1,12 @@
 """The surface as cut by the targets."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Array
+from ..geometry.geometry import Geometry
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,11 @@ class Cut:
     sharp: bool = True  # the level is smooth, and so places the edge between nodes
     rim: Array | None = None  # marks the nodes of the open edges that belong to it
     slopes: Array | None = None  # (m, 3) directions across the edge, if the level is not smooth
+    # For a round target: the centres (k, 3) and radii of the discs that added points must resolve.
+    spots: Callable[[Geometry], tuple[Array, Array]] | None = None
+    unseen: bool = False  # one of those is smaller than its triangle
+    vague: bool = False  # the true edge lies somewhere between the marked nodes and the next
+    warnings: tuple[str, ...] = ()
 
     @property
     def inside(self) -> Array:
@@ -27,6 +34,11 @@ class Cut:
     @property
     def members(self) -> Array:
         return self.inside if self.rim is None else self.inside | self.rim
+
+    @property
+    def is_met(self) -> bool:
+        """Whether the target lies on these nodes or between them."""
+        return bool(self.members.any() or np.ptp(self.sign))
 
     @property
     def sign(self) -> Array:

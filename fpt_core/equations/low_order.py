@@ -152,8 +152,10 @@ def _crossings(domain: Domain, i: Array, j: Array) -> tuple[Array, Array]:
 def _conormals(mesh: Mesh, cut: Cut, i: Array, j: Array) -> Array:
     """Across the cut, where the edges from i to j cross it."""
     if cut.slopes is None:
-        beside = marked(i, len(mesh.points))
-        slopes = mesh.gradient(cut.level[:, None], beside)[(np.cumsum(beside) - 1)[i], :, 0]
+        ends = np.c_[i, j]  # both, or a round target would seem to have a longer edge than it has
+        beside = marked(ends, len(mesh.points))
+        slopes = mesh.gradient(cut.level[:, None], beside)[np.cumsum(beside)[ends] - 1, :, 0]
+        slopes = slopes.sum(axis=1)
     else:  # slopes are known only near the cut, and a flipped edge may start further away
         slopes = np.where(cut.slopes[i].any(axis=1, keepdims=True), cut.slopes[i], cut.slopes[j])
     return unit(

@@ -4,12 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, Sparse, length
+from ..arrays import Array, Sparse
 from ..charts import gmls, monge
 from ..charts.atlas import Atlas
 from ..clouds.disputes import settled
 from ..clouds.triangulation import triangulate
 from ..meshes import cotangents
+from ..meshes.distances import Ruler
 from ..meshes.mesh import Mesh
 from ..meshes.nodes import Nodes
 from ..stages import stage
@@ -55,13 +56,11 @@ class Geometry:
     @cached_property
     def longest_edges(self) -> Array:
         """At each node; about half the stencil's radius if there are no triangles."""
-        if self.atlas.mesh is None:
-            return self.atlas.radius / 2
-        graph = self.atlas.mesh.cover
-        lengths = length(
-            np.repeat(self.points, np.diff(graph.indptr), axis=0) - self.points[graph.indices]
-        )
-        return np.maximum.reduceat(np.append(lengths, 0), graph.indptr[:-1])
+        return self.atlas.radius / 2 if self.atlas.mesh is None else self.mesh.longest_edges
+
+    @cached_property
+    def ruler(self) -> Ruler:
+        return Ruler(self.mesh)
 
     def gradient(self, values: Array) -> tuple[Array, Array]:
         """(m, 3), from the triangles where there is no chart; and the misfit of the GMLS fits."""

@@ -20,7 +20,7 @@ from ..meshes.cleaning import cleaned
 from ..meshes.cracks import cracked
 from ..meshes.mesh import Mesh
 from ..meshes.neighbours import Search
-from ..meshes.nodes import FEWEST, Nodes, weld
+from ..meshes.nodes import FEWEST, FEWEST_WITH_FACES, Nodes, weld
 from ..stages import stage
 from .geometry import Geometry
 from .precision import minding_precision
@@ -42,7 +42,8 @@ def from_mesh(
 ) -> tuple[Geometry, list[str]]:
     with stage("cleaning"):
         faceless = ~marked(triangles, len(points))
-        nodes, near = weld(Nodes.of(points), stencil_size(degree), spare=faceless)
+        nodes = Nodes.of(points, FEWEST_WITH_FACES)
+        nodes, near = weld(nodes, stencil_size(degree), spare=faceless)
         mesh = cleaned(nodes, triangles)
         used = marked(mesh.triangles, len(nodes.points))
         if not used.any() or not _has_area(mesh):

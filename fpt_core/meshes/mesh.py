@@ -94,6 +94,13 @@ class Mesh:
     def on_rim(self) -> Array:
         return marked(self.rim.indices, len(self.points))
 
+    @cached_property
+    def longest_edges(self) -> Array:
+        """At each node."""
+        graph, points = self.cover, self.points
+        lengths = length(np.repeat(points, np.diff(graph.indptr), axis=0) - points[graph.indices])
+        return np.maximum.reduceat(np.append(lengths, 0), graph.indptr[:-1])
+
     def sides(self, which: Array | slice = slice(None)) -> Array:
         """(t, 3, 3): the side that faces each corner."""
         corners = self.points[self.triangles[which]]

@@ -11,6 +11,7 @@ from ..errors import InputError, Status
 from .neighbours import Neighbourhoods, Search, spatial_order
 
 FEWEST = 12  # points: twice the terms of a quadric, the simplest chart
+FEWEST_WITH_FACES = 3
 DUPLICATE = 1e-4  # points closer than this share of their neighbourhood's radius are one
 
 
@@ -20,25 +21,27 @@ class Nodes:
     source: Array  # (m,) the input point that each node stands for
     of_input: Array  # (n,) the node of each input point, or −1
     finite: Array  # (n,) the input points with finite coordinates
+    fewest: int = FEWEST
 
     def __post_init__(self) -> None:
-        _require_enough(len(self.points))
+        _require_enough(len(self.points), self.fewest)
 
     @classmethod
-    def of(cls, points: Array) -> "Nodes":
+    def of(cls, points: Array, fewest: int = FEWEST) -> "Nodes":
         finite = np.asarray(np.isfinite(points).all(axis=1))
         source = np.flatnonzero(finite)
-        _require_enough(len(source))
+        _require_enough(len(source), fewest)
         source = source[spatial_order(points[source])]
         of_input = np.full(len(points), -1)
         of_input[source] = np.arange(len(source))
-        return cls(points[source], source, of_input, finite)
+        return cls(points[source], source, of_input, finite, fewest)
 
     def merged(self, into: Array) -> "Nodes":
         """Node i becomes node into[i]; it stays where that is i, and is dropped where it is −1."""
         stays = into == np.arange(len(into))
         number = np.append(np.where(into < 0, -1, np.cumsum(stays)[into] - 1), -1)
-        return Nodes(self.points[stays], self.source[stays], number[self.of_input], self.finite)
+        points, source = self.points[stays], self.source[stays]
+        return replace(self, points=points, source=source, of_input=number[self.of_input])
 
     def moved(self, points: Array) -> "Nodes":
         return replace(self, points=points)
@@ -82,11 +85,11 @@ class Nodes:
         return result
 
 
-def _require_enough(count: int) -> None:
-    if count < FEWEST:
+def _require_enough(count: int, fewest: int) -> None:
+    if count < fewest:
         raise InputError(
             f"There are too few points to describe a surface: {count} distinct and usable, where "
-            f"at least {FEWEST} are needed. Use a finer sampling or subdivide the mesh."
+            f"at least {fewest} are needed. Use a finer sampling."
         )
 
 

@@ -1,57 +1,94 @@
 """Estimating the mean time's error by solving again, more accurately."""
 
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Sparse, length
+from ..arrays import TINY, Array, length, sum_at
 from ..charts.atlas import Atlas
-from ..equations.assembly import low_order_system
-from ..equations.coefficients import Coefficients
 from ..equations.domain import Domain
+from ..geometry.facets import Facets
 from ..geometry.geometry import Geometry
-from ..meshes.mesh import Mesh
-from ..meshes.subdivision import subdivided
+from ..meshes.subdivision import Subdivision
+from ..stages import stage
 from .solution import Problem, Solution
-from .trust import dependable
+from .trust import dependable, leans_on_grading
 
-# Within these three, the error is too small to be worth a second solve.
+# Within these three, the error is below USUAL_TOLERANCE, and is not worth a second solve.
+USUAL_TOLERANCE = 0.02
 SMALL_STEP = 0.05  # the time's change between neighbours, over the longest time
 SMALL_CROSSING = SMALL_STEP / 5  # the time to diffuse along one edge, over the longest time
 SMALL_TILT = 0.3  # the change between neighbours in log D, or in the potential or the drift's work
+HIGH_ORDER_LEEWAY = 3  # on the first two, if every row is of degree 4 or more
 FEW_LOW = 0.002  # the share of the rows that may be low order, for another degree to show the error
 # Halving the edges removes half of the error at a corner, and three quarters elsewhere. What is
 # left is then 1 or 1/3 times the change, and this lies between.
 STILL_LEFT = 0.6
 
 
-def may_be_large(problem: Problem, u: Array, longest: float) -> bool:
-    """A quick screen of this rank's nodes: the error is small where all changes slowly."""
+class Sources(NamedTuple):
+    """Where the error of low-order rows arises."""
+
+    energy: Array  # each node's part of ∫|∇ error|²
+    worst: float  # the largest error of those rows, over the longest time
+
+
+class Estimate(NamedTuple):
+    error: Array  # at the nodes
+    worst: float  # at or between the nodes, over the longest time
+    sources: Sources | None = None
+
+
+def may_exceed(problem: Problem, solution: Solution, tolerance: float | None) -> bool:
+    """A quick screen: the error is small where all changes slowly."""
+    strictness = 1 if tolerance is None else min(tolerance / USUAL_TOLERANCE, 1)
+    ownership, u = problem.ownership, solution.mean
+    allowed = strictness * ownership.largest(np.abs(u))
+    lower = ownership.total((solution.degrees > 0) & (solution.degrees < 4))
+    if not lower and not _has_patches(problem):
+        allowed *= HIGH_ORDER_LEEWAY
+    quick = ownership.ranks.any(_changes_quickly(problem, u, allowed, strictness))
+    return quick or leans_on_grading(problem, u)
+
+
+def _has_patches(problem: Problem) -> bool:
+    """Their radii are measured on the triangles, with an error that no degree changes."""
+    return any(cut.name == "Patches" for cut in problem.domain.cuts)
+
+
+def _changes_quickly(problem: Problem, u: Array, allowed: float, strictness: float) -> bool:
     geometry, terms, owned = problem.geometry, problem.terms, problem.ownership.owned
-    if owned(geometry.steps(u)).max() > SMALL_STEP * longest or terms.anisotropy is not None:
+    if owned(geometry.steps(u)).max() > SMALL_STEP * allowed or terms.anisotropy is not None:
         return True
-    if owned(geometry.longest_edges**2 / terms.scale).max() > SMALL_CROSSING * longest:
+    if owned(geometry.longest_edges**2 / terms.scale).max() > SMALL_CROSSING * allowed:
         return True
     changes = [np.log(terms.scale) if np.ptp(terms.scale) else None, terms.potential]
     tilts = [owned(geometry.steps(values)).max() for values in changes if values is not None]
     if terms.drift is not None:  # a stencil's radius is about three spacings
         tilts.append(owned(length(terms.drift) * geometry.atlas.radius).max() / 3)
-    return max(tilts, default=0) > SMALL_TILT
+    return max(tilts, default=0) > SMALL_TILT * np.sqrt(strictness)
 
 
-def mean_time_error(problem: Problem, solution: Solution) -> Array:
-    """The distance from the time at another degree, or from that on finer triangles."""
-    total, degrees = problem.ownership.total, solution.degrees
-    if total(degrees == 1) <= FEW_LOW * total(degrees > 0):
-        better = dependable(at_another_degree(problem), solution.too_rare).mean
-    else:
-        coarse = solution
+def estimated(problem: Problem, solution: Solution) -> Estimate:
+    """From the time at another degree, or from that on finer triangles."""
+    with stage("error estimate"):
+        ownership, degrees, u = problem.ownership, solution.degrees, solution.mean
+        longest = max(ownership.largest(np.abs(u)), TINY)
+        few_low = ownership.total(degrees == 1) <= FEW_LOW * ownership.total(degrees > 0)
+        if few_low and not _has_patches(problem) and not leans_on_grading(problem, u):
+            error = np.abs(u - dependable(at_another_degree(problem), solution.too_rare).mean)
+            return Estimate(error, ownership.largest(error) / longest)
         if solution.highest_degree > 1:
-            coarse = problem.discretised(high_order=False, too_rare=solution.too_rare)
-        coarse_mean, fine_mean = coarse.mean, _finer_mean(problem, solution.too_rare)
-        better = fine_mean + STILL_LEFT * (fine_mean - coarse_mean)
-    return np.abs(solution.mean - better)
+            solution = problem.discretised(high_order=False, too_rare=solution.too_rare)
+        change, between, energy = _on_halved_edges(problem, solution)
+        low_order_error = (1 + STILL_LEFT) * change
+        error = np.abs(solution.mean + low_order_error - u)
+        worst, worst_low = (
+            max(ownership.largest(np.abs(values)), between) / longest
+            for values in (error, low_order_error)
+        )
+        return Estimate(error, worst, Sources(energy, worst_low))
 
 
 def at_another_degree(problem: Problem) -> Problem:
@@ -61,30 +98,48 @@ def at_another_degree(problem: Problem) -> Problem:
     return replace(problem, geometry=Geometry(geometry.nodes, charts, geometry.mesh))
 
 
-def on_finer_triangles(problem: Problem) -> tuple[Mesh, Sparse, Domain, Coefficients]:
-    """The mesh, the interpolation onto it, and the problem there."""
-    mesh, interpolation = subdivided(problem.geometry.mesh, problem.geometry.axes)
-
-    def carried(values: Any) -> Any:
-        if values is None:
-            return None
-        return (interpolation @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
-
-    cuts = []
-    for cut in problem.domain.cuts:
-        rim = None if cut.rim is None else carried(cut.rim) == 1
-        cuts.append(replace(cut, level=carried(cut.level), slopes=carried(cut.slopes), rim=rim))
-    terms = Coefficients(*map(carried, problem.terms))
-    return mesh, interpolation, Domain(cuts, len(mesh.points)), terms
+def _finer(problem: Problem, halved: Subdivision) -> Problem:
+    ends = halved.generations[-1]
+    ownership = problem.ownership.with_midpoints(halved.mesh, ends)
+    finer = problem.on(Facets(problem.given, halved), ownership)
+    # A node that stands for a ball close by has to go on doing so.
+    cuts = [
+        cut if ownership.ranks.any(cut.is_met)
+        else replace(cut, level=np.r_[coarse.level, coarse.level[ends].mean(axis=1)])
+        for cut, coarse in zip(finer.domain.cuts, problem.domain.cuts, strict=True)
+    ]  # fmt: skip
+    return replace(finer, domain=Domain(cuts, finer.domain.size))
 
 
-def _finer_mean(problem: Problem, too_rare: Array) -> Array:
-    """The low-order mean time at the old nodes."""
-    mesh, interpolation, domain, terms = on_finer_triangles(problem)
-    ownership = problem.ownership.with_midpoints(mesh, interpolation)
-    for monotone in (False, True):
-        system = low_order_system(mesh, domain, terms, monotone, ownership.foreign)
-        solution = Solution(system, domain, ownership, interpolation @ too_rare > 0)
-        if solution.is_sound():
-            break
-    return solution.mean[: problem.domain.size]
+def _on_halved_edges(problem: Problem, low: Solution) -> tuple[Array, float, Array]:
+    """The change at the nodes, what is missed between them, and `Sources.energy`."""
+    size, u, halved = problem.domain.size, low.mean, problem.halved()
+    ends = halved.generations[-1]
+    a, b = ends.T
+    finer = _finer(problem, halved)
+    fine = dependable(finer, np.r_[low.too_rare, low.too_rare[a] | low.too_rare[b]]).mean
+    change = fine[:size] - u
+    missed = fine[size:] - (fine[a] + fine[b]) / 2
+    at_marks = np.zeros(len(ends), bool)
+    for cut in finer.domain.cuts:
+        sign, level = cut.sign, cut.level
+        crossing = np.flatnonzero(sign[a] != sign[b])
+        if not cut.sharp:
+            at_marks[crossing] = True
+        elif cut.reactivity < np.inf:
+            missed[(sign[a] != sign[b]) | (sign[a] != sign[size:])] = 0  # the time jumps there
+        else:  # the time has a kink on the way, where it is zero
+            middle = size + crossing
+            end = np.where(sign[middle] == sign[a[crossing]], a[crossing], b[crossing])
+            part = level[middle] / np.where(level[end] == 0, np.inf, level[end])
+            missed[crossing] = fine[middle] - fine[end] * part
+    squares = missed**2 + ((change[a] - change[b]) / 2) ** 2
+    energy = sum_at(ends, np.c_[squares, squares], size)
+    # Beside the corners of marked points the time is steep at any scale, and no result is read.
+    missed = np.r_[np.zeros(size), np.abs(missed) * ~at_marks]
+    if problem.added:
+        return change, finer.ownership.largest(missed), energy
+    # Between the given nodes only averages are taken, so a narrow layer there does not count.
+    points, total = problem.geometry.points, finer.ownership.total
+    areas = np.r_[np.zeros(size), length(points[a] - points[b]) ** 2]
+    return change, float(np.sqrt(total(areas * missed**2) / total(areas))), energy

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, Sparse
+from ..arrays import Array
 from ..equations.system import System
 from ..meshes.mesh import Mesh
 from ..ranks import ONE_RANK, Ranks
@@ -49,6 +49,6 @@ class Ownership:
         """For the rows of the own nodes."""
         return local_solver(system.matrix, system.areas)
 
-    def with_midpoints(self, finer: Mesh, interpolation: Sparse) -> "Ownership":
-        """That of a `subdivided` mesh."""
+    def with_midpoints(self, finer: Mesh, ends: Array) -> "Ownership":
+        """That of a mesh with new nodes halfway between these `ends` (k, 2)."""
         return Ownership(np.arange(len(finer.points)))

@@ -1,5 +1,6 @@
 """A problem at the nodes, and one set of equations for it with their solver."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +13,9 @@ from ..equations.coefficients import Coefficients
 from ..equations.domain import Domain
 from ..equations.system import System
 from ..errors import InputError
+from ..geometry.facets import Facets, undivided
 from ..geometry.geometry import Geometry
+from ..meshes.subdivision import Subdivision
 from ..solvers.local import DirectSolver
 from ..solvers.solver import Solved, Solver, Unsolvable
 from ..stages import stage
@@ -33,6 +36,43 @@ class Problem:
     domain: Domain
     terms: Coefficients
     ownership: Ownership
+    on: Callable[[Geometry, Ownership], "Problem"]  # the same targets and dynamics, on other nodes
+
+    @property
+    def given(self) -> Geometry:
+        """The geometry without any added points."""
+        return self.geometry.given if isinstance(self.geometry, Facets) else self.geometry
+
+    @property
+    def added(self) -> int:
+        return self.geometry.size - self.given.size
+
+    @property
+    def subdivision(self) -> Subdivision:
+        geometry = self.geometry
+        return geometry.subdivision if isinstance(geometry, Facets) else undivided(geometry)
+
+    def refined(self, subdivision: Subdivision) -> "Problem":
+        """On one rank."""
+        geometry = Facets(self.given, subdivision)
+        nodes = self.given.nodes
+        names = np.r_[nodes.source, len(nodes.of_input) + np.arange(subdivision.added)]
+        return self.on(geometry, Ownership(names))
+
+    def halved(self) -> Subdivision:
+        return self.subdivision.split(self.divisible)
+
+    def divisible(self, a: Array, b: Array) -> Array:
+        """Which edges may be halved. A lone marked point has no size but that of its edges."""
+        return ~(np.isin(a, self._lone) | np.isin(b, self._lone))
+
+    @cached_property
+    def _lone(self) -> Array:
+        marks = [cut.inside for cut in self.domain.cuts if not cut.sharp]
+        if not marks:
+            return np.empty(0, int)
+        inside = np.any(marks, axis=0)
+        return np.flatnonzero(inside & (self.geometry.mesh.cover @ inside == 0))
 
     def discretised(
         self, high_order: bool = True, monotone: bool = False, too_rare: Array | None = None

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Array, Sparse, length
 from ..errors import InputError, SolverError
+from ..geometry.facets import Facets
 from ..geometry.interpolation import interpolation
 from ..solving.solution import Problem, Solution
 
@@ -17,6 +18,8 @@ CUT_OFF = "The start lies on a piece of the surface that reaches no target. Move
 def between_nodes(problem: Problem, places: Array) -> Sparse:
     """Interpolation from the nodes that are on each place's side of every target."""
     geometry, domain = problem.geometry, problem.domain
+    if isinstance(geometry, Facets):
+        return geometry.between_nodes(places)
     candidates = geometry.atlas.search.tree.query(places, CANDIDATES)[1]
     smooth = interpolation(geometry, places, candidates[:, 0], np.zeros(geometry.size))
     same_side = np.ones(candidates.shape, bool)

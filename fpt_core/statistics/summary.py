@@ -1,6 +1,5 @@
 """The figures to quote: averages over the places where particles start."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +10,8 @@ from ..errors import InputError
 from ..geometry.geometry import Geometry
 from ..meshes.nodes import Nodes
 from ..report import with_error
-from ..solving.error import may_be_large
-from ..solving.solution import Problem, Solution
+from ..solving.refinement import Answer
+from ..solving.solution import Solution
 
 
 @dataclass(frozen=True)
@@ -86,14 +85,11 @@ def agreed(nodes: Nodes, start: ArrayLike) -> Array:
     return nodes.scatter(sum_at(copies, inside[known], size) / counts, 0)
 
 
-def overview(
-    problem: Problem, solution: Solution, error: Callable[[], Array]
-) -> tuple[float, float | None, float | None]:
+def overview(answer: Answer, estimated: bool) -> tuple[float, float | None, float | None]:
     """The longest time, the average and the largest error, as far as they cost almost nothing."""
-    ownership = problem.ownership
+    problem, solution, ownership = answer.problem, answer.solution, answer.problem.ownership
     longest = float(ownership.largest(solution.mean))
-    is_known = ownership.ranks.any(may_be_large(problem, solution.mean, longest))
-    largest_error = float(ownership.largest(error())) if is_known else None
+    largest_error = float(ownership.largest(answer.estimate.error)) if estimated else None
     if ownership.ranks.any(solution.too_rare.any()):
         return np.nan, None, None
     if ownership.ranks.any(problem.geometry.atlas.mesh is None):  # no triangles have been needed

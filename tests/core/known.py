@@ -62,6 +62,30 @@ def cube(side):
     return np.vstack(faces), np.vstack([triangles + number * len(face) for number in range(6)])
 
 
+def tube(sides, reach):
+    """An open prism from z = −reach to reach, with points at its ends alone."""
+    turn = np.repeat(2 * np.pi * np.arange(sides) / sides, 2)
+    points = np.c_[np.cos(turn), np.sin(turn), np.tile([-reach, reach], sides)]
+    return points, (np.arange(2 * sides)[:, None] + np.arange(3)) % (2 * sides)
+
+
+def graded_sphere(count, around, size):
+    """With rings that shrink to a cap of `size` spacings about UP; and that cap's radius."""
+    x, spacing = sphere(count), np.sqrt(4 * np.pi / count)
+    inner, outer = size * spacing, around * spacing / (2 * np.pi)
+    steps = int(np.log(outer / inner) * around / 5.5)
+    ring, place = np.mgrid[-1 : steps + 1, :around].reshape(2, -1)
+    polar, turn = inner * (outer / inner) ** (ring / steps), np.pi * (2 * place + ring) / around
+    added = np.c_[np.sin(polar) * np.cos(turn), np.sin(polar) * np.sin(turn), np.cos(polar)]
+    return np.r_[x[x[:, 2] < np.cos(outer + spacing / 2)], added, [UP]], 1.0001 * inner
+
+
+def to_cap(points, centre, angle):
+    """The mean time on the unit sphere to the cap within `angle` of `centre`, for D = 1."""
+    chords = np.linalg.norm(points - centre, axis=1)
+    return 2 * np.log(np.maximum(chords / (2 * np.sin(angle / 2)), 1))
+
+
 def to_plane(points, cut=CUT):
     """The mean time on the unit sphere, for D = 1."""
     z = points[:, 2] / np.linalg.norm(points, axis=1)

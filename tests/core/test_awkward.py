@@ -7,7 +7,20 @@ from scipy.spatial import Delaunay
 
 import fpt_core as fpt
 
-from .known import CUT, UP, cube, error, finite_elements, solve, sphere, square, to_plane, warns
+from .known import (
+    CUT,
+    PLANE,
+    UP,
+    cube,
+    error,
+    finite_elements,
+    solve,
+    sphere,
+    square,
+    to_plane,
+    tube,
+    warns,
+)
 
 X, TRIANGLES = square(41)
 LEFT = fpt.Plane((0, 0, 0), (1, 0, 0))
@@ -23,11 +36,9 @@ def test_a_partly_absorbing_plane_that_holds_a_face(sign):
     assert times.max() == pytest.approx(20 / 8e-3, rel=0.02)
 
 
-def test_a_mesh_one_cell_long_is_warned_of():
-    turn = np.repeat(2 * np.pi * np.arange(64) / 64, 2)
-    tube = np.c_[np.cos(turn), np.sin(turn), np.tile([-1, 1], 64)]
-    strip = (np.arange(128)[:, None] + np.arange(3)) % 128
-    assert warns(solve(tube, triangles=strip), "estimated error")
+def test_a_mesh_one_cell_long_is_warned_of_if_no_points_may_be_added():
+    passage = fpt.FirstPassage(fpt.Surface(*tube(64, 1)), PLANE, tolerance=None)
+    assert warns(passage, "estimated error")
 
 
 def test_long_edges_on_the_hull_of_a_delaunay_mesh():
@@ -51,9 +62,12 @@ def test_a_gap_of_six_spacings_parts_an_even_cloud():
     assert np.array_equal(np.isinf(solve(points, LEFT).mean_time()), points[:, 0] > 0.5)
 
 
-def test_a_plane_that_shaves_off_one_point_is_warned_of():
+def test_a_plane_that_shaves_off_one_point():
     points = sphere(3000)
-    assert warns(solve(points, fpt.Plane(0.999 * points[9], points[9])), "smaller than the spacing")
+    surface, plane = fpt.Surface(points), fpt.Plane(0.999 * points[9], points[9])
+    assert warns(fpt.FirstPassage(surface, plane, tolerance=None), "smaller than the spacing")
+    longest = fpt.FirstPassage(surface, plane).mean_time().max()
+    assert longest == pytest.approx(np.log(2 / 0.001), rel=0.02)
 
 
 def test_the_first_of_two_targets_on_one_rim_absorbs():

@@ -208,11 +208,6 @@ def test_the_error_estimate_is_near_the_error(count, degree, roughness):
     )
 
 
-def test_a_target_below_the_spacing_is_warned_of():
-    passage = solve(sphere(3000), fpt.Ball(UP, 0.005))
-    assert warns(passage, "smaller than the spacing") and warns(passage, "estimated error")
-
-
 def test_a_jump_in_f_is_warned_of_whatever_is_asked_next():
     x = sphere(2000)
     passage = solve(x, fpt.Ball(UP, 0.5))

@@ -1,0 +1,103 @@
+"""A surface with points added to it. Its rows are all low order, which conserves the flux."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import TINY, Array, Sparse, length, sparse_rows
+from ..charts import gmls, monge
+from ..charts.atlas import Atlas, Stencils
+from ..meshes.mesh import Mesh, following
+from ..meshes.neighbours import Search
+from ..meshes.nodes import Nodes
+from ..meshes.subdivision import Subdivision
+from .geometry import Geometry
+
+RING = 7  # a node and its usual number of neighbours
+SMOOTH_VALUES = 0.05  # a fit's misfit over the change between neighbours; a jump leaves far more
+
+
+def undivided(given: Geometry) -> Subdivision:
+    """New points will lie on the charts where the surface is resolved, and else on the faces."""
+    mesh, atlas = given.mesh, given.atlas
+    if mesh.unenclosed is not None:  # a gap in a cloud must not grow into a rim by being divided
+        mesh = replace(mesh, unenclosed=given.on_rim)
+    return Subdivision(mesh, monge.normals(atlas.frames, atlas.height) * atlas.resolved[:, None])
+
+
+class Facets(Geometry):
+    """Its first nodes are those of the `given` geometry. Targets and dynamics take it like any."""
+
+    def __init__(self, given: Geometry, subdivision: Subdivision):
+        self.given, self.subdivision, mesh = given, subdivision, subdivision.mesh
+        source = given.nodes.source
+        for ends in subdivision.generations:
+            source = np.r_[source, source[ends[:, 0]]]
+        nodes = _FinerNodes(
+            mesh.points, source, given.nodes.of_input, given.nodes.finite, given.nodes.fewest,
+            given=given.nodes, carry=partial(_carried, given, subdivision),
+        )  # fmt: skip
+        super().__init__(nodes, _NoCharts(mesh, given.atlas), mesh)
+
+    @cached_property
+    def axes(self) -> Array:
+        axes = self.subdivision.normals.copy()
+        if (flat := length(axes) == 0).any():
+            axes[flat] = self.mesh.axes(flat)
+        return axes
+
+    @cached_property
+    def spacing(self) -> Array:
+        return np.sqrt(self.laplacian[1])
+
+    def between_nodes(self, places: Array) -> Sparse:
+        """(p, nodes) weights that interpolate linearly, at the nearest places on the triangles."""
+        found = self.ruler.finder.nearest(places)
+        corners = self.mesh.triangles[found.triangles]
+        spokes = self.points[corners] - found.positions[:, None]
+        areas = length(np.cross(following(spokes), following(spokes, 2))) + TINY
+        return sparse_rows(corners, areas / areas.sum(axis=1, keepdims=True), self.size)
+
+
+def _carried(given: Geometry, subdivision: Subdivision, values: Array) -> Array:
+    """A smooth scalar follows its fits, as the surface does. Nothing leaves its given range."""
+    if values.dtype == bool:
+        return subdivision.carried(1.0 * values) == 1
+    if values.ndim > 1 or not np.ptp(values) or not given.atlas.resolved.any():
+        return subdivision.carried(values)
+    slopes, misfit = given.gradient(values)
+    slopes[~given.atlas.resolved | ~(misfit < SMOOTH_VALUES * given.steps(values))] = np.nan
+    return np.clip(subdivision.carried(values, slopes), values.min(), values.max())
+
+
+@dataclass(frozen=True, kw_only=True)
+class _FinerNodes(Nodes):
+    """Brings a user's arrays to the added nodes too."""
+
+    given: Nodes
+    carry: Callable[[Array], Array]
+
+    def gather(
+        self, values: ArrayLike, name: str, each: tuple[int, ...] = (), finite: bool = True
+    ) -> Array:
+        return self.carry(self.given.gather(values, name, each, finite))
+
+    def any(self, mask: Array) -> Array:
+        return self.carry(self.given.any(mask))
+
+
+class _NoCharts(Atlas):
+    """No node is resolved, and a node's neighbourhood is its ring of triangles."""
+
+    def __init__(self, mesh: Mesh, given: Atlas):
+        size, graph = len(mesh.points), mesh.cover
+        self.search, self.points, self.mesh = Search(mesh.points), mesh.points, mesh
+        self.degree, self.adaptive = given.degree, True
+        self.resolved = self.stable = np.zeros(size, bool)
+        self.group, self.radius = np.zeros(size, np.int8), 2 * mesh.longest_edges
+        starts = graph.indptr[:, None]
+        places = np.minimum(starts[:-1] + np.arange(RING - 1), starts[1:] - 1)
+        self.groups = [Stencils(1, np.c_[np.arange(size), graph.indices[places]], gmls.NOTHING)]
