@@ -83,7 +83,7 @@ def _mrc(path: Path) -> Header:
         reader.Update()
         volume = from_image(reader.GetOutput(), None)
         if order == ">":  # it swaps the bytes of the header, and forgets those of the voxels
-            kind, count = volume.labels.dtype.newbyteorder(order), volume.labels.size
+            kind, count = volume.labels.dtype.newbyteorder(">"), volume.labels.size
             stored = np.fromfile(file, kind, count, offset=extended)
             volume = replace(volume, labels=stored.reshape(volume.labels.shape, order="F"))
     if sorted(along) == [1, 2, 3]:  # the axes along which columns, rows and sections are stored
