@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject
+from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 
 from fpt_core.distributed.ranks import MpiRanks
 from fpt_core.ranks import NeedsOneRank
@@ -12,12 +13,13 @@ from fpt_core.ranks import NeedsOneRank
 from .apply import fitting, parallel, results, units
 from .apply.algorithm import Algorithm
 from .apply.cache import Stage
+from .apply.centres import read_centres
 from .panels import properties
 from .panels.declaration import FromBounds, Settings, spaced
 from .panels.fitting import FIT_SURFACE
-from .vtk_data import fit_input, to_vtk
+from .vtk_data import fit_input, refined, to_vtk
 from .vtk_data.arrays import Pool, Result, SurfaceArrays
-from .vtk_data.from_vtk import blocks_of, read_surface
+from .vtk_data.from_vtk import blocks_of, marks_cells, read_surface
 
 
 class SurfaceFilter(Algorithm):
@@ -33,15 +35,38 @@ class SurfaceFilter(Algorithm):
         self._shared_cache: Stage | None = None
         self._posed: tuple[SurfaceArrays, Settings]
 
+    def FillInputPortInformation(self, port: int, info: Any) -> int:
+        """A second input may be left out."""
+        info.Set(vtkAlgorithm.INPUT_IS_OPTIONAL(), port)
+        return int(super().FillInputPortInformation(port, info))
+
     def execute(self, source: Any, output: Any) -> list[str]:
         settings = self.settings()
         pool = self._ranks.joined if self._ranks else None
         arrays = read_surface(source, self.properties, settings, self._cache, pool)
-        result = self.solve(arrays, settings)
+        found, warnings = self._from_inputs(source, arrays, settings, pool or list)
+        result = self.solve(arrays, {**settings, **found})
+        result.warnings += warnings
         in_headers = (pool or list)(units.header_units(source))
         result.warnings += units.disagreement(in_headers, settings)
         type(self).write(output, result)
         return result.warnings
+
+    def _from_inputs(
+        self, source: Any, arrays: SurfaceArrays, settings: Settings, pool: Pool
+    ) -> tuple[Settings, list[str]]:
+        """What the inputs add to the settings, and any warnings about it."""
+        found: dict[str, Any] = {}
+        if_coarse = settings.get("OutputSurface") == "Refined If Coarse"
+        if if_coarse and not all(pool([refined.can_hold_triangles(source)])):
+            found["OutputSurface"] = "Input"
+        if settings.get("BoundaryArray") and arrays.triangles is not None:
+            found["MarksCells"] = marks_cells(source, settings["BoundaryArray"], pool)
+        if settings.get("Boundary") != "Patches at Points":
+            return found, []
+        given = self.GetInputDataObject(1, 0) if self.GetNumberOfInputConnections(1) else None
+        centres, warnings = read_centres(given, settings, pool)
+        return {**found, **centres}, warnings
 
     def solve(self, arrays: SurfaceArrays, settings: Settings) -> Result:
         """The only way from the VTK side to the numerics and back."""
@@ -101,6 +126,8 @@ class FirstPassageTime(PassThroughFilter):
     """The mean time that a particle diffusing on the surface takes to first reach a target."""
 
     properties = properties.FIRST_PASSAGE_TIME
+    inputs = 2
+    write = refined.write
     compute = results.first_passage_time
     compute_shared = staticmethod(parallel.shared_first_passage_time)
     outdated = (
@@ -120,6 +147,7 @@ class SurvivalCurve(SurfaceFilter):
     """The probability that the target has not yet been reached, and the density of arrivals."""
 
     properties = properties.SURVIVAL_CURVE
+    inputs = 2
     output_type = "vtkTable"
     compute = results.survival_curve
     write = to_vtk.fill_table
@@ -129,6 +157,7 @@ class SamplePaths(SurfaceFilter):
     """Random paths from a start point to the target, with the mean of their durations."""
 
     properties = properties.SAMPLE_PATHS
+    inputs = 2
     compute = results.sample_paths
     write = to_vtk.fill_paths
 

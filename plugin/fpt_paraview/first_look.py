@@ -22,6 +22,7 @@ _SOLVERS = ("FirstPassageTime", "TimeToSelection")
 _BALL = 0.1  # the first sphere's radius, over the diagonal of the data
 _TARGET_COLOUR = (0.1, 0.8, 0.2)  # green, which the usual colour maps lack at their low end
 _COLOUR_STEPS = 4096  # so that only times under 1/4096 of the range share the target's colour
+_REFINED_IF_COARSE = 2  # its place among the choices of Output Surface
 _POINT_SIZE = 5
 _EVERY_TIME_STEP = 3  # ParaView's "Clamp and update every timestep"
 _RECOVERY_SERIES = {  # dots for the data, and dashes for the flat membrane
@@ -55,9 +56,11 @@ def watch(names: list[str]) -> None:
 
 
 def _new_filter(proxy: Any) -> None:
-    for name in ("Sphere", "Spot"):
+    for name in ("Sphere", "Spot", "Patch"):
         if proxy.GetProperty(f"{name}Center"):
             _place_sphere(proxy, name)
+    if proxy.GetProperty("OutputSurface"):
+        _set(proxy, OutputSurface=[_REFINED_IF_COARSE])
 
 
 def _place_sphere(proxy: Any, name: str) -> None:

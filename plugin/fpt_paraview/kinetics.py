@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from fpt_core import InputError
@@ -25,6 +24,7 @@ class Concentration(PassThroughFilter):
     """The amount per area of particles that spread from a start or a source. Press Play."""
 
     properties = CONCENTRATION
+    inputs = 2
     compute = kinetics.concentration
     has_time_steps = True
     outdated = "Concentration|TotalAmount|Uptake_.*"
@@ -76,10 +76,6 @@ class Recovery(SurfaceFilter):
     output_type = "vtkTable"
     compute = kinetics.recovery
     write = to_vtk.fill_table
-
-    def FillInputPortInformation(self, port: int, info: Any) -> int:
-        info.Set(vtkAlgorithm.INPUT_IS_OPTIONAL(), port)
-        return int(super().FillInputPortInformation(port, info))
 
     def execute(self, source: Any, output: Any) -> list[str]:
         self.GetOutputDataObject(1).Initialize()

@@ -37,6 +37,13 @@ _SELECTION = """
   <Documentation>The cells or points that absorb.</Documentation>
   <Hints><SelectionInput/></Hints>
 </InputProperty>"""
+_CENTRES = """
+<InputProperty name="PatchCenters" label="Patch Centers" command="SetInputConnection"
+               port_index="1" null_on_empty="1">
+  <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
+  <Documentation>For Patches at Points, the centres. It may be left out.</Documentation>
+  <Hints><Optional/></Hints>
+</InputProperty>"""
 _CURVE = """
 <InputProperty name="Curve" command="SetInputConnection" port_index="1" null_on_empty="1">
   <DataTypeDomain name="input_type"><DataType value="vtkTable"/></DataTypeDomain>
@@ -55,13 +62,13 @@ def declare_proxies() -> dict[str, Any]:
     TimeToSelection.extractor = vtkPVExtractSelection
     declared: list[tuple[Any, ...]] = [
         (FitSurface, smproxy.filter, _MENU),
-        (FirstPassageTime, smproxy.filter, _MENU),
+        (FirstPassageTime, smproxy.filter, _MENU, _CENTRES),
         (TimeToSelection, smproxy.filter, _MENU + _TAKE_SELECTION, _SELECTION),
         (PassageSummary, smproxy.filter, _MENU + _KEEP_INPUT + _SPREADSHEET + _HEADLINE),
         (SurfaceGeometry, smproxy.filter, _MENU),
-        (SurvivalCurve, smproxy.filter, _MENU + _CHART),
-        (SamplePaths, smproxy.filter, _MENU + _KEEP_INPUT),
-        (Concentration, smproxy.filter, _MENU),
+        (SurvivalCurve, smproxy.filter, _MENU + _CHART, _CENTRES),
+        (SamplePaths, smproxy.filter, _MENU + _KEEP_INPUT, _CENTRES),
+        (Concentration, smproxy.filter, _MENU, _CENTRES),
         (Recovery, smproxy.filter, _MENU + _KEEP_INPUT + _FIRST_AS_CHART + _HEADLINE, _CURVE),
         (SampleSurface, smproxy.source, _MENU),
         (SampleLabels, smproxy.source, _MENU),

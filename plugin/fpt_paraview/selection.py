@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from vtkmodules.vtkCommonDataModel import vtkSelectionNode
-from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from vtkmodules.vtkFiltersExtraction import vtkExtractSelection
 
 from fpt_core import InputError
@@ -21,13 +20,8 @@ MARKS = "SelectedTarget"
 class TimeToSelection(FirstPassageTime):
     """The mean time to first reach the cells or points that are selected."""
 
-    inputs = 2
     fixed = {"Boundary": "Array", "BoundaryArray": ArrayName(MARKS)}  # noqa: RUF012
     extractor: Any = vtkExtractSelection  # ParaView has one that also knows Find Data's queries
-
-    def FillInputPortInformation(self, port: int, info: Any) -> int:
-        info.Set(vtkAlgorithm.INPUT_IS_OPTIONAL(), port)
-        return int(super().FillInputPortInformation(port, info))
 
     def execute(self, source: Any, output: Any) -> list[str]:
         marked = source.NewInstance()

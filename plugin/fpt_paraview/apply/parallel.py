@@ -30,6 +30,7 @@ def shared_first_passage_time(
     # The escape rate's eigensolver needs one rank. Asking first spares a solve that would be lost.
     ranks.require(not settings["ComputeGlobalStatistics"], "of Compute Global Statistics")
     ranks.require(not (settings["ShowTriangles"] and arrays.triangles is None), "of Show Triangles")
+    ranks.require(settings["OutputSurface"] != "Refined", "Output Surface is Refined")
     ranks.require(petsc(), NO_PETSC)
     key = arrays.points, arrays.triangles, arrays.normals, settings["Degree"], settings["Adaptive"]
     surface = cache.then("piece", lambda: Piece(ranks, *key), key)
@@ -86,6 +87,8 @@ def _reconciled(
 
 
 def _share(result: Result, starts: np.ndarray, rank: int) -> Result:
+    if result.points is not None:  # a refined surface stays on rank 0
+        return Result({}, result.field_arrays, points=result.points[:0]) if rank else result
     rows = slice(starts[rank], starts[rank + 1])
     own = {name: values[rows] for name, values in result.point_arrays.items()}
     share = Result(own, result.field_arrays) if rank else replace(result, point_arrays=own)

@@ -49,6 +49,7 @@ class Description(NamedTuple):
     key: Any
     speed: float
     labels: np.ndarray | None
+    tolerance: float | None
 
 
 def pose(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> ScaledPassage:
@@ -58,11 +59,13 @@ def pose(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> ScaledPassa
 
 def passage_on(surface: Stage, description: Description) -> ScaledPassage:
     """The stage holds a Surface, or under MPI a Piece."""
-    targets, dynamics, key, speed, labels = description
+    targets, dynamics, key, speed, labels, tolerance = description
     stage = surface.then(
         "passage",
-        lambda: fpt.FirstPassage(surface.value, targets, dynamics, separate_pieces=labels is None),
-        key,
+        lambda: fpt.FirstPassage(
+            surface.value, targets, dynamics, separate_pieces=labels is None, tolerance=tolerance
+        ),
+        (key, tolerance),
     )
     return ScaledPassage(stage, speed, labels)
 
@@ -76,8 +79,9 @@ def describe(points: np.ndarray, values: Settings, pool: Pool = list) -> Descrip
     if "Diffusivity" in values and motion.keys() <= _SCALED_BY_D and reactivity == np.inf:
         speed = motion.pop("diffusivity")  # it multiplies the whole generator
     targets = [kind(*shape, reactivity=reactivity) for shape in shapes]
-    key = kind, shapes, reactivity, motion
-    return Description(targets, fpt.Dynamics(**motion), key, speed, labels)
+    key = kind, shapes, labels is None, reactivity, motion
+    tolerance = values.get("Tolerance") or None
+    return Description(targets, fpt.Dynamics(**motion), key, speed, labels, tolerance)
 
 
 def _targets(
@@ -97,10 +101,34 @@ def _targets(
         case "Array":
             marks = np.nan_to_num(required(values, "BoundaryArray"))
             labels = np.unique(pool(list(np.unique(marks[marks != 0])[: MOST_TARGETS + 1])))
+            exact = values.get("MarksCells", False)
             if 1 < len(labels) <= MOST_TARGETS:
-                return fpt.Region, [(marks == label,) for label in labels], labels
-            return fpt.Region, [(marks != 0,)], None
+                return fpt.Region, [(marks == label, exact) for label in labels], labels
+            return fpt.Region, [(marks != 0, exact)], None
+        case "Patch":
+            return fpt.Patches, [([values["PatchCenter"]], _patch_radius(values))], None
+        case "Patches at Points":
+            return fpt.Patches, *_patch_groups(values)
     return fpt.OpenEdges, [()], None
+
+
+def _patch_radius(values: Settings) -> float:
+    if not values["PatchRadius"]:
+        raise fpt.InputError("Patch Radius is 0. Give the patch's radius in the coordinates' unit.")
+    return values["PatchRadius"]
+
+
+def _patch_groups(values: Settings) -> tuple[list[Any], np.ndarray | None]:
+    centres, marks, radii = (values[f"Patch{n}"] for n in ("Centers", "LabelArray", "RadiusArray"))
+    radii = np.full(len(centres), _patch_radius(values)) if radii is None else radii
+    if marks is None:
+        return [(centres, radii)], None
+    if len(labels := np.unique(marks)) > MOST_TARGETS:
+        raise fpt.InputError(
+            f"Patch Label Array has {len(labels):,} values, and at most {MOST_TARGETS} groups can "
+            "compete. Choose an array with fewer, or clear it."
+        )
+    return [(centres[marks == label], radii[marks == label]) for label in labels], labels
 
 
 def _band(points: np.ndarray, values: Settings) -> np.ndarray:

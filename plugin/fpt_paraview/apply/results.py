@@ -1,5 +1,6 @@
 """What each filter computes: arrays and settings in, result arrays out, with no VTK."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,17 @@ from .problem import MOST_TARGETS, ScaledPassage, has_loss, pose, surface_stage
 from .units import time_unit
 
 _EVEN_TIMES = 201  # rows of a survival table whose end the user chose
+_MISLEADING = 0.1  # of the longest time: what colours between the input's points miss, on average
 
 
 def first_passage_time(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Result:
-    result = passage_result(pose(arrays, settings, cache), arrays.fields, settings)
+    problem, shown = pose(arrays, settings, cache), settings["OutputSurface"]
+    if shown == "Refined" or shown != "Input" and problem.ask("_hidden_share") > _MISLEADING:
+        fine = problem.ask("refined_surface")
+        problem = replace(problem, stage=problem.stage.then("refined", lambda: fine.passage))
+        result = passage_result(problem, arrays.fields, settings)
+        return replace(result, points=fine.points, triangles=fine.triangles)
+    result = passage_result(problem, arrays.fields, settings)
     if settings["ShowTriangles"] and arrays.triangles is None:
         result.triangles = surface_stage(arrays, settings, cache).value.triangles
     return result
@@ -140,7 +148,7 @@ def _labels(columns: np.ndarray, problem: ScaledPassage) -> np.ndarray:
     if count > MOST_TARGETS:
         raise fpt.InputError(
             f"The target has {count} separate pieces, and at most {MOST_TARGETS} can compete. "
-            "Group them with the values of a Boundary Array."
+            "Group them with the values of a Boundary Array or a Patch Label Array."
         )
     return np.arange(1, count + 1) if problem.labels is None else problem.labels
 

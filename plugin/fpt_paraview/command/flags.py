@@ -133,8 +133,8 @@ def property_values(arguments: argparse.Namespace) -> dict[str, Any]:
     values = implied_values(arguments, FIRST_PASSAGE_TIME)
     if "Boundary" not in values:
         raise CommandError(
-            "No target is given. Add --plane, --sphere, --boundary-array, --level-set-array or "
-            "--open-edges."
+            "No target is given. Add --plane, --sphere, --boundary-array, --level-set-array, "
+            "--open-edges, or --patch-radius with --patch-center or --patch-centers-file."
         )
     return values
 

@@ -5,19 +5,22 @@ from .declaration import FromBounds, Group, Property
 _TARGET = Group("Target")
 _PLANE = Group("Plane", widget="InteractivePlane")
 _SPHERE = Group("Sphere", widget="InteractiveSphere")
+_PATCH = Group("Patch", widget="InteractiveHandle")
 _START = Group("Start", widget="InteractiveHandle")
 _MOTION = Group("Motion")
 _METHOD = Group("Method")
 _STATISTIC = Group("Statistic")
 _OUTPUTS = Group("Extra Outputs")
 
+_AT_POINTS = {"Boundary": "Patches at Points"}
 NOISE_ARRAYS = ("NoiseArray1", "NoiseArray2", "NoiseArray3")
 
 # fmt: off
 TARGET = (
     Property("Boundary", "choice", "Plane",
              "The target: the place whose first visit ends a path.",
-             _TARGET, choices=("Plane", "Sphere", "Array", "Level Set", "Open Edges")),
+             _TARGET, choices=("Plane", "Sphere", "Array", "Level Set", "Open Edges", "Patch",
+                               "Patches at Points")),
     Property("PlaneThickness", "number", 0.0,
              "At 0 the target is the exact curve where the plane cuts the surface. Above 0, the "
              "points in a band of this full width absorb, which is less accurate.",
@@ -33,6 +36,22 @@ TARGET = (
     Property("LevelSetValue", "number", 0.0,
              "The value of Level Set Array on the edge of the target.",
              _TARGET, when={"Boundary": "Level Set"}),
+    Property("PatchRadius", "number", 0.0,
+             "The radius of each patch, measured along the surface. It may be far smaller than "
+             "the spacing of the points.",
+             _TARGET, when={"Boundary": ["Patch", "Patches at Points"]}, limits=(0, None)),
+    Property("PatchCentersFile", "file", "",
+             "A file of points, with a patch about each. The input Patch Centers may give them "
+             "instead.",
+             _TARGET, when=_AT_POINTS),
+    Property("PatchLabelArray", "text", "",
+             "The name of an array of the centres, whose values group the patches into competing "
+             "targets. If empty, they are one target.",
+             _TARGET, when=_AT_POINTS),
+    Property("PatchRadiusArray", "text", "",
+             "The name of an array of the centres that gives each its own radius, used instead of "
+             "Patch Radius.",
+             _TARGET, when=_AT_POINTS),
     Property("PartlyAbsorbing", "flag", False,
              "Let the target absorb at a finite rate instead of at the first touch.",
              _TARGET),
@@ -53,6 +72,9 @@ TARGET = (
     Property("SphereRadius", "number", FromBounds("radius"),
              "The surface absorbs within this straight-line distance of the centre.",
              _SPHERE, when={"Boundary": "Sphere"}, role="Radius"),
+    Property("PatchCenter", "vector", FromBounds("max"),
+             "The patch lies about the place on the surface that is closest to this point.",
+             _PATCH, when={"Boundary": "Patch"}, role="WorldPosition"),
 )
 
 MOTION = (
@@ -115,8 +137,13 @@ METHOD = (
              _METHOD, advanced=True),
 )
 
+TOLERANCE = Property("Tolerance", "number", 0.02,
+                     "The largest error allowed, as a share of the longest time. Points are added "
+                     "out of sight to keep it, or a warning says why not. At 0 none are added.",
+                     _METHOD, limits=(0, 0.5))
+
 FIRST_PASSAGE_TIME = (
-    *TARGET, *MOTION, *METHOD,
+    *TARGET, *MOTION, TOLERANCE, *METHOD,
     Property("SourceTerm", "number", 1.0,
              "g, the amount gathered per unit time along a path. FPT is the expected total plus "
              "the expected f at arrival: with g = 1 and f = 0, the mean time.",
@@ -149,6 +176,12 @@ FIRST_PASSAGE_TIME = (
     Property("ShowTriangles", "flag", False,
              "Draw a cloud as a surface, by giving it the triangles that the solver builds.",
              _OUTPUTS),
+    Property("OutputSurface", "choice", "Input",
+             "Input keeps one row for each input point. Refined gives the surface with the added "
+             "points, and without the input's arrays. Refined If Coarse does that only if the "
+             "input's points are too few to show the result, as on a Box; a filter that is made "
+             "from the menu starts with it.",
+             _OUTPUTS, choices=("Input", "Refined", "Refined If Coarse")),
 )
 
 
@@ -166,7 +199,7 @@ SURVIVAL_CURVE = (
     Property("EndTime", "number", 0.0,
              "The last time in the table. At 0 the times are chosen to cover the whole decay.",
              limits=(0, None)),
-    *TARGET, *MOTION, *METHOD,
+    *TARGET, *MOTION, TOLERANCE, *METHOD,
 )
 
 SAMPLE_PATHS = (
@@ -184,7 +217,7 @@ SAMPLE_PATHS = (
              limits=(0, None), advanced=True),
     *TARGET,
     _start_point(),  # after the target, because the P key moves the last 3D widget of a panel
-    *MOTION, *METHOD,
+    *MOTION, TOLERANCE, *METHOD,
 )
 
 SURFACE_GEOMETRY = (

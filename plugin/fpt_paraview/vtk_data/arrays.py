@@ -31,3 +31,4 @@ class Result:
     columns: dict[str, np.ndarray] = field(default_factory=dict)  # of a table
     paths: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)  # points, times
     triangles: np.ndarray | None = None  # to replace the input's cells
+    points: np.ndarray | None = None  # to replace the input's points; the point arrays are theirs

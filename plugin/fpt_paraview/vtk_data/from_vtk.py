@@ -109,6 +109,16 @@ def _field(blocks: list[Block], prop: Property, array: ArrayName, pool: Pool) ->
     return _joined(filled, found[0])
 
 
+def marks_cells(data: Any, array: ArrayName, pool: Pool) -> bool:
+    """Whether all blocks that have the array have it on their cells."""
+    blocks = [Block(block) for block in blocks_of(data)]
+    on_points = [
+        block.data.GetPointData().HasArray(array.name) and not _is_on_cells(block, array)
+        for block in blocks
+    ]
+    return not any(pool(on_points))
+
+
 def _is_on_cells(block: Block, array: ArrayName) -> bool:
     on_points = block.data.GetPointData().GetArray(array.name)
     on_cells = block.data.GetCellData().GetArray(array.name)
