@@ -2,26 +2,37 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import kinetic_advice
-from .arrays import Array, as_vector, length
+from .arrays import Array, as_numbers, as_vector, length
 from .dynamics import Dynamics
 from .equations.low_order import STEEP
 from .equations.shares import inside_shares
 from .errors import InputError
 from .memory import require_memory
 from .passage import FirstPassage
-from .posing import posed
-from .solving.checks import target_warnings
+from .posing import as_tolerance, posed
 from .solving.solution import Problem
-from .stages import stage
 from .statistics.evolution import as_times
 from .statistics.forward import Forward
+from .statistics.resolution import not_coarse
+from .statistics.starts import between_nodes
 from .surface import Surface
 from .targets import Target
+
+
+class Release(NamedTuple):
+    """Particles at one place, from `Concentration.released_at`."""
+
+    position: tuple[float, ...]
+    amount: float
+
+
+Given = ArrayLike | Release
 
 
 class Concentration:
@@ -40,6 +51,9 @@ class Concentration:
         Where they are absorbed.
     separate_pieces : bool, optional
         Give the `uptake` of each connected piece of each target, in `FirstPassage`'s order.
+    tolerance : float or None, optional
+        Points are added out of sight as `FirstPassage` adds them for these targets, and on a very
+        coarse mesh. With None, none are.
 
     Examples
     --------
@@ -61,47 +75,62 @@ class Concentration:
         targets: Target | Sequence[Target] = (),
         *,
         separate_pieces: bool = False,
+        tolerance: float | None = 0.02,
     ):
-        self._surface, self._dynamics = as_surface(surface), dynamics or Dynamics()
-        self._targets, self._separate_pieces = as_targets(targets, "targets"), separate_pieces
-        with stage("boundary"):
-            self._problem = posed(surface, self._targets, self._dynamics)
+        self._surface, dynamics = as_surface(surface), dynamics or Dynamics()
+        self._passage: FirstPassage | None = None
+        if listed := as_targets(targets, "targets"):
+            self._passage = FirstPassage(
+                surface, listed, dynamics, separate_pieces=separate_pieces, tolerance=tolerance
+            )
+            problem = self._passage._problem
+        else:
+            problem = posed(surface, [], dynamics)
+        self._problem = problem if as_tolerance(tolerance) is None else not_coarse(problem)
         self._forward = Forward(self._problem)
 
-    def _at_nodes(self, values: ArrayLike, name: str) -> Array:
+    def _at_nodes(self, values: Given, name: str) -> Array:
+        if isinstance(values, Release):
+            return values.amount * self._forward.unit_at(np.array(values.position))
         return self._problem.geometry.nodes.gather(values, name)
 
-    def released_at(self, position: ArrayLike) -> Array:
-        """The amount 1 at one place, to give as an initial concentration or as a source.
+    def _output(self, c: Array) -> tuple[Array, Array]:
+        """At the input points, and the whole amount, which those alone may not show."""
+        return self._surface._at_points(c.T).T, c @ self._forward.areas
+
+    def released_at(self, position: ArrayLike, amount: float = 1.0) -> Release:
+        """Particles at one place, to give as an initial concentration or as a source.
 
         Parameters
         ----------
         position : (3,) array, in units of length
             The nearest place on the surface is taken.
+        amount : float, optional
+            How many; or for a source, how many per time.
 
         Returns
         -------
-        (n,) array, in 1/length²
-            0 but at the corners of one triangle.
+        Release
 
         Examples
         --------
-        >>> print(f"{caps.released_at((1, 0, 0)) @ surface.areas:.3f}")
-        1.000
+        >>> print(caps.uptake(caps.released_at((1, 0, 0), 10)).round(1))
+        [5. 5.]
         """
-        unit = self._forward.unit_at(as_vector(position, "position"))
-        return self._surface._at_points(unit, 0)
+        if (given := as_numbers(amount, "amount")).shape or not np.isfinite(given):
+            raise InputError(f"The amount must be one finite number, not {amount}.")
+        return Release(tuple(as_vector(position, "position")), float(given))
 
-    def at(self, times: ArrayLike, initial: ArrayLike, source: ArrayLike = 0.0) -> Array:
+    def at(self, times: ArrayLike, initial: Given, source: Given = 0.0) -> Array:
         """The concentration at some times. Ask for all at once, since they share the work.
 
         Parameters
         ----------
         times : (m,) array, in units of time
             None may be negative.
-        initial : float or (n,) array, in amount/length²
-            The concentration at time 0. For a point, see `released_at`.
-        source : float or (n,) array, in amount/(length² time), optional
+        initial : float or (n,) array, in amount/length²; or what `released_at` gives
+            The concentration at time 0.
+        source : float or (n,) array, in amount/(length² time), or a release; optional
             What is added from then on, outside the targets.
 
         Returns
@@ -118,15 +147,18 @@ class Concentration:
         >>> print((c @ surface.areas).round(3), c[1].max().round(3))
         [1. 1.] 0.08
         """
+        return self._in_time(times, initial, source)[0]
+
+    def _in_time(self, times: ArrayLike, initial: Given, source: Given) -> tuple[Array, Array]:
         wanted, size = as_times(times), self._problem.geometry.size
         require_memory(
             56 * len(wanted) * size, f"The concentration at {len(wanted):,} times", "Ask for fewer."
         )
         ascending, back = np.unique(wanted, return_inverse=True)
         given = self._at_nodes(initial, "initial concentration"), self._at_nodes(source, "source")
-        return self._surface._at_points(self._forward.at(ascending, *given)[back].T).T
+        return self._output(self._forward.at(ascending, *given)[back])
 
-    def steady(self, source: ArrayLike) -> Array:
+    def steady(self, source: Given) -> Array:
         """The concentration at which the targets and the loss balance a source.
 
         Parameters
@@ -144,9 +176,12 @@ class Concentration:
         >>> print(f"{caps.steady(1).max():.2f}")
         0.14
         """
-        return self._surface._at_points(self._forward.steady(self._at_nodes(source, "source")))
+        return self._in_balance(source)[0]
 
-    def uptake(self, source: ArrayLike) -> Array:
+    def _in_balance(self, source: Given) -> tuple[Array, Array]:
+        return self._output(self._forward.steady(self._at_nodes(source, "source")))
+
+    def uptake(self, source: Given) -> Array:
         """The rate at which each target absorbs, in the steady state.
 
         Parameters
@@ -166,27 +201,26 @@ class Concentration:
         >>> print(caps.uptake(1).round(1))
         [3.1 3.1]
         """
-        if not self._targets:
+        if self._passage is None:
             raise InputError("There is no target to take anything up. Give at least one.")
-        geometry, chances = self._problem.geometry, self._passage.splitting()
-        outside = geometry.laplacian[1] * (1 - inside_shares(geometry.mesh, self._problem.domain))
-        return (outside * self._at_nodes(source, "source")) @ chances[geometry.nodes.source]
-
-    @cached_property
-    def _passage(self) -> FirstPassage:
-        return FirstPassage(
-            self._surface, self._targets, self._dynamics, separate_pieces=self._separate_pieces
-        )
+        problem, chances = self._passage._problem, self._passage._chances
+        geometry = problem.geometry
+        if isinstance(source, Release):
+            self._at_nodes(source, "source")  # refuses a place in the target
+            return (
+                source.amount * (between_nodes(problem, np.array([source.position])) @ chances)[0]
+            )
+        outside = geometry.laplacian[1] * (1 - inside_shares(geometry.mesh, problem.domain))
+        return (outside * geometry.nodes.gather(source, "source")) @ chances
 
     @cached_property
     def warnings(self) -> list[str]:
         """Each doubt about the results, with its remedy."""
         problem, surface, drained = self._problem, self._surface, self._forward.drained
-        warnings = surface.warnings + target_warnings(problem) + drift_warnings(problem)
-        if drained.any():
-            closed = surface._count_points(~drained & ~problem.domain.absorbed)
-            warnings += kinetic_advice.undrained(closed)
-        return warnings
+        if self._passage is not None:
+            return self._passage.report.warnings + drift_warnings(problem)
+        closed = surface._count_points(~drained) if drained.any() else 0
+        return surface.warnings + drift_warnings(problem) + kinetic_advice.undrained(closed)
 
 
 def drift_warnings(problem: Problem) -> list[str]:

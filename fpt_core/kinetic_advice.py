@@ -9,7 +9,7 @@ FEW_IN_SPOT = 40  # nodes; with fewer, the fitted diffusivity may be over 5% off
 LOOSE = 4  # the ratio of an interval's two ends
 LOOSE_FRACTION = 0.3  # the width of the mobile fraction's interval, over its value
 SYSTEMATIC = 3.5  # standard errors, by which neighbouring misfits are alike or the first stands out
-VISIBLE_MISFIT = 0.005  # of the signal's size
+VISIBLE_MISFIT = 0.01  # of the signal's size; the spacing of the points may leave half as much
 MANY_SWEPT = 0.05  # the share of the nodes at which drift outruns diffusion across a cell
 
 
@@ -17,8 +17,8 @@ def swept(share: float) -> list[str]:
     if share < MANY_SWEPT:
         return []
     return [
-        f"At {share:.0%} of the points the drift crosses the gap to the next point faster than "
-        "diffusion does, so fronts spread more than they should. Sample more finely."
+        "The drift blurs fronts: sample more finely. "
+        f"At {share:.0%} of the points it crosses the gap to the next faster than diffusion does."
     ]
 
 
@@ -26,9 +26,8 @@ def undrained(count: int) -> list[str]:
     if not count:
         return []
     return [
-        f"{count:,} points lie on pieces of the surface with no target and no loss. What is "
-        "released there stays, and a source there has no steady state. Close any gap that is not "
-        "real."
+        "Nothing leaves some pieces: close any false gap. "
+        f"{count:,} points lie on pieces with no loss, where a source has no steady state."
     ]
 
 
@@ -36,8 +35,8 @@ def coarse_spot(count: int) -> list[str]:
     if count >= FEW_IN_SPOT:
         return []
     return [
-        f"The spot holds only {count} points, so the early recovery and a fitted diffusivity may "
-        "be over 5% off. Subdivide the surface, or sample it more finely."
+        "The spot is coarse: give it as a ball or a patch, or on more points. "
+        f"It holds only {count}, so its edge is in doubt, and a fitted diffusivity may be 5% off."
     ]
 
 

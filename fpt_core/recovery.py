@@ -1,7 +1,7 @@
 """Fluorescence recovery after photobleaching, on the real shape."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,7 @@ from .posing import posed
 from .statistics import bleaching
 from .statistics.estimation import LOG_D, LOSS, MOBILE, Estimate
 from .statistics.evolution import as_times
+from .statistics.resolution import around_spot
 from .surface import Surface
 from .targets import Target
 
@@ -74,17 +75,30 @@ class Bleach:
     """A spot on a surface, with the particles' motion."""
 
     def __init__(self, surface: Surface, spot: Target | Sequence[Target], dynamics: Dynamics):
-        geometry, shapes = as_surface(surface)._geometry, as_targets(spot, "spot")
-        self.problem = posed(surface, [], dynamics)
-        domain = Domain([shape._cut(geometry) for shape in shapes], geometry.size)
-        count = _checked_count(domain)
-        self.shares = inside_shares(geometry.mesh, domain)
+        shapes = as_targets(spot, "spot")
+        given = posed(as_surface(surface), shapes, dynamics) if shapes else None
+        if given is None or not all(cut.solid and cut.rim is None for cut in given.domain.cuts):
+            raise InputError("The spot needs an inside. Give a shape such as a Ball or a Region.")
+        problem = around_spot(given)
+        geometry, cuts = problem.geometry, problem.domain.cuts
+        if problem.domain.absorbed.sum() < FEWEST_IN_SPOT:
+            raise InputError(
+                "The spot misses the surface, or holds next to none of it. Move it onto the "
+                "surface, or enlarge it."
+            )
+        # Marked points stand for their surroundings, halfway to the others.
+        halfway = [replace(cut, level=cut.level - 0.5 * cut.vague) for cut in cuts]
+        self.shares = inside_shares(geometry.mesh, Domain(halfway, geometry.size))
+        self.problem = replace(problem, domain=Domain([], geometry.size))
         self.area = float(geometry.laplacian[1] @ self.shares)
         radii = np.unique(np.hstack([getattr(shape, "radius", np.nan) for shape in shapes]))
         known = len(radii) == 1 and np.isfinite(radii[0])
         self.radius = float(radii[0] if known else np.sqrt(self.area / np.pi))
-        self.warnings = surface.warnings + kinetic_advice.coarse_spot(count)
-        self.warnings += drift_warnings(self.problem)
+        # Added points show a ball or a patch as it is, but tell nothing new about an array.
+        shown = problem if all(cut.spots for cut in cuts) else given
+        self.warnings = surface.warnings + [warning for cut in cuts for warning in cut.warnings]
+        self.warnings += kinetic_advice.coarse_spot(int(shown.domain.absorbed.sum()))
+        self.warnings += drift_warnings(problem)
 
     def curve(self, times: ArrayLike) -> Array:
         ascending, back = np.unique(as_times(times), return_inverse=True)
@@ -97,20 +111,6 @@ class Bleach:
         curve = self.curve(trials)
         end = trials[np.argmax(curve >= NEARLY_OVER * curve[-1])]
         return end * np.linspace(0, 1, count) ** 2
-
-
-def _checked_count(domain: Domain) -> int:
-    """The number of nodes in the spot."""
-    if not domain.cuts or not all(cut.solid and cut.rim is None for cut in domain.cuts):
-        raise InputError("The spot needs an inside. Give a shape such as a Ball or a Region.")
-    if domain.absorbed.all():
-        raise InputError("The spot covers the whole surface, so nothing recovers. Make it smaller.")
-    if (count := int(domain.absorbed.sum())) < FEWEST_IN_SPOT:
-        raise InputError(
-            f"The spot holds {count} points of the surface, where at least {FEWEST_IN_SPOT} are "
-            "needed. Move it onto the surface, enlarge it, or subdivide the surface."
-        )
-    return count
 
 
 def recovery_curve(
@@ -129,7 +129,8 @@ def recovery_curve(
     surface : Surface
         Where the particles move. Read its ``warnings``.
     spot : a target with an inside, such as a Ball or a Region; or a list of them
-        What is bleached and then watched. It should hold 40 points or more.
+        What is bleached and then watched. A `Ball` or `Patches` may have any size, since points
+        are added out of sight. A spot that an array gives should hold 40 points or more.
     times : (m,) array, in units of time
         Since the bleach.
     dynamics : Dynamics, optional

@@ -10,18 +10,16 @@ SAMPLES = 12  # along each side of a triangle that an edge crosses
 
 
 def inside_shares(mesh: Mesh, domain: Domain) -> Array:
-    """From 0 to 1 at each node. A target that only marks nodes holds their whole cells."""
+    """From 0 to 1 at each node."""
     samples = _barycentric_samples()
     cells = samples == samples.max(axis=1, keepdims=True)
     cells = cells / cells.sum(axis=1, keepdims=True)  # a sample on a border is half in each
     shares = np.zeros(mesh.triangles.shape)
     for cut in (cut for cut in domain.cuts if cut.solid):
         inside = cut.inside[mesh.triangles]
-        own = inside.astype(float)
-        if cut.sharp:
-            crossed = inside.any(axis=1) & ~inside.all(axis=1)
-            covered = cut.level[mesh.triangles[crossed]] @ samples.T <= 0
-            own[crossed] = covered @ cells / cells.sum(axis=0)
+        own, crossed = inside.astype(float), inside.any(axis=1) & ~inside.all(axis=1)
+        covered = cut.level[mesh.triangles[crossed]] @ samples.T <= 0
+        own[crossed] = covered @ cells / cells.sum(axis=0)
         shares = np.maximum(shares, own)
     sides = mesh.sides()
     areas = np.repeat(mesh.weights * length(np.cross(sides[:, 0], sides[:, 1])), 3)

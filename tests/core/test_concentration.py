@@ -6,6 +6,7 @@ from scipy.special import eval_legendre
 
 import fpt_core as fpt
 from fpt_core import shapes
+from fpt_core.concentration import Release
 
 SPHERE = shapes.sample("sphere", 3000, triangles=True)
 X, Y, Z = SPHERE.points.T
@@ -87,12 +88,31 @@ def test_steady_state_and_uptake_between_caps(sphere):
     assert caps.warnings == []
 
 
+def test_a_target_smaller_than_the_spacing(sphere):
+    """With a source of 1, the steady concentration is the mean time."""
+    model = fpt.Concentration(sphere, targets=fpt.Patches([NORTH], 0.001))
+    assert np.isclose(model.steady(1).max(), 2 * np.log(2 / 0.001), rtol=0.02)
+    assert np.isclose(model.uptake(1)[0], 4 * np.pi, rtol=0.005) and model.warnings == []
+
+
+def test_a_square_of_two_triangles():
+    corners = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)]
+    model = fpt.Concentration(fpt.Surface(corners, [(0, 1, 2), (0, 2, 3)]))
+    n = np.arange(1, 20)
+    along, across = (
+        1 + 2 * np.cos(n * np.pi * 0.3) * sign**n @ np.exp(-0.05 * (n * np.pi) ** 2)
+        for sign in (1, -1)
+    )
+    exact = np.array([along**2, along * across, across**2, along * across])
+    assert np.allclose(model.at(0.05, model.released_at((0.3, 0.3, 0)))[0], exact, atol=0.02)
+
+
 def test_a_piece_that_nothing_leaves():
     surface = fpt.Surface(np.r_[SPHERE.points[::2], SPHERE.points[::2] + [5, 0, 0]])
     model = fpt.Concentration(surface, targets=fpt.Ball(NORTH, 1))
     near, far = np.split(model.steady(1), 2)
     assert np.isfinite(near).all() and np.isinf(far).all()
-    assert "no steady state" in model.warnings[-1]
+    assert "reach no target" in model.warnings[-1]
 
 
 def test_refusals_and_warnings(sphere):
@@ -101,5 +121,5 @@ def test_refusals_and_warnings(sphere):
     with pytest.raises(fpt.InputError, match="misses"):
         fpt.Concentration(sphere, targets=fpt.Ball((9, 9, 9), 1))
     with pytest.raises(fpt.InputError, match="lies in the target"):
-        fpt.Concentration(sphere, targets=fpt.Ball(NORTH, 1)).released_at(NORTH)
-    assert "fronts spread" in fpt.Concentration(sphere, fpt.Dynamics(drift=(50, 0, 0))).warnings[0]
+        fpt.Concentration(sphere, targets=fpt.Ball(NORTH, 1)).steady(Release(NORTH, 1))
+    assert "blurs fronts" in fpt.Concentration(sphere, fpt.Dynamics(drift=(50, 0, 0))).warnings[0]

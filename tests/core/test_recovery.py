@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
-from scipy.special import eval_legendre
+from scipy.special import eval_legendre, i0e, i1e
 
 import fpt_core as fpt
 from fpt_core import shapes
+from fpt_core.statistics.bleaching import flat_darkness
+from fpt_core.statistics.estimation import LOG_D, MOBILE, Estimate
 
 SPHERE = shapes.sample("sphere", 4000, triangles=True)
 Z, EDGE = SPHERE.points[:, 2], 0.85
@@ -37,6 +39,14 @@ def test_the_curve(sphere, spot):
     )
 
 
+@pytest.mark.parametrize("radius", [0.002, 0.1])
+def test_a_patch_smaller_than_the_spacing_recovers_as_on_a_plane(sphere, radius):
+    times = radius**2 * np.geomspace(0.02, 5, 30)
+    flat = i0e(radius**2 / (2 * times)) + i1e(radius**2 / (2 * times))
+    fit = fpt.fit_recovery(sphere, fpt.Patches([(0.6, 0.1, 0.79)], radius), times, flat)
+    assert np.isclose(fit.diffusivity, 1, rtol=0.02) and fit.warnings == []
+
+
 def test_a_drift_recovers_as_its_potential_does(sphere):
     by_drift, by_potential = (
         fpt.recovery_curve(sphere, CAP, [0, 0.05, 30], fpt.Dynamics(**motion))
@@ -56,15 +66,19 @@ def test_a_fit_finds_all_three(sphere):
     assert np.allclose(np.delete(fit.curve - signal, 1), 0, atol=4e-3) and fit.warnings == []
 
 
-def test_the_intervals_are_as_wide_as_the_scatter(sphere):
-    fits = [
-        fpt.fit_recovery(sphere, CAP, TIMES, 0.7 * exact(TIMES) + noise(0.03, s)) for s in range(24)
-    ]
-    for name, true in ("diffusivity", 0.1), ("mobile_fraction", 0.7):
-        low, high = np.array([getattr(fit, f"{name}_interval") for fit in fits]).T
-        assert np.sum((low > true) | (high < true)) <= 4
-        assert 0.7 < np.mean(high - low) / (4 * np.std([getattr(f, name) for f in fits])) < 1.5
-    assert not any(fit.warnings for fit in fits)
+def test_the_intervals_are_as_wide_as_the_scatter():
+    dark = flat_darkness(0.5)
+    clean = 0.7 * (1 - dark(0.1 * TIMES))
+    fits = [Estimate(dark, 1.0, TIMES, clean + noise(0.03, seed), False) for seed in range(60)]
+    for which, true in (LOG_D, 0.1), (MOBILE, 0.7):
+        low, high = np.array([fit.interval(which) for fit in fits]).T
+        assert np.sum((low > true) | (high < true)) <= 7
+        assert 0.8 < np.mean(high - low) / (4 * np.std([fit.value(which) for fit in fits])) < 1.25
+
+
+def test_noise_alone_is_no_cause_for_a_warning(sphere):
+    fit = fpt.fit_recovery(sphere, CAP, TIMES, 0.7 * exact(TIMES) + noise(0.03))
+    assert fit.diffusivity_interval[0] < 0.1 < fit.diffusivity_interval[1] and fit.warnings == []
 
 
 def test_on_a_plane_the_flat_fit_agrees():

@@ -40,7 +40,7 @@ def concentration(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Re
     if settings["SteadyState"]:
         if values["Source"] == "None":
             raise fpt.InputError("A steady state needs a Source. Choose one.")
-        c = model.steady(source)
+        c, amount = model._in_balance(source)
         rates = model.uptake(source) if targets else []
         labels = range(1, len(rates) + 1) if posed.labels is None else posed.labels
         result.field_arrays = {f"Uptake_{k:.15g}": r for k, r in zip(labels, rates, strict=True)}
@@ -48,9 +48,10 @@ def concentration(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Re
         if values["Source"] == values["Initial"] == "None":
             raise fpt.InputError("There are no particles. Choose an Initial state or a Source.")
         key = step_times(settings), _released(model, values, "Initial", "InitialAmount"), source
-        c = stage.then("steps", lambda: model.at(*key), key).value[settings["Step"]]
+        steps = stage.then("steps", lambda: model._in_time(*key), key).value
+        c, amount = (each[settings["Step"]] for each in steps)
     result.point_arrays["Concentration"] = np.where(np.isfinite(c), c, np.nan)
-    result.field_arrays["TotalAmount"] = np.nansum(c * surface.value.areas)
+    result.field_arrays["TotalAmount"] = amount
     result.warnings += model.warnings
     return result
 
@@ -58,7 +59,7 @@ def concentration(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Re
 def _released(model: fpt.Concentration, values: Settings, kind: str, amount: str) -> Any:
     match values[kind]:
         case "Point":
-            return values[amount] * model.released_at(values[f"{kind}Point"])
+            return model.released_at(values[f"{kind}Point"], values[amount])
         case "Uniform":
             return values[amount]
         case "Array":
