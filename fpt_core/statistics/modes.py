@@ -14,7 +14,7 @@ from ..errors import SolverError
 from ..solvers.local import local_solver
 from ..stages import advance
 
-SHORTEST_STEP = 10  # jumps between nodes
+SHORTEST_STEP = 10  # jumps between the nodes of the start, which may be the closest of all
 STEP_RATIO = 60  # at most, of one step's length to the last
 ROUGH = 1e-2  # the residual of a step
 MOST_ROUNDS = 15  # of one step of each length; 3 to 5 are usual
@@ -28,6 +28,7 @@ def decay_modes(system: System, start: Array) -> tuple[Array, Array]:
     The system has low-order rows and a constant diffusivity, with no drift, loss or target.
     """
     areas, matrix = system.areas, system.matrix
+    fastest = np.quantile(-matrix.diagonal()[start != 0], 0.9)  # of the jumps, but for slivers
     piece = connected_components(matrix, directed=False)[1]
 
     def uneven(values: Array) -> Array:
@@ -37,7 +38,7 @@ def decay_modes(system: System, start: Array) -> tuple[Array, Array]:
     whole, start = areas @ start**2, uneven(start)
     if (size := areas @ start**2) < NOTHING_NEW * whole:
         return np.zeros(1), np.array([whole])
-    shortest, longest = SHORTEST_STEP / np.median(-matrix.diagonal()), areas.sum() / (4 * np.pi)
+    shortest, longest = SHORTEST_STEP / fastest, areas.sum() / (4 * np.pi)
     count = 1 + int(np.ceil(abs(np.log(longest / shortest)) / np.log(STEP_RATIO)))
     steps, identity = np.geomspace(shortest, longest, count), sp.identity(len(areas))
     solvers = [local_solver((matrix - identity / step).tocsr(), areas) for step in steps]

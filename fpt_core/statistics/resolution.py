@@ -6,6 +6,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Array
 from ..equations.shares import inside_shares
 from ..solving.grading import graded, is_unseen, sized
+from ..solving.pieces import count_patches
 from ..solving.refinement import MOST_ADDED
 from ..solving.solution import Problem
 
@@ -31,8 +32,11 @@ def around_spot(problem: Problem) -> Problem:
         problem = problem.refined(graded(problem, FIRST_LOOK, MOST_ADDED)[0])
     geometry, inside = problem.geometry, problem.domain.absorbed
     area = geometry.laplacian[1] @ inside_shares(geometry.mesh, problem.domain)
-    shortest = EDGE_AT_SPOT * np.sqrt(area / np.pi)
-    if not area or geometry.longest_edges.max() <= shortest:
+    if not area:
+        return problem
+    count = count_patches(geometry, problem.ownership, inside)
+    shortest = EDGE_AT_SPOT * np.sqrt(area / count / np.pi)
+    if geometry.longest_edges.max() <= shortest:
         return not_coarse(problem)
     distances = cKDTree(geometry.points[inside]).query(geometry.points)[0]
     return not_coarse(problem, np.maximum(shortest, GROWTH * distances))

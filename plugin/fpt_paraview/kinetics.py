@@ -16,8 +16,9 @@ from .panels.declaration import Settings
 from .panels.kinetics import CONCENTRATION, RECOVERY
 from .readers.curves import Curve, Table, curve_in, read_table
 from .vtk_data import to_vtk
-from .vtk_data.arrays import Result, SurfaceArrays
+from .vtk_data.arrays import Pool, Result, SurfaceArrays
 from .vtk_data.block import numbers
+from .vtk_data.from_vtk import marks_cells
 
 
 class Concentration(PassThroughFilter):
@@ -81,10 +82,16 @@ class Recovery(SurfaceFilter):
         self.GetOutputDataObject(1).Initialize()
         return super().execute(source, output)
 
-    def solve(self, arrays: SurfaceArrays, settings: Settings) -> Result:
+    def _from_inputs(
+        self, source: Any, arrays: SurfaceArrays, settings: Settings, pool: Pool
+    ) -> tuple[Settings, list[str]]:
         measured = settings["CurveFile"] or self.GetNumberOfInputConnections(1)
         curve = partial(self._curve, settings) if measured else None  # only rank 0 reads it
-        result = super().solve(arrays, {**settings, "Curve": curve})
+        marks = arrays.triangles is not None and settings.get("SpotArray")
+        return {"Curve": curve, "MarksCells": marks and marks_cells(source, marks, pool)}, []
+
+    def solve(self, arrays: SurfaceArrays, settings: Settings) -> Result:
+        result = super().solve(arrays, settings)
         lines = str(result.field_arrays.get("RecoveryReport", "")).splitlines()
         lines = [line for line in lines if not line.startswith("Warning")]
         lines += [f"{len(result.warnings)} warning(s): see Output Messages"] * bool(result.warnings)

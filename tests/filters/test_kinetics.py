@@ -69,6 +69,23 @@ def test_a_predicted_curve_covers_the_recovery(ball):
     assert error(curve, exact(column(table, "Time"))) < 0.02 and 0.91 < curve[-1] < 0.92
 
 
+def test_each_kind_of_spot_bleaches_its_own_area(ball):
+    """In the end, the signal falls short of 1 by the share that was bleached."""
+    faces = vtk_to_numpy(ball.GetPolys().GetConnectivityArray()).reshape(-1, 3)
+    corners, z = points(ball)[faces], points(ball)[:, 2]
+    areas = np.linalg.norm(np.cross(*(corners[:, 1:] - corners[:, :1]).swapaxes(0, 1)), axis=1)
+    add(ball.GetCellData(), Faces=(marked := z[faces].mean(axis=1) > 0.5))
+    add(ball.GetPointData(), Level=0.5 - z, Top=z > 0.5)
+    for share, spot in [
+        (1 / 4, {"Spot": "Patch", "SpotCenter": (0, 0, 1), "SpotRadius": np.pi / 3}),
+        (1 / 4, {"Spot": "Level Set", "SpotLevelArray": "Level"}),
+        (np.mean(z > 0.5), {"Spot": "Array", "SpotArray": "Top"}),
+        (np.average(marked, weights=areas), {"Spot": "Array", "SpotArray": "Faces"}),
+    ]:
+        last = column(update(Recovery(EndTime=10, **spot), ball), "Recovery")[-1]
+        assert abs(1 - last - share) < 3e-3, spot
+
+
 def test_a_second_input_is_fitted_in_micrometres(ball):
     add((measured := vtkTable()).GetRowData(), t=TIMES + 5, F=0.8 * exact(TIMES))
     algorithm = Recovery(LengthUnit="mm", BleachTime=5, **SPOT)

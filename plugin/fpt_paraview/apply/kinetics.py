@@ -31,9 +31,13 @@ def concentration(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Re
     stage = surface.then(
         "concentration",
         lambda: fpt.Concentration(
-            surface.value, fpt.Dynamics(**motion), targets, separate_pieces=posed.labels is None
+            surface.value,
+            fpt.Dynamics(**motion),
+            targets,
+            separate_pieces=posed.labels is None,
+            tolerance=posed.tolerance,
         ),
-        (values["Boundary"], posed.key, motion),
+        (values["Boundary"], posed.key, motion, posed.tolerance),
     )
     model, result = stage.value, Result()
     source = _released(model, values, "Source", "SourceRate")
@@ -89,9 +93,13 @@ def recovery(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Result:
 def _spot(values: Settings) -> Any:
     match values["Spot"]:
         case "Array":
-            return fpt.Region(np.nan_to_num(required(values, "SpotArray")) != 0)
+            return fpt.Region(
+                np.nan_to_num(required(values, "SpotArray")) != 0, bool(values["MarksCells"])
+            )
         case "Level Set":
             return fpt.LevelSet(required(values, "SpotLevelArray"))
+        case "Patch":
+            return fpt.Patches([values["SpotCenter"]], values["SpotRadius"])
     return fpt.Ball(values["SpotCenter"], values["SpotRadius"])
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from .declaration import FromBounds, Group, Property
-from .properties import METHOD, MOTION, TARGET
+from .properties import METHOD, MOTION, TARGET, TOLERANCE
 
 _TIME = Group("Time")
 _INITIAL = Group("Initial State")
@@ -58,14 +58,15 @@ CONCENTRATION = (
     Property("InitialPoint", "vector", FromBounds("max"),
              "The particles start at the place on the surface that is closest to this point.",
              _START, when=_IN_TIME | {"Initial": "Point"}, role="WorldPosition"),
-    *MOTION, *METHOD,
+    *MOTION, TOLERANCE, *METHOD,
 )
 
-_ROUND = {"Spot": ["Sphere"]}
+_ROUND = {"Spot": ["Sphere", "Patch"]}
 RECOVERY = (
     Property("Spot", "choice", "Sphere",
-             "What is bleached at time 0, and then watched.",
-             choices=("Sphere", "Array", "Level Set")),
+             "What is bleached at time 0, and then watched. A sphere takes in every sheet that it "
+             "reaches. A patch is a disc along the surface, and stays on its own.",
+             choices=("Sphere", "Array", "Level Set", "Patch")),
     Property("SpotArray", "array", None,
              "Points or cells are bleached where this array is not zero.",
              when={"Spot": "Array"}, labels=True),
