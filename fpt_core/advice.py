@@ -178,10 +178,10 @@ def large_error(share: float, allowed: float) -> list[str]:
     if share <= allowed:
         return []
     return [
-        f"The estimated error is up to {_percent(share)} of the longest time. The points are too "
-        "sparse for the target, a narrow neck, or a fast change in drift or diffusivity. To see "
-        "where, tick Compute Error and colour by FPTError (error_estimate() in Python); then "
-        "sample more finely there, or have that done with Adaptive on and a Tolerance."
+        f"The estimated error is up to {_percent(share)} of the longest time: set a Tolerance. "
+        "That needs Adaptive on. The points are too sparse for the target, a narrow neck, or a "
+        "fast change in drift or diffusivity. To see where, tick Compute Error and colour by "
+        "FPTError (error_estimate() in Python); you can then sample more finely there yourself."
     ]
 
 

@@ -415,7 +415,7 @@ class FirstPassage:
         Examples
         --------
         >>> print(f"{passage.summary(points[:, 2] > 0.5).average_time:.1f} s")
-        5.6 s
+        5.5 s
         """
         inside = self._at_nodes(agreed(self._surface._geometry.nodes, start), "start")
         chances = self._chances if shares else np.empty((len(inside), 0))
@@ -655,7 +655,7 @@ class FirstPassage:
         notes = list(dict.fromkeys(self._ranks.joined(numba_notes())))
         notes += advice.refined(self._problem.added)
         work = high_order, solver, iterations, residual, seconds, notes
-        return Report(warnings, *work, *self._overview)
+        return Report(warnings, *work, *self._overview, self._problem.terms.loss is not None)
 
 
 def generator(surface: Surface, dynamics: Dynamics | None = None) -> Sparse:

@@ -28,8 +28,10 @@ class Report:
         From anywhere, roughly; None for a smooth cloud. `FirstPassage.summary` is more exact.
     error : float or None
         The largest estimated error of a mean time; None if there was no cause to estimate it.
+    with_loss : bool
+        Whether these times also end when a particle is lost.
     time_unit : str
-        Of these three, if it is known.
+        Of these times, if it is known.
     """
 
     warnings: list[str]
@@ -42,6 +44,7 @@ class Report:
     longest_time: float = math.nan
     average_time: float | None = None
     error: float | None = None
+    with_loss: bool = False
     time_unit: str = ""
 
     def on_clock(self, speed: float, unit: str) -> "Report":
@@ -66,10 +69,11 @@ class Report:
         if math.isnan(self.longest_time):
             return "Some of the mean times are too long to compute."
         worst = f"{self._time(self.longest_time, 3)} from the worst start."
+        time = "The mean time" + " until arrival or loss" * self.with_loss
         if self.average_time is None:
-            return f"The mean time is {worst}"
+            return f"{time} is {worst}"
         average = self._time(self.average_time, 3)
-        return f"The mean time is about {average} from anywhere, and {worst}"
+        return f"{time} is about {average} from anywhere, and {worst}"
 
     def _trust(self) -> str:
         if count := len(self.warnings):
@@ -90,7 +94,8 @@ def with_error(time: float, error: float, unit: str = "") -> str:
     if not (time and math.isfinite(error)):
         return f"{time:.3g} {unit}".strip()
     first = math.floor(math.log10(abs(time)))
-    last = math.floor(math.log10(max(error, 1.5 * 10.0 ** (first + 1 - MOST_DIGITS))))
+    # An error above 9 in its first digit is rounded up to 1 in the digit before.
+    last = math.ceil(math.log10(max(error, 10.0 ** (first + 1 - MOST_DIGITS)) / 9))
     # Far from 1, a power of ten is easier to read than a row of zeros.
     power = 0 if -4 <= first < MOST_DIGITS else first
     rounded = round(time / 10.0**last), max(math.ceil(error / 10.0**last - 1e-9), 1)

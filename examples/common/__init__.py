@@ -23,13 +23,16 @@ def fetch(proxy):
 def side_view():
     view = simple.CreateRenderView(OrientationAxesVisibility=0, UseColorPaletteForBackground=0)
     view.Background, view.ViewSize = [1, 1, 1], [720, 480]
-    view.CameraPosition, view.CameraViewUp = [0, -1, 0.25], [0, 0, 1]
+    view.CameraPosition, view.CameraViewUp = [0, -1, 0.35], [0, 0, 1]
     return view
 
 
 def show(proxy, array, view):
     display = simple.Show(proxy, view)
     simple.ColorBy(display, ("POINTS", array))
+    display.Ambient, display.Diffuse, display.Specular = 0.3, 0.8, 0.15
+    if "ExactNormals" in proxy.PointData.keys():  # noqa: SIM118
+        display.SelectNormalArray = "ExactNormals"  # for smooth shading
     display.RescaleTransferFunctionToDataRange(False, True)
     display.SetScalarBarVisibility(view, True)
     bar = simple.GetScalarBar(display.LookupTable, view)

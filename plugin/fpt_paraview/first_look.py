@@ -15,7 +15,7 @@ from paraview.modules.vtkRemotingServerManager import (
 )
 from vtkmodules.vtkCommonCore import vtkCommand
 
-from .vtk_data.block import Block
+from .vtk_data.block import Block, numbers
 from .vtk_data.from_vtk import blocks_of
 
 _SOLVERS = ("FirstPassageTime", "TimeToSelection")
@@ -29,6 +29,7 @@ _RECOVERY_SERIES = {  # dots for the data, and dashes for the flat membrane
     "SeriesLineStyle": ["Measured", "0", "Recovery", "1", "FlatFit", "2"],
     "SeriesMarkerStyle": ["Measured", "4", "Recovery", "0", "FlatFit", "0"],
 }
+_SPIKE = 0.01  # the first part of a chart's time, in which the density may leave the chart
 _MARK = "FirstPassage.seen"  # an annotation, which is saved and undone along with its proxy
 
 
@@ -64,10 +65,8 @@ def _new_filter(proxy: Any) -> None:
 
 
 def _place_sphere(proxy: Any, name: str) -> None:
-    """A small ball on the top of the data. Only the built-in server's points are within reach."""
-    port = proxy.GetProperty("Input").GetOutputPortForConnection(0)
-    algorithm = _input(proxy).GetClientSideObject()
-    data = algorithm.GetOutputDataObject(port) if algorithm else None
+    """A small ball on the top of the data."""
+    data = _input_data(proxy)
     blocks = [b for b in blocks_of(data) if b.IsA("vtkPointSet")] if data else []
     points = np.concatenate([np.empty((0, 3)), *(Block(block).points for block in blocks)])
     if len(points := points[np.isfinite(points).all(axis=1)]):
@@ -82,14 +81,18 @@ def _new_display(display: Any) -> None:
         data = source.GetDataInformation(0)
         if data.GetNumberOfCells() in (1, data.GetNumberOfPoints()):  # a cloud
             _set(display, PointSize=[_POINT_SIZE])
+        elif display.GetProperty("SelectNormalArray") and data.GetArrayInformation(
+            "ExactNormals", 0
+        ):
+            _set(display, SelectNormalArray=["ExactNormals"])  # smooth shading for a sample
     if source.GetXMLName() in _SOLVERS and display.GetProperty("LookupTable"):
         display.AddObserver(vtkCommand.UpdateDataEvent, _colour_display)
     if source.GetXMLName() == "SurvivalCurve" and display.GetProperty("SeriesPlotCorner"):
         _set(display, SeriesPlotCorner=["Survival", "0", "Density", "1"])  # 1 is the right axis
-        display.AddObserver(vtkCommand.UpdateDataEvent, _title_axes)
+        display.AddObserver(vtkCommand.UpdateDataEvent, _lay_out_chart)
     if source.GetXMLName() == "Recovery" and display.GetProperty("SeriesMarkerStyle"):
         _set(display, **_RECOVERY_SERIES)
-        display.AddObserver(vtkCommand.UpdateDataEvent, _title_axes)
+        display.AddObserver(vtkCommand.UpdateDataEvent, _lay_out_chart)
     if source.GetXMLName() == "Concentration" and display.GetProperty("LookupTable"):
         display.AddObserver(vtkCommand.UpdateDataEvent, _follow_the_range)
 
@@ -139,7 +142,7 @@ def _has_unit(source: Any) -> bool:
     return bool(vtkSMPropertyHelper(source, "LengthUnit").GetAsInt())
 
 
-def _title_axes(display: Any, event: str) -> None:
+def _lay_out_chart(display: Any, event: str) -> None:
     titles = {
         "BottomAxisTitle": ("Time", "Time (s)"),
         "LeftAxisTitle": ("Survival", "Survival"),
@@ -151,6 +154,28 @@ def _title_axes(display: Any, event: str) -> None:
         if view.GetProperty("Representations").IsProxyAdded(display):
             for name, ours in titles.items():
                 _retitle(view, name, ours[_has_unit(_input(display))], ours)
+            if not view.HasAnnotation(_MARK):  # not just once: ParaView resets a new view's axes
+                view.SetAnnotation(_MARK, "1")
+                view.AddObserver(vtkCommand.StartEvent, _scale_density)
+
+
+def _scale_density(view: Any, event: str) -> None:
+    """Starts beside the target make a spike at time 0, under which the rest would lie flat."""
+    top = vtkSMPropertyHelper(view, "RightAxisRangeMaximum").GetAsDouble()
+    is_custom = vtkSMPropertyHelper(view, "RightAxisUseCustomRange").GetAsInt()
+    if is_custom and view.GetAnnotation(_MARK) != repr(top):
+        return  # the user's own range
+    shown, tops = view.GetProperty("Representations"), []
+    for display in map(shown.GetProxy, range(shown.GetNumberOfProxies())):
+        source = _input(display)
+        table = _input_data(display) if source and source.GetXMLName() == "SurvivalCurve" else None
+        if table and table.GetNumberOfRows():
+            times, density = (numbers(table.GetColumnByName(name)) for name in ("Time", "Density"))
+            tops.append(1.2 * float(density[times >= _SPIKE * times[-1]].max()))
+    if (top := max(tops, default=0)) > 0:
+        view.SetAnnotation(_MARK, repr(top))
+        _set(view, RightAxisUseCustomRange=[1], RightAxisRangeMinimum=[0])
+        _set(view, RightAxisRangeMaximum=[top])
 
 
 def _retitle(proxy: Any, name: str, title: str, ours: tuple[str, ...]) -> None:
@@ -174,6 +199,13 @@ def _proxies(session: Any, group: str) -> list[Any]:
 def _input(proxy: Any) -> Any:
     given = proxy.GetProperty("Input")
     return given.GetProxy(0) if given and given.GetNumberOfProxies() else None
+
+
+def _input_data(proxy: Any) -> Any:
+    """None on a remote server, whose data is out of reach."""
+    algorithm = _input(proxy).GetClientSideObject()
+    port = proxy.GetProperty("Input").GetOutputPortForConnection(0)
+    return algorithm.GetOutputDataObject(port) if algorithm else None
 
 
 def _set(proxy: Any, **values: Any) -> None:

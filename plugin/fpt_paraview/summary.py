@@ -44,8 +44,8 @@ class PassageSummary(Algorithm):
         result = solver.ask(partial(passage_summary, regions))
         if result.columns:  # under MPI, on rank 0 alone
             to_vtk.fill_table(output, result)
-            _write_text(text, headline(result.columns, len(solver.warnings)))
-        return []
+            _write_text(text, headline(result.columns, len(solver.warnings + result.warnings)))
+        return result.warnings
 
     def _solver(self) -> FirstPassageTime:
         """Taking over its settings and its solution, the table cannot disagree with the colours."""

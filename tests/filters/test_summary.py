@@ -64,6 +64,12 @@ def test_each_target_has_its_share():
     assert np.allclose(np.add(table["Share_3"], table["Share_7"]), 1)
 
 
+def test_with_loss_the_share_is_the_chance_of_arrival():
+    table, text = summarised(sphere(500), LossRate=2)
+    assert table["Share_1"][0] == pytest.approx(1 - 2 * table["AverageTime"][0], rel=1e-3)
+    assert "In doubt" in text
+
+
 def test_only_an_unchanged_result_is_summarised():
     update(solver := FirstPassageTime(**EQUATOR), sphere(500))
     (shrink := vtkShrinkPolyData()).SetInputConnection(solver.GetOutputPort())

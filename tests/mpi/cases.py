@@ -130,6 +130,9 @@ CASES = {
     "paths": lambda: simple.SamplePaths(
         Input=strips, StartPoint=[0.36, 0.48, 0.8], PathsShown=200, **PLANE
     ),
+    "summary": lambda: simple.PassageSummary(
+        Input=times(strips), RegionArray=["CELLS", "CellMarks"]
+    ),
     "source": lambda: whole,
     "reader": lambda: simple.PointFileReader(FileName="points.xyz"),
     "bad values": lambda: times(strips, DiffusivityArray=points("Broken")),

@@ -172,6 +172,8 @@ def test_missing_petsc_is_mentioned_once_but_always_reported(parallel):
     [
         ("survival", "Survival"),
         ("recovery", "Recovery"),
+        ("summary", "AverageTime"),
+        ("summary", "Area"),
         ("source", "Points"),
         ("reader", "Points"),
     ],

@@ -24,7 +24,17 @@ def note(moment):
     if view.GetXMLName() == "RenderView":
         seen[moment]["colour"] = display.ColorArrayName[1]
         seen[moment]["ranges"] = {a.Name: a.GetRange() for a in source.PointData.values()}
+        colours = display.LookupTable
+        seen[moment]["legend"] = colours and GetScalarBar(colours, view).Title
+        seen[moment]["lowest"] = colours and list(colours.RGBPoints[1:4])
+        seen[moment]["ball"] = getattr(source, "SphereRadius", None)
+    elif view.GetXMLName() == "SpreadSheetView":
+        table = FindSource("PassageSummary1").GetClientSideObject().GetOutputDataObject(0)
+        seen[moment]["average"] = table.GetValueByName(0, "AverageTime").ToDouble()
+        shown = GetRenderViews()[0].Representations
+        seen[moment]["texts"] = sum("TextSource" in d.GetXMLName() for d in shown if d.Visibility)
     else:
+        seen[moment]["titles"] = [view.BottomAxisTitle, view.RightAxisTitle]
         seen[moment]["x"] = None if display.UseIndexForXAxis else str(display.XArrayName[0])
     with open("seen.json", "w") as file:
         json.dump(seen, file)
@@ -77,9 +87,15 @@ SESSION = [
     *apply("missed"),
     *choose("Boundary", "Sphere"),
     *shown(InteractivePlane=False, InteractiveSphere=True),
+    *choose("LengthUnit", "µm"),
     *enter("Diffusivity/DoubleLineEdit0", 0.5),
     *event(f"{PANEL}/ComputeStandardDeviation/CheckBox", "set_boolean", "true"),
     *apply("sphere"),
+    *python("times = GetActiveSource()"),
+    *menu("menuFilters", "PassageSummary"),
+    *apply("summary"),
+    *python("scripted = FirstPassageTime(Input=times.Input); SetActiveView(GetRenderViews()[0])"),
+    *python("note('scripted'); Delete(scripted); SetActiveSource(times)"),
     *menu("menuFilters", "SurvivalCurve"),
     *apply("survival"),
 ]
@@ -109,8 +125,15 @@ def test_a_first_session(
     assert seen["defaults"]["colour"] == seen["sphere"]["colour"] == "FPT"
     assert np.isclose(seen["defaults"]["ranges"]["FPT"][1], np.log(2), rtol=1e-2)
     assert "FPT" not in seen["missed"]["ranges"]
-    # The ball at a corner of the box reaches its middle, and so cuts the sphere at height -1/√12.
-    longest = 2 * np.log(2 / (1 - 12**-0.5))
+    # A click puts a small ball on the surface. A script's still reaches the middle of the box.
+    assert seen["sphere"]["ball"] == 0.35
+    assert np.isclose(seen["scripted"]["ball"], 3**0.5, rtol=0.01)
+    cap = 0.35**2 / 4  # its share of the area
+    longest, average = -2 * np.log(cap), -2 * (np.log(cap) + 1 - cap)
+    assert np.isclose(seen["summary"]["average"], average, rtol=1e-2)
+    assert seen["summary"]["texts"] == 1
+    assert (seen["defaults"]["legend"], seen["sphere"]["legend"]) == ("FPT", "FPT (s)")
+    assert np.argmax(seen["sphere"]["lowest"]) == 1  # green
     assert np.isclose(seen["sphere"]["ranges"]["FPT"][1], longest, rtol=1e-2)
     assert "FPTStandardDeviation" in seen["sphere"]["ranges"]
-    assert seen["survival"] == {"view": "XYChartView", "x": "Time"}
+    assert seen["survival"] == {"view": "XYChartView", "x": "Time", "titles": ["Time", "Density"]}

@@ -1,5 +1,6 @@
 """The plugin file loads as Manage Plugins would load it: no launcher, only numpy and scipy."""
 
+import configparser
 import os
 import shutil
 import subprocess
@@ -44,3 +45,9 @@ def test_loading(installed_paraview, checkout, fpt_environment, tmp_path, layout
 def test_the_package_imports_without_vtk(fpt_environment):
     code = "import sys, fpt_paraview.panels.properties; sys.exit('vtkmodules' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], env=fpt_environment).returncode == 0
+
+
+def test_manage_plugins_shows_the_version_of_the_package(checkout):
+    (settings := configparser.ConfigParser()).read(checkout / "setup.cfg")
+    line = f'paraview_plugin_version = "{settings["metadata"]["version"]}"'
+    assert line in (checkout / "plugin" / "FirstPassage.py").read_text(encoding="utf-8")

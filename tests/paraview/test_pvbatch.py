@@ -128,6 +128,30 @@ for kind in "obj", "ply", "stl":
     assert plane_error(fetch(times), 0) < 5e-3
 """
 
+SUMMARY = """
+times.LengthUnit = "µm"
+plot = PlotDataOverTime(
+    Input=PassageSummary(Input=times), FieldAssociation="Rows", OnlyReportSelectionStatistics=0
+)
+curve = WrapDataObject(servermanager.Fetch(plot).GetBlock(0)).RowData["AverageTime"]
+assert np.allclose(curve, np.array([1, 4, 1]) * (2 * np.log(2) - 1), rtol=0.02), curve
+
+ball = SampleSurface(Shape="Sphere", NumberOfPoints=800)
+query = SelectionQuerySource(ElementType=0, QueryString="ExactNormals[:, 2] > 0.7")
+picked = TimeToSelection(Input=ball, Selection=query, registrationName="Picked")
+marked = ExtractSelection(Input=ball, Selection=query, PreserveTopology=1)
+by_array = FirstPassageTime(Input=marked, Boundary="Array", BoundaryArray="vtkInsidedness")
+result = fetch(picked)
+assert np.array_equal(result.PointData["Status"] == 1, result.Points[:, 2] > 0.7)
+assert np.allclose(result.PointData["FPT"], fetch(by_array).PointData["FPT"])
+marked.Input = picked
+table = fetch(PassageSummary(Input=marked, RegionArray="vtkInsidedness"))
+assert table.RowData["AverageTime"][2] == 0
+
+(geometry := SurfaceGeometry(Input=ball)).UpdatePipeline()
+assert Glyph(Input=geometry).OrientationArray[1] == "Normals"
+"""
+
 ABORT = """
 sphere = Sphere(Radius=1, ThetaResolution=40, PhiResolution=20)
 times = FirstPassageTime(Input=sphere, PlaneOrigin=[0, 0, 0], PlaneNormal=[0, 0, 1])
@@ -152,7 +176,7 @@ assert plane_error(WrapDataObject(merged), 0.4) < 5e-3
 
 @pytest.mark.parametrize(
     "script",
-    [EXACT, ROUND_TRIPS, TIME_STEPS, POINT_FILES + FRAMES + MESH_FILES, BLOCKS, ABORT],
+    [EXACT, ROUND_TRIPS, TIME_STEPS + SUMMARY, POINT_FILES + FRAMES + MESH_FILES, BLOCKS, ABORT],
     ids=["exact solution", "state and trace", "time steps", "files", "blocks", "abort"],
 )
 def test_script(pvbatch, script):

@@ -1,6 +1,5 @@
 """What all the VTK algorithms share: properties from a table, progress, abort and messages."""
 
-import re
 import textwrap
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -19,7 +18,6 @@ from .job import ranks_sharing, requested_piece
 
 _ABORTED = "Aborted before there was a result."
 _UNEXPECTED = "Stopped by an unexpected error; see the traceback."
-_LEAD = re.compile(r"([^.:]+ [^.:]+: .+?\.) (.+)")  # "fault: remedy." and then the details
 _STAGE = 0.25  # of what is left of the progress bar, since the number of stages is not known
 
 
@@ -122,10 +120,11 @@ class Algorithm(VTKPythonAlgorithmBase):
 
 def _in_lines(warning: str) -> str:
     """Output Messages shows the first line alone, and the others when it is opened."""
-    parts = _LEAD.fullmatch(warning)
-    return "\n  ".join(
-        [parts[1], *textwrap.wrap(parts[2], 90, break_on_hyphens=False)] if parts else [warning]
-    )
+    first, _, details = warning.partition(". ")
+    fault, colon, _ = first.partition(": ")
+    if not (details and colon and " " in fault):  # no "Fault: remedy." in front, or a file's name
+        return warning
+    return "\n  ".join([f"{first}.", *textwrap.wrap(details, 90, break_on_hyphens=False)])
 
 
 def _explained(error: BaseException) -> str:

@@ -12,11 +12,15 @@ from ..vtk_data.arrays import Result, SurfaceArrays
 from ..vtk_data.regions import Regions
 from . import units
 from .cache import Stage
-from .problem import MOST_TARGETS, pose
+from .problem import MOST_TARGETS, has_loss, pose
 
 WHOLE = "anywhere"
 MOST_REGIONS = 1000  # an array with more values is a measurement, not a set of labels
 HEADLINE_ROWS = 6  # more would cover the view
+_LOSS = (
+    "The times include particles that are lost: colour by CapturedFPT for those that arrive. With "
+    "loss, a time ends at the target or on the way, and the shares add up to those that arrive."
+)
 _TIMES = {"AverageTime": "average_time", "Error": "error", "Spread": "spread"}
 _TIMES |= {"LongestTime": "longest_time"}
 
@@ -52,7 +56,7 @@ def passage_summary(
         "AreaUnit": np.full(len(rows), "µm²" if unit else ""),
         **{f"Share_{label:.15g}": share for label, share in zip(labels, shares, strict=False)},
     }
-    return Result(columns=columns)
+    return Result(columns=columns, warnings=[_LOSS] * has_loss(settings))
 
 
 def headline(columns: Mapping[str, np.ndarray], doubts: int) -> str:

@@ -98,6 +98,7 @@ def _rows(task: argparse.Namespace) -> Rows:
             warnings += solver.warnings
             summary = configured(PassageSummary, {"RegionArray": task.region_array})
             rows = list(_rows_of(run_after(summary, solver)))
+            warnings += summary.warnings
         except (CommandError, OSError) as error:
             failure = str(error)
         except Exception as error:
