@@ -9,7 +9,7 @@ FEW_IN_SPOT = 40  # nodes; with fewer, the fitted diffusivity may be over 5% off
 LOOSE = 4  # the ratio of an interval's two ends
 LOOSE_FRACTION = 0.3  # the width of the mobile fraction's interval, over its value
 SYSTEMATIC = 3.5  # standard errors, by which neighbouring misfits are alike or the first stands out
-VISIBLE_MISFIT = 0.01  # of the signal's size; the spacing of the points may leave half as much
+VISIBLE_MISFIT = 0.005  # of the signal's size; the spacing of the points leaves less
 MANY_SWEPT = 0.05  # the share of the nodes at which drift outruns diffusion across a cell
 
 
