@@ -1,14 +1,16 @@
-"""Every warning about a fit. Each function returns one or none."""
+"""Every warning about a fit. Each function returns one or none, worded as in ../advice.py."""
 
 import numpy as np
 
 from ..arrays import Array
+from .probes import THICKEST, Probes
 
 LONGEST_VOXEL = 50  # times its shortest side; the thickest serial sections reach about 25
 LEFT_OUT = 0.05  # of the measurements; rims and chance outliers account for less
 TWO_PEAKS = 1.7  # kurtosis: 3 for ordinary noise, 1.8 for a filled layer, and 1 for two thin ones
 IN_DOUBT = 0.005  # of a cloud's points; on a well-sampled surface there are fewer
-FLAT = 0.4  # the share of a solid that is a flat wall, above which it might be a membrane
+# For layers up to so many voxels thick, the share of a solid above which it may be a membrane.
+FLAT_SHARES = {THICKEST: 0.15, 3 * THICKEST: 0.4}
 
 
 def sides(size: Array) -> str:
@@ -19,38 +21,40 @@ def odd_voxel(size: Array) -> list[str]:
     if size.max() <= LONGEST_VOXEL * size.min():
         return []
     return [
-        f"A voxel of {sides(size)} is probably a mistake in the "
-        "file's header. Give the true Voxel Size."
+        "The voxel is probably a mistake in the file's header: give the true Voxel Size. No "
+        f"microscope makes voxels of {sides(size)}."
     ]
 
 
 def narrow_necks(places: Array, width: float) -> list[str]:
     if not len(places):
         return []
+    example = ", ".join(f"{x:.4g}" for x in places[len(places) // 2])
     return [
-        f"Some necks or tubes are under {width:.3g} wide, too narrow for this data to measure, as "
-        f"at ({', '.join(f'{x:.4g}' for x in places[len(places) // 2])}). Times through them are "
-        "uncertain by several percent or more. Colour by NarrowNeck to see them, and change "
-        "Offset by half a voxel to see how much they matter."
+        "Some necks are too narrow for this data: colour by NarrowNeck to see them. They are "
+        f"under {width:.3g} wide, as at ({example}), and times through them are uncertain by a "
+        "few percent or more. Change Offset by half a voxel to see how much they matter."
     ]
 
 
-def perhaps_a_membrane(share: float, thickness: float) -> list[str]:
-    if share < FLAT:
-        return []
-    return [
-        f"The object was taken for a solid, but {share:.0%} of it is a flat layer about "
-        f"{thickness:.3g} thick. If that layer is the membrane itself, set Kind to Membrane; if "
-        "it is the space that a membrane encloses, set Kind to Solid."
-    ]
+def perhaps_a_membrane(probes: Probes, voxel: float) -> list[str]:
+    for deepest, least in FLAT_SHARES.items():
+        share, thickness = probes.walls(voxel, deepest)
+        if share > least:
+            return [
+                "This solid may be a membrane: set Kind to Membrane, or to Solid if it is filled. "
+                f"{share:.0%} of it is a flat layer about {thickness:.3g} thick. If it is partly "
+                "one and partly the other, fit each label alone."
+            ]
+    return []
 
 
 def voxels_left_out(share: float) -> list[str]:
     if share < LEFT_OUT:
         return []
     return [
-        f"{share:.0%} of the labelled voxels form no sheet, and the surface leaves them out. If "
-        "they are filled objects, fit their label on its own with Kind set to Solid."
+        "Some voxels form no sheet: if they are filled objects, fit them with Kind set to Solid. "
+        f"The surface leaves out {share:.0%} of the labelled voxels."
     ]
 
 
@@ -58,8 +62,8 @@ def points_left_out(share: float) -> list[str]:
     if share < LEFT_OUT:
         return []
     return [
-        f"{share:.0%} of the points lie off the fitted surface and were left out. Show both, to "
-        "check that they are outliers and not a sparse or finely folded part."
+        "Many points were left out: show them with the fit, to check that they are outliers. "
+        f"{share:.0%} lie off the surface, and could be a sparse or finely folded part of it."
     ]
 
 
@@ -67,8 +71,8 @@ def joined_sheets(share: float) -> list[str]:
     if share < IN_DOUBT:
         return []
     return [
-        f"At {share:.1%} of the points, folds or nearby sheets are too fine for the sampling, so "
-        "the mesh may have false bridges and holes there. Give the original triangles instead."
+        "Some folds are too fine for these points: give the original triangles instead. The mesh "
+        f"may have false bridges and holes at {share:.1%} of its points."
     ]
 
 
@@ -78,9 +82,9 @@ def two_sheets(heights: Array) -> list[str]:
     if not np.mean(heights**4) < TWO_PEAKS * variance**2:
         return []
     return [
-        f"The points lie in two layers about {2 * variance**0.5:.2g} apart, too close for their "
-        "scatter to tell apart, and one sheet was fitted between them. If they are two membranes, "
-        "separate their points first; if they are the faces of one, the fit is its middle."
+        "One sheet was fitted between two layers: if they are two membranes, fit each alone. They "
+        f"are about {2 * variance**0.5:.2g} apart, too close to part at this scatter and density. "
+        "If they are the faces of one membrane, the fit is its middle."
     ]
 
 
@@ -92,8 +96,8 @@ def not_finite(count: int) -> list[str]:
 
 def between_slices(thickness: float, slice_: float) -> list[str]:
     return [
-        f"The membrane is about {thickness:.3g} thick and the slices are {slice_:.3g} apart, so "
-        "the fit may have false holes, or join close sheets. Look at it. If the object is closed, "
+        "The slices are thick for this membrane: check the fit for false holes and bridges. It is "
+        f"about {thickness:.3g} thick, and they are {slice_:.3g} apart. If the object is closed, "
         "filling it and fitting it as a solid is safer."
     ]
 
@@ -102,6 +106,6 @@ def folded(share: float) -> list[str]:
     if not share:
         return []
     return [
-        f"Offset is larger than some bends, so it turns {share:.2%} of the surface inside out. "
-        "Times through those places mean nothing. Use a smaller one."
+        "Offset is larger than some bends: use a smaller one. It turns "
+        f"{share:.2%} of the surface inside out, and times through those places mean nothing."
     ]

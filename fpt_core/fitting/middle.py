@@ -34,7 +34,10 @@ def middle_sheet(seeds: Array, planes_at: PlanesAt, cell: float) -> Skin | None:
     )
     skin = Skin(places[a] + share[:, None] * (places[b] - places[a]), triangles)
     beyond = skin.topology.spread(lopsided[a] + share * (lopsided[b] - lopsided[a]), 2) - RIM
-    return mended(clipped(skin, beyond), float(np.median(planes.widths[:, 2])))
+    width = float(np.median(planes.widths[:, 2]))
+    return mended(
+        clipped(skin, beyond), width, lambda at: _seen_from(at, planes_at(at))[1] < RIM / 2
+    )
 
 
 class _Grid:

@@ -1,11 +1,14 @@
 """Fitting the boundary of a labelled solid, or the middle of a labelled membrane."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Array, dot
 from ..errors import InputError
 from ..memory import require_memory
+from ..meshes.nodes import FEWEST
 from ..stages import stage
 from . import advice, planes
 from .measurements import Fit, Measurements
@@ -24,20 +27,17 @@ LAYERS = 4  # voxels across a membrane that are enough to find its planes
 # that do not touch, so that a walk could not go from one to the next.
 SLICED = 1.5
 BYTES = 2500  # for each cube on the boundary
+NO_SHEET = "The label forms no sheet, so it has no middle. Set Kind to Solid to fit its boundary."
 
 
 def fit_voxels(voxels: Voxels, kind: str, smoothing: float | None) -> Outcome:
     with stage("finding the voxels"):
         _require_boundary(voxels)
-        warnings = []
-        if kind == "auto":
-            probes = Probes(voxels.contour[0])
-            kind = "membrane" if probes.walls(voxels.side).share > MOSTLY else "solid"
-            if kind == "solid":
-                warnings = advice.perhaps_a_membrane(*probes.walls(voxels.side, 3 * THICKEST))
-    outcome = (_solid if kind == "solid" else _membrane)(voxels, smoothing)
-    outcome.warnings.extend(warnings)
-    return outcome
+        probes = Probes(voxels.contour[0])
+    if kind == "membrane" or (kind == "auto" and probes.walls(voxels.side).share > MOSTLY):
+        return _membrane(voxels, probes.walls(voxels.side, 3 * THICKEST).thickness, smoothing)
+    warnings = advice.perhaps_a_membrane(probes, voxels.side) if kind == "auto" else []
+    return replace(_solid(voxels, smoothing), warnings=warnings)
 
 
 def _require_boundary(voxels: Voxels) -> None:
@@ -55,6 +55,10 @@ def _require_boundary(voxels: Voxels) -> None:
 
 def _solid(voxels: Voxels, smoothing: float | None) -> Outcome:
     skin, within, step = voxels.contour
+    if skin.size < FEWEST:
+        raise InputError(
+            "The object is too small to have a shape: a voxel or two. Check the label."
+        )
     # A point between two voxels is as uncertain as they are far apart.
     extents = np.abs(step) @ voxels.size
     slack = extents / 2 * np.abs(dot(skin.normals, step))
@@ -65,9 +69,11 @@ def _solid(voxels: Voxels, smoothing: float | None) -> Outcome:
     return Outcome(fit, "solid", account, sources, NARROW * voxels.side, [], beside)
 
 
-def _membrane(voxels: Voxels, smoothing: float | None) -> Outcome:
+def _membrane(voxels: Voxels, thickness: float, smoothing: float | None) -> Outcome:
+    if not thickness:
+        raise InputError(NO_SHEET)
     with stage("finding the middle"):
-        indices, side, thickness = voxels.indices(voxels.members), voxels.side, voxels.thickness
+        indices, side = voxels.indices(voxels.members), voxels.side
         places = indices * voxels.size
         sliced = voxels.size.max() > SLICED * max(voxels.size.min(), thickness / 2)
         if sliced:
@@ -80,10 +86,7 @@ def _membrane(voxels: Voxels, smoothing: float | None) -> Outcome:
             )
             skin = middle_sheet(places[::7], planes_at, max(thickness / 2.5, 0.8 * side))
         if skin is None:
-            raise InputError(
-                "The label forms no sheet, so it has no middle. Set Kind to Solid to fit its "
-                "boundary."
-            )
+            raise InputError(NO_SHEET)
         owners = cKDTree(skin.points, balanced_tree=False).query(places)[1]
     resolution = float(np.clip(thickness / 2, RESOLUTION * side, 2 * RESOLUTION * side))
     data = Measurements(places, resolution, cutoff=1.5 * thickness + side, swelling=2)

@@ -28,7 +28,7 @@ def fit_mesh(skin: Skin, kind: str, smoothing: float | None) -> Outcome:
     if steps:
         outcome = _stepped(skin, steps, smoothing)
         if kind == "auto":
-            outcome.warnings.extend(advice.perhaps_a_membrane(*probes.walls(voxel, 3 * THICKEST)))
+            outcome.warnings.extend(advice.perhaps_a_membrane(probes, voxel))
         return outcome
     noisy = bool(scatter := _noise(probes))
     if not noisy and smoothing is None:

@@ -12,10 +12,12 @@ from ..arrays import Array, outer
 from ..stages import advance, in_batches
 from .cubes import strides_of
 
+LUMP = 0.85  # a patch's depth over its breadth: 0.4 in a membrane, and 1 inside a solid
+
 
 class Planes(NamedTuple):
     centres: Array
-    normals: Array  # of either sign
+    normals: Array  # of either sign, or zero where the data has no flat direction
     widths: Array  # (m, 3) the data's standard deviations, ascending: across the sheet, then along
 
 
@@ -58,6 +60,8 @@ def of_voxels(indices: Array, size: Array, width: float) -> PlanesAt:
     centres = moments[:, :3]
     covariances = moments[:, [[3, 4, 5], [4, 6, 7], [5, 7, 8]]] - outer(centres)
     planes = in_batches(lambda part: _principal(centres[part], covariances[part]), len(places))
+    _, normals, widths = planes
+    normals[widths[:, 0] > LUMP * widths[:, 1]] = 0
     tree = cKDTree(places, balanced_tree=False)
 
     def of_nearest(wanted: Array) -> Planes:

@@ -159,10 +159,16 @@ def _relaxed(skin: Skin, sizes: Array) -> Skin:
 
 
 def _along_seams(skin: Skin) -> Array:
-    """The shift of the seams' points that evens them out. Every other step undoes the shrinking."""
+    """The shift of the seams' points that evens them out and takes their raggedness away."""
     topology, on = skin.topology, skin.topology.seams > 0
     graph = topology.graph(1.0 * (topology.edges.twin < 0))[on][:, on]
-    points, plain = skin.points[on], topology.seams[on, None] == 2
-    for step in (0.5, -0.5) * 8:
-        points = points + step * plain * (graph @ points / 2 - points)
-    return points - skin.points[on]
+    plain = topology.seams[on, None] == 2
+
+    def ragged_part(values: Array) -> Array:
+        smooth = values
+        for step in (0.5, -0.5) * 10:  # Taubin's filter
+            smooth = smooth + step * plain * (graph @ smooth / 2 - smooth)
+        return values - smooth
+
+    # Once would also take a little of a small loop's radius, round after round.
+    return -ragged_part(ragged_part(skin.points[on]))

@@ -1,5 +1,7 @@
 """Trimming a first mesh, and mending the flaws that tracing it leaves."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
@@ -12,6 +14,7 @@ from .skin import Skin
 HOLE = (
     1.5  # of the width over which the data was averaged: the radius of a hole that it cannot show
 )
+FLAW = 3  # times wider, for a hole that has data in it, as where a label forks or clots
 
 
 def clipped(skin: Skin, level: Array) -> Skin:
@@ -26,8 +29,13 @@ def clipped(skin: Skin, level: Array) -> Skin:
     return Skin.of_used(points, triangles[kept[triangles].all(axis=1)])[0]
 
 
-def mended(skin: Skin, width: float) -> Skin | None:
-    """With plain rims, and without the holes and scraps that are no wider than `width` can show."""
+def mended(
+    skin: Skin, width: float, amid_data: Callable[[Array], Array] | None = None
+) -> Skin | None:
+    """With plain rims, and without the holes and scraps that are no wider than `width` can show.
+
+    `amid_data` marks the places that have data on all sides, where a rim is only a flaw.
+    """
     while len(skin.triangles) and (pinched := _pinched(skin)).any():
         skin = Skin.of_used(skin.points, skin.triangles[~pinched[skin.triangles].any(axis=1)])[0]
     if not len(skin.triangles):
@@ -37,7 +45,7 @@ def mended(skin: Skin, width: float) -> Skin | None:
     if not large.any():
         return None
     skin = Skin.of_used(skin.points, skin.triangles[large[skin.triangles[:, 0]]])[0]
-    return wound(_filled(skin, 2 * np.pi * HOLE * width))
+    return wound(_filled(skin, 2 * np.pi * HOLE * width, amid_data))
 
 
 def wound(skin: Skin) -> Skin:
@@ -66,12 +74,18 @@ def _pinched(skin: Skin) -> Array:
     )
 
 
-def _filled(skin: Skin, perimeter: float) -> Skin:
-    """Each rim shorter than this is closed by a fan."""
-    rim = skin.topology.edges.faces == 1
+def _filled(skin: Skin, perimeter: float, amid_data: Callable[[Array], Array] | None) -> Skin:
+    """Each rim shorter than this is closed by a fan, unless it is all that its piece has."""
+    rim, pieces = skin.topology.edges.faces == 1, skin.topology.pieces
+    if not rim.any():
+        return skin
     a, b = (end[rim] for end in skin.topology.edges[:2])
     loop = connected_components(links(a, b, skin.size), directed=False)[1][a]
-    short = np.bincount(loop, skin.lengths[rim])[loop] < perimeter
+    flaws = np.zeros(len(a)) if amid_data is None else amid_data(skin.points[a])
+    is_flaw = 2 * np.bincount(loop, flaws)[loop] > np.bincount(loop)[loop]
+    lengths = np.bincount(loop, skin.lengths[rim])[loop]
+    short = lengths < perimeter * np.where(is_flaw, FLAW, 1)
+    short &= lengths**2 < 2 * np.pi * np.bincount(pieces, skin.areas)[pieces[a]]
     if not short.any():
         return skin
     _, loop, sizes = np.unique(loop[short], return_inverse=True, return_counts=True)

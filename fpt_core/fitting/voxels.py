@@ -8,7 +8,6 @@ import numpy as np
 from ..arrays import Array
 from ..stages import advance
 from .cubes import CORNERS, polygonise, strides_of
-from .probes import Probes
 from .skin import Skin
 
 SLAB = 4_000_000  # voxels looked at together
@@ -91,10 +90,3 @@ class Voxels:
         rising = self.bears(self.at(low))[:, None]
         skin = Skin((low + step / 2) * self.size, triangles)
         return skin, low + step * ~rising, np.where(rising, step, -step)
-
-    @cached_property
-    def thickness(self) -> float:
-        """Twice the volume over the area, which is the thickness of a sheet."""
-        skin = self.contour[0]
-        excess = Probes(skin).excess_area(max(self.size.max(), 2.5 * self.size.min()))
-        return float(2 * len(self.members) * self.size.prod() * (1 + excess) / skin.areas.sum())

@@ -164,3 +164,18 @@ BALL = scan(ball, 0.2)[0]
 def test_refusals(labels, options, words):
     with pytest.raises(fpt.InputError, match=words):
         fpt.fit_labels(labels, **options)
+
+
+def test_a_membrane_beside_a_solid_is_warned_of_either_way():
+    def both(reach):
+        return lambda x: ball(x / reach) | (shell(0.15)(x / 1.3) & (x[..., 2] > 0.8))
+
+    assert says(fpt.fit_labels(*scan(both(1), 0.06)), "may be a membrane")
+    assert says(fpt.fit_labels(*scan(both(0.5), 0.06)), "form no sheet")
+
+
+@pytest.mark.parametrize("holds", [ball, shell(0.3)], ids=["solid", "membrane"])
+def test_the_unit_of_length_does_not_matter(holds):
+    labels = scan(holds, 0.1)[0]
+    plain, tiny = (fpt.fit_labels(labels, [side] * 3) for side in (1, 2.0**-30))
+    assert area(tiny) * 4.0**30 == pytest.approx(area(plain), rel=1e-3)

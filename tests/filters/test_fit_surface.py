@@ -61,7 +61,7 @@ def test_a_wrong_voxel_is_warned_of_and_the_remedy_helps(depth):
     labels = scan(ball, 0.1, reach=1.3)[0]
     fitter, image = FitSurface(), as_image(labels, (0.1, 0.1, depth), (0, 0, 0))
     assert np.ptp(points(update(fitter, image)), axis=0) == pytest.approx(2, rel=0.03)
-    assert "Set Voxel Size" in fitter.warnings[0]
+    assert "set Voxel Size" in fitter.warnings[0]
     fitter.SetVoxelSize(2, 2, 2)
     assert np.ptp(points(update(fitter)), axis=0) == pytest.approx(40, rel=0.03)
     assert fitter.warnings == []

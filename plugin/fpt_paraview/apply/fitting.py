@@ -54,8 +54,8 @@ def _with_true_size(volume: Volume, given: np.ndarray) -> tuple[Volume, list[str
         if wrong.any():
             size = np.where(wrong, usual, size)
             warnings = [
-                f"Set Voxel Size (--voxel-size): the file's voxel of {sides(volume.size)} cannot "
-                f"be right. It was taken as {sides(size)}, and every time depends on that guess."
+                "The file's voxel cannot be right: set Voxel Size (--voxel-size). It says "
+                f"{sides(volume.size)} and was taken as {sides(size)}. Every time depends on that."
             ]
     scale = np.divide(size, volume.size, out=np.ones(3), where=volume.size > 0)
     origin = volume.direction @ (scale * (volume.origin @ volume.direction))
