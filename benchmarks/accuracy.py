@@ -73,6 +73,48 @@ def spheres() -> Iterator[list]:
         ]
 
 
+def refined() -> Iterator[list]:
+    """Input that needs added points, or that misleads GMLS. The surfaces have 2,000 points."""
+    x, centre, spacing = known.sphere(2000), np.array([0.36, 0.48, 0.8]), np.sqrt(4 * np.pi / 2000)
+    cloud, jobs = fpt.Surface(x), []
+    for size, name in ((1, "1 spacing"), (0.01, "0.01 spacings")):
+        exact = known.to_cap(x, centre, size * spacing)
+        jobs.append((f"A ball of {name}", cloud, fpt.Ball(centre, size * spacing), exact))
+    exact = known.to_cap(x, centre, 0.001)
+    jobs.append(("A patch of 0.013 spacings", cloud, fpt.Patches(centre, 0.001), exact))
+    partly = fpt.Patches(centre, 0.001, reactivity=100)
+    jobs.append(("The same, partly absorbing", cloud, partly, exact + 2 / 0.001 / 100))
+    jobs.append(("A patch of 1 radian", cloud, fpt.Patches(centre, 1), known.to_cap(x, centre, 1)))
+    centres = known.sphere(150)[::5]
+    jobs.append(("30 patches of 0.06 spacings", cloud, fpt.Patches(centres, 0.005),
+                 to_traps(x, centres, 0.005)))  # fmt: skip
+    y, radius = known.graded_sphere(2000, 24, 0.01)
+    jobs.append(("Rings that shrink to a small target", fpt.Surface(y, known.hull(y)),
+                 fpt.Ball(known.UP, radius), known.to_cap(y, known.UP, radius)))  # fmt: skip
+    y, triangles = known.cube(2)
+    fine, faces = known.cube(81)
+    fine, index = np.unique(fine.round(9), axis=0, return_inverse=True)
+    times = known.finite_elements(fine, index.ravel()[faces], fine[:, 2] == 0)
+    jobs.append(("A cube of 8 points, cut in half", fpt.Surface(y, triangles),
+                 fpt.Plane((0, 0, 0), known.UP), np.full(len(y), times[0])))  # fmt: skip
+    for name, surface, target, exact in jobs:
+        plain, passage = (fpt.FirstPassage(surface, target, tolerance=t) for t in (None, 0.02))
+        before, error = (known.error(p.mean_time(), exact) for p in (plain, passage))
+        estimate = passage.error_estimate().max() / exact.max()
+        added = len(passage.refined_surface().points) - len(plain.refined_surface().points)
+        yield [name, f"{before:.1%}", f"{error:.2%}", f"{estimate:.2%}", f"{added:,}"]
+
+
+def to_traps(points: np.ndarray, centres: np.ndarray, radius: float) -> np.ndarray:
+    """Among small traps on the unit sphere, u = c + Σ aⱼ ln|x − xⱼ|, with Σ aⱼ = 2."""
+    count = len(centres)
+    apart = np.linalg.norm(centres[:, None] - centres, axis=2) + radius * np.eye(count)
+    system = np.block([[np.log(apart), np.ones((count, 1))], [np.ones((1, count)), 0]])
+    *strengths, level = np.linalg.solve(system, np.r_[np.zeros(count), 2])
+    distances = np.maximum(np.linalg.norm(points[:, None] - centres, axis=2), radius)
+    return level + np.log(distances) @ strengths
+
+
 def measured(path: Path) -> list:
     points, triangles = read_mesh(path)
     end = lowest_tenth(points)
@@ -99,5 +141,6 @@ def measured(path: Path) -> list:
 if __name__ == "__main__":
     files = mesh_files(__doc__)
     table("Spheres", ["Bare cloud", "Error", "Estimate", "High order", "Warned"], spheres())
+    table("Added points", ["Input", "With none", "Error", "Estimate", "Added"], refined())
     header = ["Mesh", "Points", "With triangles", "With normals", "Bare", "robust_laplacian, bare"]
     table("Measured meshes", header, map(measured, files))

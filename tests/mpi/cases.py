@@ -48,8 +48,11 @@ cloud, mesh = in_pieces(), in_pieces(mesh=True, layout="first empty")
 whole = simple.SampleSurface(Shape="Sphere", NumberOfPoints=6000)
 sphere = simple.Sphere(Radius=1, ThetaResolution=120, PhiResolution=60)
 strips, torus = in_pieces(mesh=True), in_pieces(shape="cut_torus")
+corners = simple.Line(Point1=[0, 0, 1], Point2=[0, -1, 0], Resolution=1)
 kept = times(cloud)
 SMALL_BALL = {"Boundary": "Sphere", "SphereCenter": [0, 0, 1], "SphereRadius": 0.03}
+UNREFINED = {"Tolerance": 0}  # so that the estimate and its warnings are shared
+PATCH = {"Boundary": "Patch", "PatchCenter": [0.6, 0, 0.8]}
 EXTRAS = {"ComputeStandardDeviation": 1, "ComputeSplitting": 1, "ComputeConditionalTimes": 1}
 DEEP_BALL = {"Boundary": "Sphere", "SphereCenter": [0, 0, 1], "SphereRadius": 1.2}
 CELL_SLOW = {"DiffusivityArray": ["CELLS", "CellSlow"]}
@@ -102,16 +105,22 @@ CASES = {
         in_pieces(fault="untidy"), PlaneOrigin=[0, 0, 0.6], PlaneNormal=[0, 0, 1]
     ),
     "rough mesh": lambda: times(in_pieces(mesh=True, count=8000, jitter=1, noise=0.25)),
-    "rough cloud": lambda: times(in_pieces(jitter=1, noise=0.1), **SMALL_BALL),
+    "rough cloud": lambda: times(in_pieces(jitter=1, noise=0.1), **SMALL_BALL | UNREFINED),
     "barrier": lambda: times(
-        strips, Drift="Potential", PotentialArray=points("Wall"), ComputeError=1
+        strips, Drift="Potential", PotentialArray=points("Wall"), ComputeError=1, **UNREFINED
     ),
     "thin halo": lambda: times(cloud),
     "no PETSc": lambda: times(mesh, **CELL_SLOW),
     "no PETSc: again": lambda: times(cloud),
     "few points": lambda: times(in_pieces(count=600)),
     "noisy cloud": lambda: times(in_pieces(noise=0.5)),
-    "small target": lambda: times(strips, ComputeError=1, **SMALL_BALL),
+    "small target": lambda: times(strips, ComputeError=1, **SMALL_BALL | UNREFINED),
+    "patch": lambda: times(strips, PatchRadius=1.2, ComputeError=1, **PATCH),
+    "patches at points": lambda: times(
+        strips, Boundary="Patches at Points", PatchCenters=corners, PatchRadius=0.5
+    ),
+    "refined": lambda: times(strips, PatchRadius=0.002, **PATCH),
+    "box": lambda: times(simple.Box(), OutputSurface="Refined"),
     "tensor": lambda: times(cloud, DiffusivityArray=points("Tensor"), ComputeError=1),
     "splitting": lambda: times(strips, Boundary="Array", BoundaryArray=points("Marks"), **EXTRAS),
     "rings as pieces": lambda: times(

@@ -14,17 +14,21 @@ SHARED = [
     "open edges", "reflecting edges", "random cloud", "untidy", "thin halo",
     "a rank inside the target", "small target", "barrier", "rough mesh", "rough cloud",
     "splitting", "rings as pieces", "jump in f", "loss", "loss on one rank",
+    "patch", "patches at points",
 ]  # fmt: skip
 ON_TWO_RANKS = ["cloud", "all on rank 0", "empty rank", "ghosts", "rough mesh"]
 # Ties between neighbours, and flips of rough triangles, depend on the order of the points.
 ROUGH = ["rough mesh", "rough cloud", "paraview sphere", "rings as pieces"]
+ROUGH += ["patch", "patches at points"]  # and so do the last digits of a distance
 GATHERED = {
+    "refined": "points have to be added",
     "no PETSc": "petsc4py is missing",
     "few points": "too few points",
     "noisy cloud": "flattened",
     "global statistics": "Compute Global Statistics",
     "geometry": "does not share",
 }
+WITHIN_TOLERANCE = ["noisy cloud", "refined"]
 REFUSED = {
     "abort in rows": "Aborted",
     "abort in solving": "Aborted",
@@ -156,7 +160,7 @@ def test_gathered_solve_matches_one_rank_and_says_why(serial, parallel, case):
     names = [name for name in serial.pieces(case)[0] if re.fullmatch(results, name)]
     assert len(names) >= 2
     for name in names:
-        assert_same(serial, parallel, case, name, 0.02 if case == "noisy cloud" else 1e-6)
+        assert_same(serial, parallel, case, name, 0.02 if case in WITHIN_TOLERANCE else 1e-6)
     (note,) = (line for line in parallel.said[case] if GATHERING in line)
     assert GATHERED[case] in note
     assert len(parallel.warnings(case)) == len(serial.warnings(case))
@@ -176,6 +180,7 @@ def test_missing_petsc_is_mentioned_once_but_always_reported(parallel):
         ("summary", "Area"),
         ("source", "Points"),
         ("reader", "Points"),
+        ("box", "FPT"),
     ],
 )
 def test_tables_and_sources_exist_once(serial, parallel, case, name):
