@@ -23,7 +23,9 @@ def blocks(page, *languages):
 
 def solve_lines(page):
     commands = blocks(page, "sh", "bash", "console", "").replace("\\\n", " ")
-    return re.findall(r"^(?:\$ )?fpt ((?:solve|batch|fit) .*)", commands, re.MULTILINE)
+    return re.findall(
+        r"^(?:\$ )?fpt ((?:concentration|recovery|solve|batch|fit) .*)", commands, re.MULTILINE
+    )
 
 
 def prose(page):
