@@ -40,6 +40,11 @@ class PassageSummary(Algorithm):
                 "to that, and mark the part that you want in a Region Array."
             )
         array = self.settings()["RegionArray"]
+        if array and not all(pool([_same_points(source, solver.GetInputDataObject(0, 0))])):
+            raise InputError(
+                "A refined surface has no regions. Set Output Surface to Input in First Passage "
+                "Time; the times are just as accurate."
+            )
         regions = read_regions(source, array, pool) if array else None
         result = solver.ask(partial(passage_summary, regions))
         if result.columns:  # under MPI, on rank 0 alone
@@ -64,11 +69,19 @@ def _write_text(table: vtkTable, text: str) -> None:
 
 
 def _same_surface(first: Any, second: Any) -> bool:
-    def contents(data: Any) -> list[np.ndarray]:
-        times = [block.GetPointData().GetArray("FPT") for block in blocks_of(data)]
-        return [Block(block).points for block in blocks_of(data)] + [numbers(t) for t in times if t]
+    def times(data: Any) -> list[np.ndarray]:
+        arrays = (block.GetPointData().GetArray("FPT") for block in blocks_of(data))
+        return [numbers(array) for array in arrays if array]
 
-    ours, theirs = contents(first), contents(second)
+    return _same_points(first, second) and _same(times(first), times(second))
+
+
+def _same_points(first: Any, second: Any) -> bool:
+    ours, theirs = ([Block(b).points for b in blocks_of(data)] for data in (first, second))
+    return _same(ours, theirs)
+
+
+def _same(ours: list[np.ndarray], theirs: list[np.ndarray]) -> bool:
     return len(ours) == len(theirs) and all(
         np.array_equal(a, b, equal_nan=True) for a, b in zip(ours, theirs, strict=True)
     )

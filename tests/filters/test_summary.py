@@ -77,6 +77,12 @@ def test_only_an_unchanged_result_is_summarised():
     summary.SetInputConnection(shrink.GetOutputPort())
     summary.Update()
     assert "was changed" in summary.failure
+    solver.SetOutputSurface("Refined")
+    summary.SetInputConnection(solver.GetOutputPort())
+    update(summary)
+    summary.SetRegionArray("Status")
+    summary.Update()
+    assert "Set Output Surface to Input" in summary.failure
     summary.SetInputDataObject(sphere(500))
     summary.Update()
     assert "Apply First Passage Time first" in summary.failure
