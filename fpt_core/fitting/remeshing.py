@@ -7,7 +7,8 @@ The steps are those of Botsch and Kobbelt, "A remeshing approach to multiresolut
 import numpy as np
 
 from ..arrays import TINY, Array, dot, length, marked, unit
-from ..meshes.mesh import edge_keys, following, proper
+from ..meshes import subdivision
+from ..meshes.mesh import edge_keys, proper
 from .skin import Skin, face_normals
 
 LONG, SHORT = 4 / 3, 0.75  # of the wanted size; beyond these an edge is split or collapsed
@@ -48,20 +49,8 @@ def _split(skin: Skin, sizes: Array) -> tuple[Skin, Array]:
 
 def bisected(points: Array, skin: Skin, on_edges: Array) -> Array:
     """The triangles cut at one of `points` on each edge, or at none where `on_edges` is −1."""
-    done, corners = [], skin.triangles
     cuts = on_edges[skin.topology.edges.of_side].reshape(-1, 3)
-    while len(corners):
-        whole = (cuts < 0).all(axis=1)
-        done.append(corners[whole])
-        corners, cuts = corners[~whole], cuts[~whole]
-        sides = length(points[following(corners)] - points[following(corners, 2)])
-        longest_first = (np.where(cuts < 0, -1, sides).argmax(axis=1)[:, None] + np.arange(3)) % 3
-        apex, a, b = np.take_along_axis(corners, longest_first, axis=1).T
-        middle, facing_a, facing_b = np.take_along_axis(cuts, longest_first, axis=1).T
-        none = np.full(len(apex), -1)
-        corners = np.r_[np.c_[apex, a, middle], np.c_[apex, middle, b]]
-        cuts = np.r_[np.c_[none, none, facing_b], np.c_[none, facing_a, none]]
-    return np.concatenate(done)
+    return subdivision.bisected(points, skin.triangles, cuts)[0]
 
 
 def _collapsed(skin: Skin, sizes: Array, random: np.random.Generator) -> tuple[Skin, Array, Array]:
