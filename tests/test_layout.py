@@ -48,6 +48,7 @@ ORDER = {
     ],
     CHECKOUT / "plugin" / "fpt_paraview": [
         "__init__",
+        "cache",
         "panels",
         "vtk_data",
         "readers",
@@ -62,8 +63,6 @@ ORDER = {
         "command",
     ],
 }
-# Only for a type annotation. The cache itself knows nothing of VTK or of an Apply.
-ALLOWED = {"fpt_paraview.vtk_data.from_vtk imports fpt_paraview.apply.cache"}
 each_package = pytest.mark.parametrize("package", ORDER, ids=lambda package: package.name)
 
 
@@ -101,7 +100,7 @@ def test_a_folder_imports_only_from_those_before_it(package):
         for other in graph[name] & graph.keys()
         if order.index(rooms[other]) > order.index(rooms[name])
     ]
-    assert set(backward) <= ALLOWED
+    assert not backward
 
 
 @each_package

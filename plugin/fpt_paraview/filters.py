@@ -12,13 +12,13 @@ from fpt_core.ranks import NeedsOneRank
 
 from .apply import fitting, parallel, results, units
 from .apply.algorithm import Algorithm
-from .apply.cache import Stage
 from .apply.centres import read_centres
+from .cache import Pool, Stage
 from .panels import properties
 from .panels.declaration import FromBounds, Settings, spaced
 from .panels.fitting import FIT_SURFACE
 from .vtk_data import fit_input, refined, to_vtk
-from .vtk_data.arrays import Pool, Result, SurfaceArrays
+from .vtk_data.arrays import Result, SurfaceArrays
 from .vtk_data.from_vtk import blocks_of, marks_cells, read_surface
 
 

@@ -11,12 +11,13 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 from fpt_core import InputError
 
 from .apply import kinetics
+from .cache import Pool
 from .filters import PassThroughFilter, SurfaceFilter
 from .panels.declaration import Settings
 from .panels.kinetics import CONCENTRATION, RECOVERY
 from .readers.curves import Curve, Table, curve_in, read_table
 from .vtk_data import to_vtk
-from .vtk_data.arrays import Pool, Result, SurfaceArrays
+from .vtk_data.arrays import Result, SurfaceArrays
 from .vtk_data.block import numbers
 from .vtk_data.from_vtk import marks_cells
 

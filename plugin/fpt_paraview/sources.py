@@ -11,7 +11,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 from fpt_core import InputError, shapes
 
 from .apply.algorithm import Algorithm
-from .apply.cache import Stage
+from .cache import Stage
 from .panels import properties
 from .panels.fitting import GZIPPED_MRC_READER, SAMPLE_LABELS
 from .readers import surfaces

@@ -7,9 +7,9 @@ import numpy as np
 
 from fpt_core import InputError
 
+from ..cache import Pool
 from ..panels.declaration import Settings, spaced
 from ..readers.formats import read
-from ..vtk_data.arrays import Pool
 from ..vtk_data.block import Block, numbers
 from ..vtk_data.from_vtk import blocks_of
 

@@ -7,11 +7,11 @@ import numpy as np
 import fpt_core as fpt
 from fpt_core.recovery import Bleach
 
+from ..cache import Stage
 from ..panels.declaration import Settings
 from ..readers.curves import Curve
 from ..vtk_data.arrays import Result, SurfaceArrays
 from . import units
-from .cache import Stage
 from .problem import describe, motion_of, required, surface_stage
 
 _EVEN_TIMES = 201  # rows of a predicted curve

@@ -13,9 +13,9 @@ from fpt_core.distributed.ranks import MpiRanks
 from fpt_core.inputs import require_room
 from fpt_core.solvers.petsc import petsc
 
+from ..cache import Stage
 from ..panels.declaration import Settings
 from ..vtk_data.arrays import Result, SurfaceArrays
-from .cache import Stage
 from .problem import describe, passage_on
 from .results import passage_result
 

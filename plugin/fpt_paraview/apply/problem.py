@@ -7,10 +7,10 @@ import numpy as np
 
 import fpt_core as fpt
 
+from ..cache import Pool, Stage
 from ..panels.declaration import Settings, spaced
 from ..panels.properties import NOISE_ARRAYS
-from ..vtk_data.arrays import Pool, SurfaceArrays
-from .cache import Stage
+from ..vtk_data.arrays import SurfaceArrays
 from .units import in_data_units
 
 MOST_TARGETS = 100  # each one costs a solve and an output array
@@ -109,7 +109,9 @@ def _targets(
             return fpt.Patches, [([values["PatchCenter"]], _patch_radius(values))], None
         case "Patches at Points":
             return fpt.Patches, *_patch_groups(values)
-    return fpt.OpenEdges, [()], None
+        case "Open Edges":
+            return fpt.OpenEdges, [()], None
+    raise NotImplementedError(f"Boundary has the choice {values['Boundary']}, but no case here.")
 
 
 def _patch_radius(values: Settings) -> float:

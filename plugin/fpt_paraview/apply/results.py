@@ -7,9 +7,9 @@ import numpy as np
 
 import fpt_core as fpt
 
+from ..cache import Pool, Stage
 from ..panels.declaration import Settings
-from ..vtk_data.arrays import Pool, Result, SurfaceArrays
-from .cache import Stage
+from ..vtk_data.arrays import Result, SurfaceArrays
 from .problem import MOST_TARGETS, ScaledPassage, has_loss, pose, surface_stage
 from .units import time_unit
 

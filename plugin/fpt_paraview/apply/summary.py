@@ -7,11 +7,11 @@ import numpy as np
 import fpt_core as fpt
 from fpt_core.report import with_error
 
+from ..cache import Stage
 from ..panels.declaration import Settings
 from ..vtk_data.arrays import Result, SurfaceArrays
 from ..vtk_data.regions import Regions
 from . import units
-from .cache import Stage
 from .problem import MOST_TARGETS, has_loss, pose
 
 WHOLE = "anywhere"

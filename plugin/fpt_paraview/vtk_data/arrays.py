@@ -1,12 +1,8 @@
 """The two plain values that pass between VTK and the numerics."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
-
-Pool = Callable[[list[Any]], list[Any]]  # joins the lists of all MPI ranks; just `list` without MPI
 
 
 @dataclass(frozen=True)

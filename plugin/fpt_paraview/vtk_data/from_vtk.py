@@ -9,9 +9,9 @@ import numpy as np
 from fpt_core import InputError
 from fpt_core.arrays import sum_at
 
-from ..apply.cache import Stage
+from ..cache import Pool, Stage
 from ..panels.declaration import ArrayName, Property, Settings
-from .arrays import Pool, SurfaceArrays
+from .arrays import SurfaceArrays
 from .block import Block, numbers
 
 _PLAIN = 0.5  # the weight of a value given at a point; a count of cells is a whole number

@@ -8,8 +8,8 @@ from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 
 from fpt_core import InputError
 
+from ..cache import Pool
 from ..panels.declaration import ArrayName
-from .arrays import Pool
 from .block import Block, numbers
 from .from_vtk import blocks_of
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..vtk_data.arrays import Pool
+# Joins the lists of all MPI ranks into one. Without MPI, the built-in `list` does just that.
+Pool = Callable[[list[Any]], list[Any]]
 
 
 class Stage:
