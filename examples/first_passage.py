@@ -4,6 +4,7 @@ fpt pvbatch examples/first_passage.py [OUTPUT_FOLDER]
 """
 
 from common import OUTPUT, by_quadrature, fetch, save, show, side_view
+from paraview import servermanager
 from paraview.simple import (
     FirstPassageTime,
     GetScalarBar,
@@ -26,7 +27,9 @@ SaveData(str(OUTPUT / "first_passage.vtp"), escape)
 view = side_view()
 view.ViewSize = [960, 720]
 display = show(escape, "FPT", view)
-display.LookupTable.ApplyPreset("Viridis (matplotlib)", True)
+# ParaView 6.1 renamed this preset.
+renamed = servermanager.vtkSMTransferFunctionPresets.GetInstance().HasPreset("Viridis")
+display.LookupTable.ApplyPreset("Viridis" if renamed else "Viridis (matplotlib)", True)
 GetScalarBar(display.LookupTable, view).Title = "Mean time to the rim (s)"
 headline = OutputPort(PassageSummary(Input=escape), 1)
 Show(headline, view, Color=[0, 0, 0], FontSize=22)
