@@ -74,6 +74,21 @@ assert fetch(FindSource("Survival")).RowData["Time"][-1] == 2
 assert fetch(FindSource("Paths")).GetNumberOfCells() == 3
 """
 
+SECOND_FORMAT = """
+LoadState(sys.argv[1])
+fit = fetch(FindSource("Fit"))
+neck = fit.Points[np.abs(fit.Points[:, 2] - 0.9) < 0.2]
+assert abs(np.hypot(neck[:, 0], neck[:, 1]).mean() - 0.22) < 0.015  # 0.2, and the offset
+assert fit.PointData["LevelSet_2"].min() < 0
+height = np.cos(0.5)  # of the patch's edge. The unit and the diffusivity cancel.
+longest = np.log(2 / (1 - height))
+assert abs(fetch(FindSource("Patch")).PointData["FPT"].max() / longest - 1) < 0.01
+average = fetch(FindSource("Summary")).RowData["AverageTime"][0]
+assert abs(average / (longest - (1 + height) / 2) - 1) < 0.02
+assert np.allclose(fetch(FindSource("Steady")).PointData["Concentration"], 3 / 2)
+assert abs(fetch(FindSource("Recovery")).RowData["Recovery"][-1] - 0.5) < 0.01
+"""
+
 TIME_STEPS = """
 for step, radius in enumerate([1, 2, 1]):
     SaveData(f"step{step}.vtp", Sphere(Radius=radius, ThetaResolution=40, PhiResolution=20))
@@ -183,10 +198,13 @@ def test_script(pvbatch, script):
     assert "ERR|" not in pvbatch(PRELUDE + script).stderr
 
 
-def test_a_state_of_the_first_format_still_opens(pvbatch):
-    """Never regenerate this file: it stands for the states that users have saved."""
-    state = Path(__file__).with_name("first_format.pvsm")
-    assert "ERR|" not in pvbatch(PRELUDE + FIRST_FORMAT, state).stderr
+@pytest.mark.parametrize(
+    "name, script", [("first", FIRST_FORMAT), ("second", SECOND_FORMAT)], ids=["first", "second"]
+)
+def test_a_state_of_each_format_still_opens(pvbatch, name, script):
+    """Never regenerate these files: they stand for the states that users have saved."""
+    state = Path(__file__).with_name(f"{name}_format.pvsm")
+    assert "ERR|" not in pvbatch(PRELUDE + script, state).stderr
 
 
 def test_bad_input_gives_one_plain_line(pvbatch):

@@ -27,17 +27,16 @@ def concentration(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Re
     """The setting "Step" says which of the time steps is wanted."""
     values, surface = {**settings, **arrays.fields}, surface_stage(arrays, settings, cache)
     posed, motion = describe(arrays.points, values), motion_of(units.in_data_units(values))
-    targets = [] if values["Boundary"] == "None" else posed.targets
     stage = surface.then(
         "concentration",
         lambda: fpt.Concentration(
             surface.value,
             fpt.Dynamics(**motion),
-            targets,
+            posed.targets,
             separate_pieces=posed.labels is None,
             tolerance=posed.tolerance,
         ),
-        (values["Boundary"], posed.key, motion, posed.tolerance),
+        (posed.key, motion, posed.tolerance),
     )
     model, result = stage.value, Result()
     source = _released(model, values, "Source", "SourceRate")
@@ -45,7 +44,7 @@ def concentration(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Re
         if values["Source"] == "None":
             raise fpt.InputError("A steady state needs a Source. Choose one.")
         c, amount = model._in_balance(source)
-        rates = model.uptake(source) if targets else []
+        rates = model.uptake(source) if posed.targets else []
         labels = range(1, len(rates) + 1) if posed.labels is None else posed.labels
         result.field_arrays = {f"Uptake_{k:.15g}": r for k, r in zip(labels, rates, strict=True)}
     else:

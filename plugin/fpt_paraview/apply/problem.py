@@ -109,6 +109,8 @@ def _targets(
             return fpt.Patches, [([values["PatchCenter"]], _patch_radius(values))], None
         case "Patches at Points":
             return fpt.Patches, *_patch_groups(values)
+        case "None":  # only Concentration offers this
+            return None, [], None
         case "Open Edges":
             return fpt.OpenEdges, [()], None
     raise NotImplementedError(f"Boundary has the choice {values['Boundary']}, but no case here.")

@@ -180,7 +180,7 @@ def _debian_petsc(paraview: ParaView) -> Path | None:
 
 
 def _compile_kernels(paraview: ParaView) -> None:
-    say("Preparing the solver, so that the first Apply does not wait.")
+    say("Preparing the solver, so that the first Apply does not wait (a minute, once only).")
     # From the bundle's folder, so that its fpt_core is found before any other.
     module, bundle = ["-m", "fpt_core.compiled"], bundle_folder(paraview)
     done = run_python(paraview.folder, module, environment(paraview), cwd=bundle)
