@@ -7,6 +7,7 @@ from scipy.sparse.csgraph import dijkstra
 from ..arrays import Sparse, dot
 from .measurements import Fit
 
+MOST_BLENDS = 4
 WIDTH = 0.5  # spacings; narrower would leave gaps between the measurements, and wider would blur
 
 
@@ -25,4 +26,9 @@ def carrier(fit: Fit) -> Sparse:
         nearest = dijkstra(graph, indices=served, min_only=True, return_predecessors=True)[2]
         nearest = np.where(nearest < 0, served[0], nearest)
         weights, totals = weights[nearest], totals[nearest]
-    return (sp.diags(1 / totals) @ weights).tocsr()
+    weights = sp.diags(1 / totals) @ weights
+    # Where points outnumber the measurements, each has only its nearest. Blend those.
+    blend = sp.diags(1 / (1.0 + np.diff(graph.indptr))) @ (graph + sp.identity(skin.size))
+    for _ in range(min(round(skin.size / len(counted)) - 1, MOST_BLENDS)):
+        weights = blend @ weights
+    return weights.tocsr()

@@ -74,10 +74,15 @@ def test_a_foreign_scipy_is_named_and_not_pyamg(run_fpt, with_modules, tmp_path)
         assert "off PYTHONPATH" in text
 
 
-def test_a_foreign_numpy_is_blamed_for_the_scipy_that_it_breaks(run_fpt, with_modules, tmp_path):
+def test_a_foreign_numpy_is_blamed_for_the_scipy_that_it_breaks(
+    run_fpt, with_modules, installed_paraview, tmp_path
+):
     env = with_modules({"numpy/__init__.py": "__version__ = '9.0'"})
     done = run_fpt("pvbatch", "script.py", env=env, check=False)
-    assert f"The numpy in {tmp_path / 'modules'} may not fit ParaView" in done.stderr
+    named = f"The numpy in {tmp_path / 'modules'} may not fit ParaView" in done.stderr
+    # Later releases import numpy as they start, so nothing can be asked of them.
+    unstartable = "does not run Python" in done.stderr and "Unset PYTHONPATH" in done.stderr
+    assert named or (unstartable and installed_paraview.release >= (5, 13))
 
 
 def test_a_foreign_vtk_is_blamed_on_pythonpath(run_fpt, with_modules):

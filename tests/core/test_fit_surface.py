@@ -64,7 +64,7 @@ def test_a_double_wall_is_warned_of_and_fitted_by_its_middle():
     "mesh", [cube(9), cube(25), square(20)], ids=["coarse box", "box", "square"]
 )
 def test_a_regular_mesh_is_no_staircase(mesh):
-    assert "Voxel steps" not in " ".join(fpt.Surface(*mesh).warnings)
+    assert "too long" not in " ".join(fpt.Surface(*mesh).warnings)
     assert fpt.fit_surface(*mesh).smoothing == 0
 
 
