@@ -39,9 +39,10 @@ def points(name):
     return ["POINTS", name]
 
 
-def with_ghosts(source):
+def with_ghosts():
+    """Not after RedistributeDataSet, which a recent libexpat breaks in ParaView 5.11."""
     ghost_cells = getattr(simple, "GhostCells", None) or simple.GhostCellsGenerator  # in 5.11
-    return ghost_cells(Input=simple.RedistributeDataSet(Input=source), BuildIfRequired=0)
+    return ghost_cells(Input=in_pieces(mesh=True, layout="exact seams"), BuildIfRequired=0)
 
 
 cloud, mesh = in_pieces(), in_pieces(mesh=True, layout="first empty")
@@ -70,7 +71,7 @@ CASES = {
     "empty rank": lambda: times(mesh),
     "paraview sphere": lambda: times(sphere),
     "blocks": lambda: times(simple.GroupDatasets(Input=[strips])),
-    "ghosts": lambda: times(with_ghosts(strips), **CELL_SLOW),
+    "ghosts": lambda: times(with_ghosts(), **CELL_SLOW),
     "cell values": lambda: times(strips, **CELL_SLOW),
     "cell target": lambda: times(strips, Boundary="Array", BoundaryArray=["CELLS", "CellMarks"]),
     "labels": lambda: times(strips, Boundary="Array", BoundaryArray=points("Marks")),

@@ -43,14 +43,15 @@ def fill(output, layout="dealt", **options):
         triangles = triangles[np.array_split(order, len(holders))[holders.index(RANK)]]
         centres = points[triangles].mean(axis=1)
         used, corners = np.unique(triangles, return_inverse=True)
-        points, triangles = points[used] * (1 + 1e-11 * RANK), corners.reshape(-1, 3)
+        rounding = 0 if layout == "exact seams" else 1e-11 * RANK
+        points, triangles = points[used] * (1 + rounding), corners.reshape(-1, 3)
     x, y, z = points.T
     arrays = {"X": x, "Slow": 1 + z / 3, "Swirl": np.c_[-y, x, z / 2]}
     arrays["Marks"] = (z > 0.7) * (1.0 + (x > 0.1))
     arrays["Tensor"] = np.outer(np.ones(len(x)), [1, 2, 1, 0, 0, 0])
     arrays["Wall"] = 12 * np.exp(-200 * (points @ [0.36, 0.48, 0.8] + 0.3) ** 2)
     arrays["Broken"] = np.where(z > 0.9, -1, 1.0)
-    if RANK == RANKS - 1:
+    if RANK == RANKS - 1 and layout != "exact seams":  # ghosts need the same arrays on all ranks
         arrays["OnLastRank"] = 1.0 * (z > 0.9)
     to_vtk.fill_surface(output, points, triangles, arrays)
     if centres is not None:

@@ -136,6 +136,10 @@ def test_a_balls_pieces_are_counted_across_the_seams(parallel, case):
     assert not any(GATHERING in line for line in parallel.said[case])
 
 
+def test_the_case_of_ghosts_has_some(parallel):
+    assert parallel.whole("ghosts", "vtkGhostType").any()
+
+
 def test_a_large_error_is_warned_of(parallel):
     (warning,) = parallel.said["barrier"]
     assert "The estimated error is up to" in warning
