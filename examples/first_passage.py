@@ -23,7 +23,7 @@ longest, exact = result.PointData["FPT"].max(), by_quadrature(result.Points, 0.1
 print(f"Longest mean time: {longest:.1f} s; by a one-dimensional integral: {exact:.1f} s")
 assert abs(longest / exact - 1) < 0.01
 
-SaveData(str(OUTPUT / "first_passage.vtp"), escape)
+SaveData(str(OUTPUT / "first_passage.vtp"), escape, DataMode="Binary")
 view = side_view()
 view.ViewSize = [960, 720]
 display = show(escape, "FPT", view)

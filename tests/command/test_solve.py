@@ -124,6 +124,12 @@ def test_a_flag_implies_its_kind_of_target(solve, tmp_path, target):
     np.testing.assert_allclose(2 * times, np.log1p(points[:, 2].clip(0)), atol=2e-3)
 
 
+def test_the_output_has_no_appended_data_which_some_paraviews_cannot_read(solve, tmp_path):
+    solve(f"sphere.vtp {EQUATOR} -o out.vtp")
+    assert b"<AppendedData" in (tmp_path / "sphere.vtp").read_bytes()  # VTK's default
+    assert b"<AppendedData" not in (tmp_path / "out.vtp").read_bytes()
+
+
 def test_prints_global_statistics(solve):
     _, out, _ = solve(f"sphere.vtp {EQUATOR} --compute-global-statistics -o out.vtp")
     figures = dict(line.split(": ") for line in out.splitlines()[-3:-1])

@@ -91,7 +91,8 @@ assert abs(fetch(FindSource("Recovery")).RowData["Recovery"][-1] - 0.5) < 0.01
 
 TIME_STEPS = """
 for step, radius in enumerate([1, 2, 1]):
-    SaveData(f"step{step}.vtp", Sphere(Radius=radius, ThetaResolution=40, PhiResolution=20))
+    ball = Sphere(Radius=radius, ThetaResolution=40, PhiResolution=20)
+    SaveData(f"step{step}.vtp", ball, DataMode="Binary")  # see docs/troubleshooting.md on expat
 series = XMLPolyDataReader(FileName=[f"step{step}.vtp" for step in range(3)])
 times = FirstPassageTime(Input=series, PlaneOrigin=[0, 0, 0], PlaneNormal=[0, 0, 1])
 for step, radius in enumerate([1, 2, 1]):

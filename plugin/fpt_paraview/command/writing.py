@@ -53,6 +53,7 @@ def _write_vtp(data: Any, path: Path) -> None:
     writer = vtkXMLPolyDataWriter()
     writer.SetInputData(data)
     writer.SetFileName(str(path))
+    writer.SetDataModeToBinary()  # an older VTK with a newer expat cannot read appended data
     if not writer.Write() or writer.GetErrorCode():
         raise CommandError(f"The result could not be written. Is the disk of {path.parent} full?")
 
