@@ -39,12 +39,6 @@ def points(name):
     return ["POINTS", name]
 
 
-def with_ghosts():
-    """Not after RedistributeDataSet, which a recent libexpat breaks in ParaView 5.11."""
-    ghost_cells = getattr(simple, "GhostCells", None) or simple.GhostCellsGenerator  # in 5.11
-    return ghost_cells(Input=in_pieces(mesh=True, layout="exact seams"), BuildIfRequired=0)
-
-
 cloud, mesh = in_pieces(), in_pieces(mesh=True, layout="first empty")
 whole = simple.SampleSurface(Shape="Sphere", NumberOfPoints=6000)
 sphere = simple.Sphere(Radius=1, ThetaResolution=120, PhiResolution=60)
@@ -71,7 +65,7 @@ CASES = {
     "empty rank": lambda: times(mesh),
     "paraview sphere": lambda: times(sphere),
     "blocks": lambda: times(simple.GroupDatasets(Input=[strips])),
-    "ghosts": lambda: times(with_ghosts(), **CELL_SLOW),
+    "ghosts": lambda: times(in_pieces(mesh=True, layout="ghosts"), **CELL_SLOW),
     "cell values": lambda: times(strips, **CELL_SLOW),
     "cell target": lambda: times(strips, Boundary="Array", BoundaryArray=["CELLS", "CellMarks"]),
     "labels": lambda: times(strips, Boundary="Array", BoundaryArray=points("Marks")),

@@ -40,18 +40,20 @@ def fill(output, layout="dealt", **options):
         points, centres = points[mine], None
     else:
         order = np.argsort(points[triangles].mean(axis=1) @ [0.3, 0.5, 0.8])
-        triangles = triangles[np.array_split(order, len(holders))[holders.index(RANK)]]
+        own = np.array_split(order, len(holders))[holders.index(RANK)]
+        touching = np.flatnonzero(np.isin(triangles, triangles[own]).any(axis=1))
+        ghosts = np.setdiff1d(touching, own) if layout == "ghosts" else own[:0]
+        triangles = triangles[np.r_[own, ghosts]]
         centres = points[triangles].mean(axis=1)
         used, corners = np.unique(triangles, return_inverse=True)
-        rounding = 0 if layout == "exact seams" else 1e-11 * RANK
-        points, triangles = points[used] * (1 + rounding), corners.reshape(-1, 3)
+        points, triangles = points[used] * (1 + 1e-11 * RANK), corners.reshape(-1, 3)
     x, y, z = points.T
     arrays = {"X": x, "Slow": 1 + z / 3, "Swirl": np.c_[-y, x, z / 2]}
     arrays["Marks"] = (z > 0.7) * (1.0 + (x > 0.1))
     arrays["Tensor"] = np.outer(np.ones(len(x)), [1, 2, 1, 0, 0, 0])
     arrays["Wall"] = 12 * np.exp(-200 * (points @ [0.36, 0.48, 0.8] + 0.3) ** 2)
     arrays["Broken"] = np.where(z > 0.9, -1, 1.0)
-    if RANK == RANKS - 1 and layout != "exact seams":  # ghosts need the same arrays on all ranks
+    if RANK == RANKS - 1:
         arrays["OnLastRank"] = 1.0 * (z > 0.9)
     to_vtk.fill_surface(output, points, triangles, arrays)
     if centres is not None:
@@ -59,6 +61,15 @@ def fill(output, layout="dealt", **options):
         for name, values in on_cells.items():
             output.GetCellData().AddArray(array := numpy_to_vtk(1.0 * values, deep=True))
             array.SetName(name)
+    if layout == "ghosts":
+        mark_ghosts(output.GetCellData(), np.arange(len(triangles)) >= len(own))
+        mark_ghosts(output.GetPointData(), ~np.isin(np.arange(len(points)), triangles[: len(own)]))
+
+
+def mark_ghosts(holder, is_copy):
+    """By hand, since ParaView 5.11's Ghost Cells Generator leaves these pieces without any."""
+    holder.AddArray(array := numpy_to_vtk(is_copy.astype(np.uint8), deep=True))
+    array.SetName("vtkGhostType")
 
 
 def save(data, stem):
