@@ -396,7 +396,9 @@ class FirstPassage:
         return float((starts.uniform(self._problem, self._solution) @ self._mean)[0])
 
     @_on_one_rank
-    def summary(self, start: ArrayLike = 1.0, *, shares: bool = False) -> Summary:
+    def summary(
+        self, start: ArrayLike = 1.0, *, shares: bool = False, weights: ArrayLike = 1.0
+    ) -> Summary:
         """The figures to quote, for particles that start anywhere in a region, evenly by area.
 
         Parameters
@@ -405,6 +407,8 @@ class FirstPassage:
             The region: a mask, or the share of each point's area that is in it. By default, all.
         shares : bool, optional
             Also find the share that reaches each target first. Each target costs one solve.
+        weights : (n,) array, optional
+            Where copies of a point differ in `start`, how much each counts: the area of its faces.
 
         Returns
         -------
@@ -417,7 +421,7 @@ class FirstPassage:
         >>> print(f"{passage.summary(points[:, 2] > 0.5).average_time:.1f} s")
         5.5 s
         """
-        inside = self._at_nodes(agreed(self._surface._geometry.nodes, start), "start")
+        inside = self._at_nodes(agreed(self._surface._geometry.nodes, start, weights), "start")
         chances = self._chances if shares else np.empty((len(inside), 0))
         moments = self._mean, self._mean_square
         return summarise(

@@ -73,7 +73,7 @@ def summarise(
     )
 
 
-def agreed(nodes: Nodes, start: ArrayLike) -> Array:
+def agreed(nodes: Nodes, start: ArrayLike, weights: ArrayLike) -> Array:
     """For each point, the mean over its copies, which may belong to faces of different regions."""
     nodes.gather(start, "start", finite=False)  # refuses a wrong shape
     inside = np.broadcast_to(as_numbers(start, "start"), nodes.of_input.shape)
@@ -81,8 +81,13 @@ def agreed(nodes: Nodes, start: ArrayLike) -> Array:
         raise InputError("The start must be a mask, or shares from 0 to 1. Try `labels == value`.")
     known = (nodes.of_input >= 0) & ~np.isnan(inside)
     copies, size = nodes.of_input[known], len(nodes.source)
-    counts = np.maximum(np.bincount(copies, minlength=size), 1)
-    return nodes.scatter(sum_at(copies, inside[known], size) / counts, 0)
+    nodes.gather(weights, "weights", finite=False)
+    weights = np.broadcast_to(as_numbers(weights, "weights"), inside.shape)[known]
+    if not (weights >= 0).all():
+        raise InputError("Some weights are negative or NaN. Give areas, or leave them out.")
+    whole = sum_at(copies, weights, size)
+    part = sum_at(copies, weights * inside[known], size)
+    return nodes.scatter(part / np.where(whole > 0, whole, 1), 0)
 
 
 def overview(answer: Answer, estimated: bool) -> tuple[float, float | None, float | None]:

@@ -40,7 +40,8 @@ def passage_summary(
                 f"{MOST_REGIONS:,} labels with a Calculator, or choose another Region Array."
             )
         for value in values:
-            row = passage.summary(regions.inside(value), shares=with_shares)
+            inside = regions.inside(value)
+            row = passage.summary(inside, shares=with_shares, weights=regions.point_weights)
             rows[f"{regions.name} = {value:.15g}"] = row
             areas.append(regions.area(value) or row.area)
     shares = np.array([row.shares for row in rows.values()]).T

@@ -1,6 +1,7 @@
 """The regions that the values of an array mark on a surface."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,8 +33,11 @@ class Regions:
     def inside(self, value: float) -> np.ndarray:
         """The share of each point's area; NaN where only a copy of the point has marks."""
         part = np.bincount(self.points, self.weights * (self.labels == value), self.size)
-        whole = np.bincount(self.points, self.weights, self.size)
-        return part / np.where(whole > 0, whole, np.nan)
+        return part / np.where(self.point_weights > 0, self.point_weights, np.nan)
+
+    @cached_property
+    def point_weights(self) -> np.ndarray:
+        return np.bincount(self.points, self.weights, self.size)
 
     def area(self, value: float) -> float | None:
         return float(self.weights[self.labels == value].sum()) if self.exact else None
