@@ -106,6 +106,11 @@ class Mesh:
         corners = self.points[self.triangles[which]]
         return following(corners, 2) - following(corners)
 
+    def corner_areas(self) -> Array:
+        """(3t,): a third of each triangle's area for each corner, as in `triangles.ravel()`."""
+        sides = self.sides()
+        return np.repeat(self.weights * length(np.cross(sides[:, 0], sides[:, 1])) / 6, 3)
+
     def touching(self, nodes: Array) -> Array:
         """The numbers of the triangles with a corner among the marked nodes."""
         a, b, c = nodes[self.triangles.T]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, as_numbers, length, sum_at
+from ..arrays import Array, as_numbers, sum_at
 from ..errors import InputError
 from ..geometry.geometry import Geometry
 from ..meshes.nodes import Nodes
@@ -100,8 +100,7 @@ def overview(answer: Answer, estimated: bool) -> tuple[float, float | None, floa
     if ownership.ranks.any(problem.geometry.atlas.mesh is None):  # no triangles have been needed
         return longest, None, largest_error
     mesh = problem.geometry.mesh
-    a, b, c = mesh.points[mesh.triangles.T]
-    sizes = np.repeat(mesh.weights * length(np.cross(b - a, c - a)), 3)
-    areas = np.bincount(mesh.triangles.ravel(), sizes, len(mesh.points)) * ~solution.unreachable
+    areas = sum_at(mesh.triangles.ravel(), mesh.corner_areas(), len(mesh.points))
+    areas *= ~solution.unreachable
     average = ownership.total(areas * solution.mean) / ownership.total(areas)
     return longest, float(average), largest_error
