@@ -1,5 +1,7 @@
 """Checking the points, triangles and normals that a user gives."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -25,19 +27,21 @@ def as_points(points: ArrayLike, degree: int) -> Array:
 
 
 def as_triangles(triangles: ArrayLike | None, count: int) -> Array | None:
-    faces = as_numbers([] if triangles is None else triangles, "triangles")
+    faces: Any = [] if triangles is None else triangles
+    whole = isinstance(faces, np.ndarray) and faces.dtype.kind in "iu"
+    faces = np.asarray(faces) if whole else as_numbers(faces, "triangles")
     if not faces.size:
         return None
     if faces.ndim != 2 or faces.shape[1] != 3:
         raise InputError(
             f"The triangles must have shape (t, 3), not {faces.shape}. Split other cells."
         )
-    if not ((faces >= 0) & (faces < count) & (faces == np.floor(faces))).all():
+    if not (faces.min() >= 0 and faces.max() < count and (whole or (faces % 1 == 0).all())):
         raise InputError(
             f"The triangles must hold point numbers from 0 to {count - 1}. Subtract 1 if they "
             "count from 1."
         )
-    return faces.astype(np.intp)
+    return np.ascontiguousarray(faces, np.int64)
 
 
 def as_normals(normals: ArrayLike, count: int) -> Array:

@@ -688,7 +688,7 @@ def generator(surface: Surface, dynamics: Dynamics | None = None) -> Sparse:
     >>> print(abs(fpt.generator(fpt.Surface(points)) @ z + 2 * z).max() < 1e-3)
     True
     """
-    geometry, nodes = surface._geometry, surface._nodes
+    geometry, nodes = surface._charted, surface._nodes
     terms = coefficients(geometry, dynamics or Dynamics())
     matrix = assemble(geometry, Domain([], geometry.size), terms).matrix
     if (terms.scale != 1).any():

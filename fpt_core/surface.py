@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array, dot
+from .charts.atlas import Atlas
 from .errors import InputError, Status
 from .geometry import reconstruction
 from .geometry.curvature import principal_curvatures
+from .geometry.geometry import Geometry
 from .geometry.interpolation import as_positions, interpolation
 from .geometry.orientation import oriented_normals
 from .inputs import as_normals, as_points, as_triangles
@@ -77,7 +79,7 @@ class Surface(SurfaceBase):
             else:
                 built = reconstruction.from_mesh(places, faces, self.degree, self.adaptive)
         geometry, warnings = built
-        self._nodes, self._atlas = geometry.nodes, geometry.atlas
+        self._nodes = geometry.nodes
         self._given = None if given is None else given[self._nodes.source]
         super().__init__(
             geometry, Ownership(self._nodes.source), warnings, given is not None, seconds
@@ -94,12 +96,21 @@ class Surface(SurfaceBase):
         return self._nodes.status(np.full(self._geometry.size, Status.SOLVED))
 
     @cached_property
+    def _charted(self) -> Geometry:
+        """For inspection. The equations do without charts on a mesh that is mostly rough."""
+        return self._geometry.charted()
+
+    @property
+    def _atlas(self) -> Atlas:
+        return self._charted.atlas
+
+    @cached_property
     def _normals(self) -> Array:
-        return oriented_normals(self._geometry, self._given)
+        return oriented_normals(self._charted, self._given)
 
     @cached_property
     def _principal(self) -> tuple[Array, Array]:
-        return principal_curvatures(self._geometry, self._normals)
+        return principal_curvatures(self._charted, self._normals)
 
     @property
     def normals(self) -> Array:
@@ -181,7 +192,7 @@ class Surface(SurfaceBase):
         >>> print(f"{surface.gradient(points[:, 2])[:, 2].max():.2f}")
         1.00
         """
-        return self._nodes.scatter(self._geometry.gradient(self._nodes.gather(values, "array"))[0])
+        return self._nodes.scatter(self._charted.gradient(self._nodes.gather(values, "array"))[0])
 
     def laplacian(self, values: ArrayLike) -> Array:
         """The Laplace–Beltrami operator.
@@ -230,5 +241,5 @@ class Surface(SurfaceBase):
         """
         places = as_positions(positions)
         nearest = self._atlas.search.tree.query(places)[1]
-        weights = interpolation(self._geometry, places, nearest, np.zeros(self._geometry.size))
+        weights = interpolation(self._charted, places, nearest, np.zeros(self._geometry.size))
         return weights @ self._nodes.gather(values, "array", finite=False)

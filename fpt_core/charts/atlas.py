@@ -10,7 +10,7 @@ from ..arrays import Array, marked
 from ..meshes.mesh import Mesh
 from ..meshes.neighbours import Neighbourhoods, Search, connected, mixed
 from ..stages import Value, each_batch, in_batches
-from . import gmls
+from . import gmls, monge
 
 MISFIT = 0.02  # of the height, over the support radius; more, and the surface is not resolved
 STABLE = 0.25  # gmls.stability; below it, a row has so much negative weight that it may oscillate
@@ -72,6 +72,7 @@ class Atlas:
 
     A `resolved` node's chart describes the surface; a `stable` one's Laplacian row can be used. A
     `surrounded` one has neighbours on all sides. Without a mesh, only the first stencil is tried.
+    A trial on `only` some nodes tells which of them are resolved, each on its own, and no more.
     """
 
     def __init__(
@@ -81,6 +82,7 @@ class Atlas:
         adaptive: bool,
         mesh: Mesh | None,
         first: Neighbourhoods | None = None,
+        only: Array | None = None,
     ):
         size = len(search.points)
         self.search, self.points, self.mesh = search, search.points, mesh
@@ -91,13 +93,13 @@ class Atlas:
         self.groups: list[Stencils] = []
         self.group, self.row = np.zeros(size, np.int8), np.zeros(size, np.int32)
         self.surrounded = np.ones(size, bool)
-        nodes = np.arange(size)
+        nodes = np.arange(size) if only is None else only
         for step, k in ladder(degree, adaptive):
             nodes = self._try(nodes, step, first or search.around(k, nodes))
             first = None
             if not len(nodes) or mesh is None:
                 break
-        if adaptive:
+        if adaptive and only is None:
             self._drop_isolated()
 
     def on_sheet(self, neighbours: Array) -> Array:
@@ -108,7 +110,7 @@ class Atlas:
 
     def _try(self, nodes: Array, degree: int, near: Neighbourhoods) -> Array:
         """Fit the nodes, keep each fit that is the best so far, and return those to try again."""
-        first = not self.groups
+        first, every = not self.groups, len(nodes) == len(self.points)
 
         def attempt(part: slice) -> tuple[Array, ...]:
             charts = self._fitted(near.nodes[part], near.radius[part], degree)
@@ -117,12 +119,12 @@ class Atlas:
             verdict = self._judged(charts, degree)
             better = self._improves(nodes[part], verdict, degree) | first
             chosen = _selection(better)
-            self._keep(part if first else nodes[part][chosen], charts, verdict, chosen)
+            self._keep(part if first and every else nodes[part][chosen], charts, verdict, chosen)
             return charts.weights, better, self._may_improve(charts, verdict), charts.lopsided
 
         weights, better, again, lopsided = in_batches(attempt, len(nodes))
         if first:
-            self.surrounded = lopsided < LOPSIDED
+            self.surrounded[nodes] = lopsided < LOPSIDED
         if better.any():
             chosen = _selection(better)
             self.group[nodes[chosen]] = len(self.groups)
@@ -182,6 +184,17 @@ class Atlas:
     @property
     def degrees(self) -> Array:
         return np.array([group.degree for group in self.groups], np.int8)[self.group]
+
+    def normals(self) -> Array:
+        """Of either sign at the resolved nodes, and zero at the others."""
+        return monge.normals(self.frames, self.height) * self.resolved[:, None]
+
+    def steps(self, values: Array) -> Array:
+        """The largest change from each node to one of its nearest few."""
+        largest = np.zeros(len(values))
+        for column in self.groups[0].neighbours[:, 1:5].T:
+            np.fmax(largest, np.abs(values[column] - values), out=largest)
+        return largest
 
     def mean_around(self, values: Array) -> Array:
         """The mean over each node's first neighbourhood."""

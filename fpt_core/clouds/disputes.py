@@ -6,7 +6,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Array, dot, length, marked, sum_at, unit
-from ..meshes.mesh import Mesh, edge_keys, following, pairs, runs, triangle_keys
+from ..meshes.edges import edge_keys, following, pairs, runs, triangle_keys
+from ..meshes.mesh import Mesh
 
 FIRM = 1.2  # an edge's `cover`: above the 1 of a single triangle, so it has one on each side
 # Degrees between a triangle's normal and a corner's. Beyond the first it may be leaving its sheet,

@@ -7,7 +7,8 @@ import numpy as np
 from ..arrays import TINY, Array, dot, length, marked, unit
 from ..charts.gmls import principal_frames
 from ..charts.monge import frames_about
-from ..meshes.mesh import Mesh, distinct, proper
+from ..meshes.edges import distinct, proper
+from ..meshes.mesh import Mesh
 from ..meshes.neighbours import Search
 from ..stages import each_batch, in_batches
 from .disputes import with_one_diagonal, without_bridges
@@ -137,7 +138,7 @@ class Election:
         size = len(self.points)
         valid = self._within(votes, np.maximum) & proper(votes.triangles)
         modest = self._within(votes, np.minimum)[valid]
-        first, count = distinct(votes.triangles[valid], size)
+        first, count = distinct(votes.triangles[valid].astype(np.int64), size)
         keep = modest[first] | (count >= 3)
         unenclosed = marked(votes.triangles[~valid, 0], size)
         triangles = votes.triangles[valid][first[keep]]

@@ -10,6 +10,7 @@ from ..charts.atlas import stencil_size
 from ..errors import InputError, Status
 from ..geometry import reconstruction
 from ..geometry.geometry import Geometry
+from ..geometry.reconstruction import NO_SURFACE
 from ..inputs import require_room
 from ..meshes.nodes import DUPLICATE
 from ..ranks import NeedsOneRank
@@ -24,7 +25,6 @@ HALO = 5.0  # stencil radii: half for the widest stencils of the owned rows, hal
 ATTEMPTS = 3  # widths of the halo that are tried
 GENEROUS = 0.98  # the quantile of the stencils' radii that the first width is made for
 RADIUS_PROBES = 2000  # stencils that are measured to choose the first width
-NO_SURFACE = "one rank's part is not a surface on its own"
 
 
 class Piece(SurfaceBase):
@@ -74,11 +74,12 @@ class Piece(SurfaceBase):
         points, triangles, self.delivery.triangles = self.points, self.delivery.triangles, None
         ranks = self.delivery.ranks
         require_room(len(points), degree)
-        with ranks.one_rank_if(InputError, NO_SURFACE):
-            if triangles is None:
+        if triangles is None:
+            with ranks.one_rank_if(InputError, NO_SURFACE):
                 built = reconstruction.from_cloud(points, normals, degree, adaptive, margin)
-            else:
-                built = reconstruction.from_mesh(points, triangles, degree, adaptive)
+        else:
+            own = self.delivery.homes() == ranks.rank
+            built = reconstruction.from_mesh(points, triangles, degree, adaptive, ranks, own)
         geometry, warnings = built
         unmoved = np.array_equal(geometry.points, points[geometry.nodes.source])
         ranks.require(unmoved, "a noisy cloud has to be flattened as a whole")

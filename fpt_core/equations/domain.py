@@ -58,3 +58,8 @@ class Domain:
                 # One digit in base 3 for each cut. The remainder keeps it within 32 bits.
                 self.sides = self.sides % 700_000_001 * 3 + cut.sign
         self.absorbed = self.absorber >= 0
+
+    @property
+    def labels(self) -> Array:
+        """Equal on free nodes that no target's edge parts."""
+        return 2 * self.sides.astype(np.int64) + self.absorbed

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 from scipy.special import exprel
 
-from ..arrays import Array, Sparse, dot, length, marked, sparse_rows, sum_at, unit
+from ..arrays import Array, Parts, Sparse, dot, length, marked, sparse_rows, sum_at, unit
+from ..dispatch import twin
 from ..meshes import cotangents
 from ..meshes.mesh import Mesh
 from .coefficients import Coefficients
@@ -27,7 +27,7 @@ SMALLEST_CELL = 0.2  # the share of a cell's area that is left, however near a r
 
 
 class Jumps(NamedTuple):
-    """The edges that leave the rows' nodes, each from node i to node j."""
+    """The edges from the rows' nodes that cross a target, each from node i to node j."""
 
     row: Array  # of i
     i: Array
@@ -35,8 +35,8 @@ class Jumps(NamedTuple):
     chords: Array  # from i to j
     conductance: Array
     tilt: Array  # the work that the drift does on the way, in kT
-    reach: Array  # how far along the edge the first target lies; 1 if none does
-    crossed: Array  # the number of that target, or −1
+    reach: Array  # how far along the edge the first target lies
+    crossed: Array  # the number of that target
 
     def where(self, keep: Array) -> "Jumps":
         return Jumps(*(values[keep] for values in self))
@@ -55,33 +55,61 @@ def low_order_rows(
     conductances, areas = laplacian or cotangents.laplacian(
         local, terms.anisotropy, domain.absorbed
     )
-    jumps, areas = _jumps(local, domain, terms, nodes, conductances, monotone), areas[nodes]
+    edges, tilts = _tilted(local, terms, conductances, monotone)
+    row, crossing = entries_across(edges.indptr, edges.indices, nodes, domain.labels)
+    i, j = nodes[row], edges.indices[crossing]
+    tilt = np.zeros(len(row)) if tilts is None else tilts[crossing]
+    chords = mesh.points[j] - mesh.points[i]
+    jumps = Jumps(row, i, j, chords, edges.data[crossing], tilt, *_crossings(domain, i, j))
+    rates, areas = _rates(local, domain, terms, jumps, areas[nodes])
+    exits = [_into_targets(jumps, rates, domain.size)]
+    exits += _through_rims(mesh, domain, nodes, terms.scale[nodes] * areas)
+    leaving = sum_at(*map(np.concatenate, zip(*(e[:2] for e in exits), strict=True)), domain.size)
+    flows = edges.data.copy() if tilts is None else edges.data / exprel(-tilts)
+    flows[crossing] = 0
+    parts = chain(flows, edges.indices, edges.indptr, nodes, areas, leaving)
+    return Rows(nodes, 1, Sparse(parts, (len(nodes), domain.size)), exits, areas)
+
+
+def _tilted(
+    mesh: Mesh, terms: Coefficients, conductances: Sparse, monotone: bool
+) -> tuple[Sparse, Array | None]:
+    """The conductances to use, and the tilt of each unless there is no drift."""
+    data, j, starts, tilts = conductances.data, conductances.indices, conductances.indptr, None
+    if any(term is not None for term in (terms.potential, terms.drift, terms.anisotropy)):
+        i = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+        tilts = np.clip(_tilts(mesh, terms, i, j), -LARGEST_TILT, LARGEST_TILT)
+        data = np.where(np.abs(tilts) > STEEP, np.maximum(data, 0), data)
+    return Sparse((np.maximum(data, 0) if monotone else data, j, starts), conductances.shape), tilts
+
+
+@twin
+def entries_across(
+    starts: Array, adjacent: Array, nodes: Array, labels: Array
+) -> tuple[Array, Array]:
+    """The edges from `nodes` to another label: the place among those nodes, and the entry."""
+    counts, place = np.diff(starts), np.full(len(labels), -1)
+    place[nodes] = np.arange(len(nodes))
+    rows = np.repeat(place, counts)
+    entries = np.flatnonzero((rows >= 0) & (np.repeat(labels, counts) != labels[adjacent]))
+    return rows[entries], entries
+
+
+def _rates(
+    mesh: Mesh, domain: Domain, terms: Coefficients, jumps: Jumps, areas: Array
+) -> tuple[Array, Array]:
+    """Of the jumps; and the rows' areas, which change beside a target that partly reflects."""
     # Of each edge as far as its target, over that of the whole edge without a drift.
     resistance = jumps.reach * exprel(-jumps.reach * jumps.tilt)
     for number, cut in enumerate(domain.cuts):
         crossing = np.flatnonzero(jumps.crossed == number)
         if len(crossing) and cut.reactivity < np.inf:
             resistance[crossing], gained = _partly_absorbing(
-                local, cut, terms, jumps.where(crossing), resistance[crossing]
+                mesh, cut, terms, jumps.where(crossing), resistance[crossing]
             )
-            gained = sum_at(jumps.row[crossing], gained, len(nodes))
+            gained = sum_at(jumps.row[crossing], gained, len(areas))
             areas = np.maximum(areas + gained, SMALLEST_CELL * areas)
-    rates = jumps.conductance / resistance / areas[jumps.row]
-    exits = [_into_targets(jumps, rates, domain.size)]
-    exits += _through_rims(mesh, domain, nodes, terms.scale[nodes] * areas)
-    return Rows(nodes, 1, _chain(jumps, rates, exits, nodes, domain.size), exits, areas)
-
-
-def _jumps(
-    mesh: Mesh, domain: Domain, terms: Coefficients, nodes: Array, conductances: Sparse,
-    monotone: bool,
-) -> Jumps:  # fmt: skip
-    edges = conductances[nodes].tocoo()
-    i, j = nodes[edges.row], edges.col
-    chords = mesh.points[j] - mesh.points[i]
-    tilt = np.clip(_tilts(mesh, terms, i, j, chords), -LARGEST_TILT, LARGEST_TILT)
-    conductance = np.where(monotone | (np.abs(tilt) > STEEP), np.maximum(edges.data, 0), edges.data)
-    return Jumps(edges.row, i, j, chords, conductance, tilt, *_crossings(domain, i, j))
+    return jumps.conductance / resistance / areas[jumps.row], areas
 
 
 def _partly_absorbing(
@@ -104,23 +132,24 @@ def _partly_absorbing(
 
 
 def _into_targets(jumps: Jumps, rates: Array, size: int) -> Exits:
-    """The jumps that cross a target, which take f from between their ends."""
-    out = jumps.crossed >= 0
-    i, j, reach = jumps.i[out], jumps.j[out], jumps.reach[out]
-    between = sparse_rows(np.c_[i, j], np.c_[1 - reach, reach], size)
-    return Exits(i, rates[out], jumps.crossed[out], np.arange(len(i)), between)
+    """Each takes f from between its ends."""
+    between = sparse_rows(np.c_[jumps.i, jumps.j], np.c_[1 - jumps.reach, jumps.reach], size)
+    return Exits(jumps.i, rates, jumps.crossed, np.arange(len(rates)), between)
 
 
-def _chain(jumps: Jumps, rates: Array, exits: list[Exits], nodes: Array, size: int) -> Sparse:
-    """The rates of the jumps between nodes, with minus each whole rate of leaving as diagonal."""
-    stay = jumps.crossed < 0
-    leaving = sum_at(jumps.i[stay], rates[stay], size)
-    leaving += sum(sum_at(part.nodes, part.rates, size) for part in exits)
-    places = np.r_[jumps.row[stay], : len(nodes)], np.r_[jumps.j[stay], nodes]
-    return sp.csr_matrix((np.r_[rates[stay], -leaving[nodes]], places), (len(nodes), size))
+@twin
+def chain(
+    flows: Array, adjacent: Array, starts: Array, nodes: Array, areas: Array, leaving: Array
+) -> Parts:
+    """The rows of `nodes`: flows over areas, and as diagonal minus their sum and `leaving`."""
+    size = len(leaving)
+    rates = Sparse((flows, adjacent, starts), (size, size))[nodes]
+    rates.data /= np.repeat(areas, np.diff(rates.indptr))
+    rows = rates - sparse_rows(nodes[:, None], rates @ np.ones(size) + leaving[nodes], size)
+    return rows.data, rows.indices, rows.indptr
 
 
-def _tilts(mesh: Mesh, terms: Coefficients, i: Array, j: Array, chords: Array) -> Array:
+def _tilts(mesh: Mesh, terms: Coefficients, i: Array, j: Array) -> Array:
     """The work that the drift does along each edge, in kT."""
     tilt = np.zeros(len(i)) if terms.potential is None else terms.potential[i] - terms.potential[j]
     force = terms.drift
@@ -134,11 +163,14 @@ def _tilts(mesh: Mesh, terms: Coefficients, i: Array, j: Array, chords: Array) -
         axes = mesh.axes(ends)
         planar = force[ends] - dot(force[ends], axes)[:, None] * axes
         force[ends] = np.linalg.solve(tensor, planar[..., None])[..., 0]
-    return tilt if force is None else tilt + dot(force[i] + force[j], chords) / 2
+    if force is None:
+        return tilt
+    chords = mesh.points.take(j, axis=0) - mesh.points.take(i, axis=0)
+    return tilt + dot(force.take(i, axis=0) + force.take(j, axis=0), chords) / 2
 
 
 def _crossings(domain: Domain, i: Array, j: Array) -> tuple[Array, Array]:
-    """How far along each edge the first target lies, and the number of its cut, or −1."""
+    """How far along each edge the first target lies, and the number of its cut."""
     reach, crossed = np.ones(len(i)), np.full(len(i), -1)
     for number, cut in enumerate(domain.cuts):
         sign = cut.sign

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import TINY, Array, dot, length, sum_at, unit
-from ..meshes.mesh import following
+from ..meshes.edges import following
 from .repair import wound
 from .skin import Skin
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import TINY, Array, dot, length, marked, unit
 from ..meshes import subdivision
-from ..meshes.mesh import edge_keys, proper
+from ..meshes.edges import edge_keys, proper
 from .skin import Skin, face_normals
 
 LONG, SHORT = 4 / 3, 0.75  # of the wanted size; beyond these an edge is split or collapsed

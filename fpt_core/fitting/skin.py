@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import TINY, Array, Sparse, dot, length, sparse_rows, sum_at, unit
-from ..meshes.mesh import edge_keys, following, runs
+from ..meshes.edges import edge_keys, following, runs
 
 
 class Edges(NamedTuple):

@@ -8,24 +8,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import TINY, Array, Sparse, length, sparse_rows
-from ..charts import gmls, monge
-from ..charts.atlas import Atlas, Stencils
-from ..meshes.mesh import Mesh, following
+from ..charts.rings import Rings
+from ..meshes.edges import following
 from ..meshes.neighbours import Search
 from ..meshes.nodes import Nodes
 from ..meshes.subdivision import Subdivision
 from .geometry import Geometry
 
-RING = 7  # a node and its usual number of neighbours
 SMOOTH_VALUES = 0.05  # a fit's misfit over the change between neighbours; a jump leaves far more
 
 
 def undivided(given: Geometry) -> Subdivision:
     """New points will lie on the charts where the surface is resolved, and else on the faces."""
-    mesh, atlas = given.mesh, given.atlas
+    mesh = given.mesh
     if mesh.unenclosed is not None:  # a gap in a cloud must not grow into a rim by being divided
         mesh = replace(mesh, unenclosed=given.on_rim)
-    return Subdivision(mesh, monge.normals(atlas.frames, atlas.height) * atlas.resolved[:, None])
+    return Subdivision(mesh, given.atlas.normals())
 
 
 class Facets(Geometry):
@@ -40,7 +38,7 @@ class Facets(Geometry):
             mesh.points, source, given.nodes.of_input, given.nodes.finite, given.nodes.fewest,
             given=given.nodes, carry=partial(_carried, given, subdivision),
         )  # fmt: skip
-        super().__init__(nodes, _NoCharts(mesh, given.atlas), mesh)
+        super().__init__(nodes, Rings(Search(mesh.points), given.atlas.degree, mesh), mesh)
 
     @cached_property
     def axes(self) -> Array:
@@ -87,17 +85,3 @@ class _FinerNodes(Nodes):
 
     def any(self, mask: Array) -> Array:
         return self.carry(self.given.any(mask))
-
-
-class _NoCharts(Atlas):
-    """No node is resolved, and a node's neighbourhood is its ring of triangles."""
-
-    def __init__(self, mesh: Mesh, given: Atlas):
-        size, graph = len(mesh.points), mesh.cover
-        self.search, self.points, self.mesh = Search(mesh.points), mesh.points, mesh
-        self.degree, self.adaptive = given.degree, True
-        self.resolved = self.stable = np.zeros(size, bool)
-        self.group, self.radius = np.zeros(size, np.int8), 2 * mesh.longest_edges
-        starts = graph.indptr[:, None]
-        places = np.minimum(starts[:-1] + np.arange(RING - 1), starts[1:] - 1)
-        self.groups = [Stencils(1, np.c_[np.arange(size), graph.indices[places]], gmls.NOTHING)]

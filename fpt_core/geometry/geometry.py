@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Array, Sparse
 from ..charts import gmls, monge
 from ..charts.atlas import Atlas
+from ..charts.rings import Rings
 from ..clouds.disputes import settled
 from ..clouds.triangulation import triangulate
 from ..meshes import cotangents
@@ -42,7 +43,7 @@ class Geometry:
     @cached_property
     def axes(self) -> Array:
         """Unit normals of either sign."""
-        axes, rough = monge.normals(self.atlas.frames, self.atlas.height), ~self.atlas.resolved
+        axes, rough = self.atlas.normals(), ~self.atlas.resolved
         if rough.any():
             axes[rough] = self.mesh.axes(rough)
         return axes
@@ -77,7 +78,11 @@ class Geometry:
 
     def steps(self, values: Array) -> Array:
         """The largest change from each node to one of its nearest few."""
-        largest = np.zeros(self.size)
-        for column in self.atlas.groups[0].neighbours[:, 1:5].T:
-            np.fmax(largest, np.abs(values[column] - values), out=largest)
-        return largest
+        return self.atlas.steps(values)
+
+    def charted(self) -> "Geometry":
+        """With a chart wherever there can be one, even if the equations have no use for them."""
+        atlas = self.atlas
+        if not isinstance(atlas, Rings):
+            return self
+        return Geometry(self.nodes, Atlas(atlas.search, atlas.degree, True, self.mesh), self.mesh)

@@ -8,6 +8,7 @@ from .. import advice
 from ..arrays import Array, dot, length, marked, sum_at
 from ..charts.atlas import LOPSIDED, Atlas, stencil_size
 from ..charts.gmls import principal_frames
+from ..charts.rings import Rings, is_worth_charts
 from ..clouds.disputes import doubtful, settled
 from ..clouds.triangulation import agreement, triangulate
 from ..errors import InputError
@@ -20,7 +21,8 @@ from ..meshes.cleaning import cleaned
 from ..meshes.cracks import cracked
 from ..meshes.mesh import Mesh
 from ..meshes.neighbours import Search
-from ..meshes.nodes import FEWEST, FEWEST_WITH_FACES, Nodes, weld
+from ..meshes.nodes import FEWEST, FEWEST_WITH_FACES, Nodes, weld, weld_corners
+from ..ranks import ONE_RANK, Ranks
 from ..stages import stage
 from .geometry import Geometry
 from .precision import minding_precision
@@ -35,30 +37,44 @@ ON_CURVES = 0.9  # a cloud with a larger share of points that no fan surrounds i
 # The share of a piece's triangles that must be unanimous, or it is a clump of outliers. A few
 # outliers can agree by chance, so a small piece needs more.
 UNANIMOUS, UNANIMOUS_IF_SMALL, SMALL_PIECE = 0.7, 0.95, 4 * FEWEST
+NO_SURFACE = "one rank's part is not a surface on its own"
 
 
 @minding_precision
 def from_mesh(
-    points: Array, triangles: Array, degree: int, adaptive: bool
-) -> tuple[Geometry, list[str]]:
-    with stage("cleaning"):
-        faceless = ~marked(triangles, len(points))
-        nodes = Nodes.of(points, FEWEST_WITH_FACES)
-        nodes, near = weld(nodes, stencil_size(degree), spare=faceless)
-        mesh = cleaned(nodes, triangles)
-        used = marked(mesh.triangles, len(nodes.points))
-        if not used.any() or not _has_area(mesh):
-            raise InputError(
-                "The triangles have no area, so they are not a surface. Check the cells, or give "
-                "the points alone."
-            )
-        if not used.all():
-            nodes, mesh = _merged(nodes, mesh, np.where(used, np.arange(len(used)), -1))
+    points: Array, triangles: Array, degree: int, adaptive: bool, ranks: Ranks = ONE_RANK,
+    own: Array | None = None,
+) -> tuple[Geometry, list[str]]:  # fmt: skip
+    """Charts only if the equations will keep them. Under MPI, `own` marks this rank's points."""
+    with ranks.one_rank_if(InputError, NO_SURFACE), stage("cleaning"):
+        nodes, mesh, search = _cleaned(points, triangles, degree)
     with stage("charts"):
-        atlas = Atlas(Search(nodes.points), degree, adaptive, mesh, near if used.all() else None)
-    geometry = Geometry(nodes, atlas, mesh)
-    warnings = _step_warnings(geometry) or _roughness_warnings(geometry)
-    return geometry, warnings + advice.cracks(len(cracked(mesh)))
+        own = np.ones(len(nodes.source), bool) if own is None else own[nodes.source]
+        if adaptive and not is_worth_charts(search, degree, mesh, ranks, own):
+            geometry = Geometry(nodes, Rings(search, degree, mesh), mesh)
+        else:
+            geometry = Geometry(nodes, Atlas(search, degree, adaptive, mesh), mesh)
+    with stage("cleaning"):
+        warnings = _step_warnings(geometry) or _roughness_warnings(geometry)
+        return geometry, warnings + advice.cracks(len(cracked(mesh)))
+
+
+def _cleaned(points: Array, triangles: Array, degree: int) -> tuple[Nodes, Mesh, Search]:
+    faceless = ~marked(triangles, len(points))
+    nodes, search = weld_corners(
+        Nodes.of(points, FEWEST_WITH_FACES), stencil_size(degree), spare=faceless
+    )
+    mesh = cleaned(nodes, triangles)
+    used = marked(mesh.triangles, len(nodes.points))
+    if not used.any() or not _has_area(mesh):
+        raise InputError(
+            "The triangles have no area, so they are not a surface. Check the cells, or give "
+            "the points alone."
+        )
+    if used.all():
+        return nodes, mesh, search
+    nodes, mesh = _merged(nodes, mesh, np.where(used, np.arange(len(used)), -1))
+    return nodes, mesh, Search(nodes.points)
 
 
 @minding_precision
@@ -170,11 +186,10 @@ def _merged(nodes: Nodes, mesh: Mesh, into: Array) -> tuple[Nodes, Mesh]:
 def _step_warnings(geometry: Geometry) -> list[str]:
     if geometry.atlas.resolved.mean() > SMOOTH:
         return []
-    with stage("cleaning"):
-        probes = Probes(Skin(geometry.points, geometry.mesh.triangles))
-        if (steps := steps_of(probes)) is None:
-            return []
-        walls = probes.walls(steps.voxel)
+    probes = Probes(Skin(geometry.points, geometry.mesh.triangles))
+    if (steps := steps_of(probes)) is None:
+        return []
+    walls = probes.walls(steps.voxel)
     return (
         advice.double_wall(walls.thickness)
         if walls.share > MOSTLY

@@ -4,7 +4,8 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array, links, marked
-from .mesh import Mesh, distinct, edge_keys, following, pairs, proper
+from .edges import distinct, edge_keys, following, pairs, proper
+from .mesh import Mesh
 from .nodes import Nodes
 
 
@@ -16,9 +17,9 @@ def cleaned(nodes: Nodes, given: Array) -> Mesh:
     there the triangle counts twice.
     """
     triangles = nodes.of_input[given]
-    triangles = triangles[proper(triangles)]
+    triangles = triangles.compress(proper(triangles), axis=0)
     kept, copies = distinct(triangles, len(nodes.points))
-    mesh = Mesh(nodes.points, triangles[kept], np.ones(len(kept)))
+    mesh = Mesh(nodes.points, triangles.take(kept, axis=0), np.ones(len(kept)))
     if (copies <= 1).all():
         return mesh
     return Mesh(mesh.points, mesh.triangles, 1.0 + _folds(mesh, copies, _once_closed(nodes, given)))

@@ -5,23 +5,24 @@ diffusion is isotropic. Flipping an edge whose conductance is negative leaves th
 (Bobenko and Springborn, 2007), and lines the edges up with an anisotropic tensor.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 
 from ..arrays import TINY, Array, Sparse, dot, length, marked, sum_at, unit
-from .mesh import Mesh, following
+from ..dispatch import twin
+from .edges import following, on_edges
+from .mesh import Mesh
 
 THINNEST = 1e-7  # a triangle's height over its length; thinner ones would have no finite angles
 WEAKEST = 1e-3  # the least ratio of a tensor's two diffusivities that edge flips can follow
 STRONGEST = (1 - WEAKEST) / (1 + WEAKEST)  # the `magnitude` of that tensor's anisotropy
 FLIP_ROUNDS = 200  # after which any negative conductances stay
 NEGATIVE = -1e-9  # cot α + cot β; nearer to 0, the quadrilateral is a tie and would flip for ever
+SCRAMBLE = 2654435761  # times a side, modulo 2³²: a scrambled order of flips needs fewest rounds
 
 
-@dataclass
-class Elements:
+class Elements(NamedTuple):
     corners: Array  # (t, 3)
     cotangents: Array  # (t, 3)
     strength: Array  # (t,) the triangle's weight times √det of the tensor
@@ -38,27 +39,40 @@ def bounded(anisotropy: Array) -> Array:
     return anisotropy / np.maximum(magnitude(anisotropy) / STRONGEST, 1)[:, None, None]
 
 
+@twin
+def measured(points: Array, triangles: Array) -> tuple[Array, Array]:
+    """The cotangents (t, 3) of the triangles' angles, and twice their areas."""
+    a, b, c = (points.take(corner, axis=0) for corner in triangles.T)
+    sides = c - b, a - c, b - a
+    products = -np.stack([dot(sides[k - 2], sides[k - 1]) for k in range(3)], axis=1)
+    twice_areas = np.maximum(length(np.cross(*sides[:2])), products @ np.full(3, 2 * THINNEST))
+    return products / twice_areas[:, None], twice_areas
+
+
 def elements(mesh: Mesh, anisotropy: Array | None) -> Elements:
     """For the tensor I + `anisotropy`, which is traceless and given at the nodes."""
-    corners, sides = mesh.triangles.copy(), mesh.sides()
-    across = np.cross(sides[:, 0], sides[:, 1])
-    twice_area = np.maximum(length(across), THINNEST * np.einsum("tci,tci->t", sides, sides))
-    cotangents = -dot(following(sides), following(sides, 2)) / twice_area[:, None]
-    root = np.ones(len(corners))
+    corners, strength = mesh.triangles.copy(), mesh.weights.copy()
+    cotangents, twice_areas = measured(mesh.points, corners)
     if anisotropy is not None:
-        inward = np.cross(unit(across)[:, None], sides)
+        sides = mesh.sides()
+        inward = np.cross(unit(np.cross(sides[:, 0], sides[:, 1]))[:, None], sides)
         skewed = following(inward) @ bounded(anisotropy)[corners].mean(axis=1)
-        cotangents -= dot(skewed, following(inward, 2)) / twice_area[:, None]
+        cotangents -= dot(skewed, following(inward, 2)) / twice_areas[:, None]
         root = np.sqrt(np.maximum(dot(cotangents, following(cotangents)), WEAKEST))
-    cotangents = np.ascontiguousarray(cotangents / root[:, None])
-    return Elements(corners, cotangents, mesh.weights * root, mesh.weights * twice_area / 2)
+        cotangents /= root[:, None]
+        strength *= root
+    return Elements(corners, cotangents, strength, mesh.weights * twice_areas / 2)
 
 
-def flip_to_delaunay(mesh: Elements, opposite: Array, locked: Array) -> None:
-    """Flip, in rounds of edges that share no triangle. Edges between `locked` nodes stay."""
-    corners, cot, opposite = mesh.corners.ravel(), mesh.cotangents.ravel(), opposite.copy()
-    sides = np.flatnonzero((cot < 0) & (opposite >= 0))
-    random = np.random.default_rng(0)  # all orders give the same triangles, a random one soonest
+@twin
+def flip_to_delaunay(
+    corners: Array, cot: Array, strength: Array, areas: Array, opposite: Array, locked: Array
+) -> None:
+    """Flip flattened `Elements` in place, in rounds of edges that share no triangle.
+
+    Edges between `locked` nodes stay.
+    """
+    mesh, sides = Elements(corners, cot, strength, areas), np.flatnonzero(cot < 0)
     for _ in range(FLIP_ROUNDS):
         sides = sides[opposite[sides] >= 0]
         s = np.unique(
@@ -71,7 +85,7 @@ def flip_to_delaunay(mesh: Elements, opposite: Array, locked: Array) -> None:
         s, t = s[allowed], t[allowed]
         if not len(s):
             break
-        order = random.permutation(len(s))
+        order = np.argsort(s.astype(np.int64) * SCRAMBLE % 2**32)
         s, t = s[order], t[order]
         first = marked(np.unique(np.stack([s, t], axis=1) // 3, return_index=True)[1], 2 * len(s))
         now = first.reshape(-1, 2).all(axis=1)
@@ -85,7 +99,7 @@ def _turn(side: Array, step: int | Array) -> Array:
 
 def _flip(mesh: Elements, opposite: Array, s: Array, t: Array) -> None:
     """(c, a, b) and (d, a, b), with c at corner s and d at t, become (a, c, d) and (b, c, d)."""
-    corners, cot = mesh.corners.ravel(), mesh.cotangents.ravel()
+    corners, cot = mesh.corners, mesh.cotangents
     sa, sb = _turn(s, 1), _turn(s, 2)
     step = np.where(corners[_turn(t, 1)] == corners[sa], 1, 2)
     ta, tb = _turn(t, step), _turn(t, 3 - step)
@@ -117,28 +131,23 @@ def _flip(mesh: Elements, opposite: Array, s: Array, t: Array) -> None:
     opposite[across[across >= 0]] = new[across >= 0]
 
 
-def conductances(mesh: Elements, size: int) -> Sparse:
-    """Symmetric, ½ (cot α + cot β) on each edge."""
-    ends = following(mesh.corners).ravel(), following(mesh.corners, 2).ravel()
-    values = mesh.cotangents * mesh.strength[:, None] / 2
-    half = sp.csr_matrix((values.ravel(), ends), (size, size))
-    return (half + half.T).tocsr()
-
-
-def cell_areas(mesh: Elements, size: int) -> Array:
+@twin
+def cell_areas(corners: Array, cot: Array, areas: Array, size: int) -> Array:
     """Shared out by Voronoi cell, or as ½, ¼, ¼ in an obtuse triangle (Meyer et al., 2003)."""
-    cot = mesh.cotangents
     facing = cot * (following(cot) + following(cot, 2))
     shares = np.where((cot < 0).any(axis=1, keepdims=True), np.where(cot < 0, 0.5, 0.25),
                       (following(facing) + following(facing, 2)) / 4)  # fmt: skip
-    return sum_at(mesh.corners, shares * mesh.areas[:, None], size)
+    return sum_at(corners, shares * areas[:, None], size)
 
 
 def laplacian(
     mesh: Mesh, anisotropy: Array | None = None, locked: Array | None = None
 ) -> tuple[Sparse, Array]:
-    """The conductances and the cell areas."""
+    """The conductances, ½ (cot α + cot β) on each edge, and the cell areas."""
     size = len(mesh.points)
-    flipped = elements(mesh, anisotropy)
-    flip_to_delaunay(flipped, mesh.opposite, np.zeros(size, bool) if locked is None else locked)
-    return conductances(flipped, size), cell_areas(flipped, size)
+    corners, cot, strength, areas = elements(mesh, anisotropy)
+    locked = np.zeros(size, bool) if locked is None else locked
+    flip_to_delaunay(corners.ravel(), cot.ravel(), strength, areas, mesh.opposite.copy(), locked)
+    cells = cell_areas(corners, cot, areas, size)
+    cot *= strength[:, None] / 2
+    return Sparse(on_edges(corners, cot, size), (size, size)), cells

@@ -6,7 +6,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..arrays import Array, dot, length, links
-from .mesh import Mesh, triangle_keys
+from .edges import triangle_keys
+from .mesh import Mesh
 
 CRACK = 0.03  # of an open edge's length; a node that is closer to the edge lies on it
 NEAREST = 6  # the open edges that each node is tried against

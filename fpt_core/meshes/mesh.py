@@ -4,57 +4,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array, Sparse, dot, length, links, marked, outer, sparse_rows, sum_at, unit
 from ..stages import in_batches
+from .edges import edge_runs, following, longest_edges, on_edges, opposite_sides
 
 CREASED = 0.3  # the spread of the faces' normals at a node: 0 if flat, and 1 on a right angle
 SHORTEST_RIM = 6  # nodes; a smaller gap in a cloud is chance, and not an edge
-
-
-def following(corners: Array, step: int = 1) -> Array:
-    """The values at the next corner of each triangle, along axis 1."""
-    return np.roll(corners, -step, axis=1)
-
-
-def runs(keys: Array) -> tuple[Array, Array]:
-    """The order that sorts keys, none negative, and where each run of equal ones starts or ends."""
-    order = np.argsort(keys)
-    return order, np.flatnonzero(np.diff(keys[order], prepend=-1, append=-1))
-
-
-def pairs(order: Array, starts: Array) -> tuple[Array, Array]:
-    """The two members of each of the `runs` that has exactly two."""
-    at = starts[:-1][np.diff(starts) == 2]
-    return order[at], order[at + 1]
-
-
-def edge_keys(a: Array, b: Array, size: int) -> Array:
-    """Equal for edges with the same ends."""
-    return np.minimum(a, b).astype(np.int64) * size + np.maximum(a, b)
-
-
-def triangle_keys(triangles: Array, size: int) -> Array:
-    """Equal for triangles with the same corners."""
-    a, b, c = triangles.T.astype(np.int64)
-    low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
-    pair = low * size + high
-    if size**3 >= 2**63:
-        pair = np.unique(pair, return_inverse=True)[1]
-    return pair * size + (a + b + c - low - high)
-
-
-def distinct(triangles: Array, size: int) -> tuple[Array, Array]:
-    """One of each set of triangles with the same corners, and how many the set has."""
-    order, starts = runs(triangle_keys(triangles, size))
-    return order[starts[:-1]], np.diff(starts)
-
-
-def proper(triangles: Array) -> Array:
-    """Which triangles have three different nodes."""
-    return ((triangles >= 0) & (triangles != following(triangles))).all(axis=1)
 
 
 @dataclass(frozen=True)
@@ -69,12 +26,16 @@ class Mesh:
     weights: Array  # (t,)
     unenclosed: Array | None = None  # for a cloud, the nodes that their own fan does not surround
 
+    def __post_init__(self) -> None:
+        # One type for each array, so that each kernel is compiled once.
+        for name, kind in ("points", float), ("triangles", np.int64), ("weights", float):
+            object.__setattr__(self, name, np.ascontiguousarray(getattr(self, name), kind))
+
     @cached_property
     def cover(self) -> Sparse:
         """The summed weight of the triangles on each edge: 2 inside the surface, 1 on a rim."""
-        ends = self.triangles.ravel(), following(self.triangles).ravel()
-        half = sp.csr_matrix((np.repeat(self.weights, 3), ends), (len(self.points),) * 2)
-        return (half + half.T).tocsr()
+        size, values = len(self.points), np.repeat(self.weights, 3).reshape(-1, 3)
+        return Sparse(on_edges(self.triangles, values, size), (size, size))
 
     @cached_property
     def rim(self) -> Sparse:
@@ -97,9 +58,7 @@ class Mesh:
     @cached_property
     def longest_edges(self) -> Array:
         """At each node."""
-        graph, points = self.cover, self.points
-        lengths = length(np.repeat(points, np.diff(graph.indptr), axis=0) - points[graph.indices])
-        return np.maximum.reduceat(np.append(lengths, 0), graph.indptr[:-1])
+        return longest_edges(self.points, self.cover.indptr, self.cover.indices)
 
     def sides(self, which: Array | slice = slice(None)) -> Array:
         """(t, 3, 3): the side that faces each corner."""
@@ -174,14 +133,9 @@ class Mesh:
     @cached_property
     def edges(self) -> tuple[Array, Array]:
         """The sides sorted by edge, and where each edge starts. Side 3t + c faces t's corner c."""
-        a, b = (following(self.triangles, step).ravel() for step in (1, 2))
-        return runs(edge_keys(a, b, len(self.points)))
+        return edge_runs(self.triangles, len(self.points))
 
     @cached_property
     def opposite(self) -> Array:
         """For each side, the same side of the one equal triangle across it, or −1."""
-        first, second = pairs(*self.edges)
-        equal = self.weights[first // 3] == self.weights[second // 3]
-        result = np.full(self.triangles.size, -1)
-        result[first[equal]], result[second[equal]] = second[equal], first[equal]
-        return result
+        return opposite_sides(*self.edges, self.weights)

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import TINY, Array, dot, length
-from .mesh import Mesh, following
+from .edges import following
+from .mesh import Mesh
 
 SIZE_CLASS = 4  # triangles within this ratio of sizes share a search tree
 BATCH = 64  # points at a time, since one that is far away has many candidates

@@ -1,6 +1,7 @@
 """Nearest neighbours, and keeping them on their own sheet."""
 
-from functools import cached_property
+from functools import cached_property, partial
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ class Search:
 
     def __init__(self, points: Array):
         self.points = points
+        self._boxes: Array | None = None  # what the kernels have in place of the tree
 
     @cached_property
     def tree(self) -> cKDTree:
@@ -40,22 +42,24 @@ class Search:
         """The k nearest nodes to each centre (every node by default), itself included."""
         points, k = self.points, min(k, len(self.points))
         chosen = np.arange(len(points)) if centres is None else centres.astype(np.int64)
-        # Built here, once, before the threads need it.
-        index = fastest(__name__, lambda kernels: kernels.bounding_boxes(points), lambda: self.tree)
 
-        def find(part: slice) -> tuple[Array, Array, Array]:
-            return fastest(
-                __name__,
-                lambda kernels: kernels.nearest(points, index, chosen[part], k),
-                lambda: self._nearest(chosen[part], k),
-            )
+        def compiled(kernels: ModuleType) -> list[Array]:
+            if self._boxes is None:
+                self._boxes = kernels.bounding_boxes(points)
+            find = partial(kernels.nearest, points, self._boxes)
+            return in_batches(lambda part: find(chosen[part], k), len(chosen))
 
-        return Neighbourhoods(*in_batches(find, len(chosen)))
+        def plain() -> list[Array]:
+            find = partial(_nearest, self.tree)
+            return in_batches(lambda part: find(chosen[part], k), len(chosen))
 
-    def _nearest(self, centres: Array, k: int) -> tuple[Array, Array, Array]:
-        distance, nodes = self.tree.query(self.points[centres], k)
-        nodes = np.where(distance > (1 - TIED) * distance[:, -1:], nodes[:, :1], nodes)
-        return nodes.astype(np.int32), distance[:, 1], distance[:, -1]
+        return Neighbourhoods(*fastest(__name__, compiled, plain))
+
+
+def _nearest(tree: cKDTree, centres: Array, k: int) -> tuple[Array, Array, Array]:
+    distance, nodes = tree.query(tree.data[centres], k)
+    nodes = np.where(distance > (1 - TIED) * distance[:, -1:], nodes[:, :1], nodes)
+    return nodes.astype(np.int32), distance[:, 1], distance[:, -1]
 
 
 @twin

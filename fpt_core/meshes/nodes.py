@@ -28,13 +28,14 @@ class Nodes:
 
     @classmethod
     def of(cls, points: Array, fewest: int = FEWEST) -> "Nodes":
-        finite = np.asarray(np.isfinite(points).all(axis=1))
+        x, y, z = np.isfinite(points).T
+        finite = x & y & z
         source = np.flatnonzero(finite)
         _require_enough(len(source), fewest)
-        source = source[spatial_order(points[source])]
+        source = source[spatial_order(points.take(source, axis=0))]
         of_input = np.full(len(points), -1)
         of_input[source] = np.arange(len(source))
-        return cls(points[source], source, of_input, finite, fewest)
+        return cls(points.take(source, axis=0), source, of_input, finite, fewest)
 
     def merged(self, into: Array) -> "Nodes":
         """Node i becomes node into[i]; it stays where that is i, and is dropped where it is −1."""
@@ -93,24 +94,42 @@ def _require_enough(count: int, fewest: int) -> None:
         )
 
 
-def weld(
-    nodes: Nodes, k: int, closeness: float = DUPLICATE, spare: Array | None = None
-) -> tuple[Nodes, Neighbourhoods]:
+def weld(nodes: Nodes, k: int, closeness: float = DUPLICATE) -> tuple[Nodes, Neighbourhoods]:
     """Merge duplicates and near duplicates. The search that shows none are left is returned.
 
-    The earliest input point stays, in a piece as in the whole; but one marked `spare` gives way.
+    Closeness is judged against the k nearest. The earliest input point stays, in a piece as in the
+    whole.
     """
     while True:
-        points, near = nodes.points, Search(nodes.points).around(k)
-        reach = closeness * np.maximum(
-            near.radius, 1e-6 * np.median(np.abs(points[::16] - points[0]))
-        )
-        crowded = np.flatnonzero(near.gap <= reach)
-        if not len(crowded):
+        near = Search(nodes.points).around(k)
+        fewer = _without_duplicates(nodes, np.arange(len(near.gap)), near, closeness, None)
+        if fewer is nodes:
             return nodes, near
-        others = near.nodes[crowded]
-        close = length(points[others] - points[crowded, None]) <= 1.01 * reach[crowded, None]
-        pairs = links(np.repeat(crowded, close.sum(axis=1)), others[close], len(points))
-        group = connected_components(pairs, directed=False)[1]
-        order = np.lexsort([nodes.source] if spare is None else [nodes.source, spare[nodes.source]])
-        nodes = nodes.merged(order[np.unique(group[order], return_index=True)[1]][group])
+        nodes = fewer
+
+
+def weld_corners(nodes: Nodes, k: int, spare: Array) -> tuple[Nodes, Search]:
+    """As `weld`, but with the k nearest of only a few nodes. A `spare` input point gives way."""
+    while True:
+        search, extent = Search(nodes.points), length(np.array([*map(np.ptp, nodes.points.T)]))
+        suspects = np.flatnonzero(search.around(2).gap <= DUPLICATE * extent)
+        fewer = _without_duplicates(nodes, suspects, search.around(k, suspects), DUPLICATE, spare)
+        if fewer is nodes:
+            return nodes, search
+        nodes = fewer
+
+
+def _without_duplicates(
+    nodes: Nodes, centres: Array, near: Neighbourhoods, closeness: float, spare: Array | None
+) -> Nodes:
+    points = nodes.points
+    reach = closeness * np.maximum(near.radius, 1e-6 * np.median(np.abs(points[::16] - points[0])))
+    crowded = np.flatnonzero(near.gap <= reach)
+    if not len(crowded):
+        return nodes
+    others, centres = near.nodes[crowded], centres[crowded]
+    close = length(points[others] - points[centres, None]) <= 1.01 * reach[crowded, None]
+    pairs = links(np.repeat(centres, close.sum(axis=1)), others[close], len(points))
+    group = connected_components(pairs, directed=False)[1]
+    order = np.lexsort([nodes.source] if spare is None else [nodes.source, spare[nodes.source]])
+    return nodes.merged(order[np.unique(group[order], return_index=True)[1]][group])

@@ -5,7 +5,8 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from ..arrays import Array, links, sum_at
-from .mesh import Mesh, following
+from .edges import following
+from .mesh import Mesh
 
 
 def consistent_signs(size: int, i: Array, j: Array, alike: Array) -> tuple[Array, Array]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, dot, length, unit
-from .mesh import Mesh, following
+from .edges import following
+from .mesh import Mesh
 
 CREASE = 0.8  # the cosine between normals, below which an edge stays straight
 LARGEST_BULGE = 1 / 8  # of the height of the edge's triangles, so that slivers do not fold over

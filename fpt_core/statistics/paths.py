@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 from ..arrays import TINY, Array, dot, length, marked, unit
 from ..errors import InputError, SolverError
 from ..meshes.cotangents import THINNEST
-from ..meshes.mesh import following
+from ..meshes.edges import following
 from ..solving.solution import Problem
 from ..stages import each_batch
 from .starts import CUT_OFF, IN_TARGET

@@ -27,8 +27,7 @@ def between_nodes(problem: Problem, places: Array) -> Sparse:
         if cut.sharp:
             same_side &= (cut.level[candidates] > 0) == (smooth @ cut.level > 0)[:, None]
     nearest = candidates[np.arange(len(places)), same_side.argmax(axis=1)]
-    labels = 2 * domain.sides.astype(np.int64) + domain.absorbed
-    return interpolation(geometry, places, nearest, labels)
+    return interpolation(geometry, places, nearest, domain.labels)
 
 
 def at_place(problem: Problem, solution: Solution, place: Array) -> Sparse:

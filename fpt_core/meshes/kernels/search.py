@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..jit import kernel
-from .neighbours import TIED
+from ...arrays import Array
+from ...jit import kernel
+from ..neighbours import TIED
 
 LEAF = 16
 

@@ -1,0 +1,11 @@
+"""Compiled twins of the functions of the same names in this folder, which say what they compute."""
+
+from .cotangents import cell_areas, flip_to_delaunay, measured
+from .edges import distinct, edge_runs, largest_changes, longest_edges, on_edges, opposite_sides
+from .search import bounding_boxes, connected, mixed, nearest
+
+__all__ = [
+    "bounding_boxes", "cell_areas", "connected", "distinct", "edge_runs", "flip_to_delaunay",
+    "largest_changes", "longest_edges", "measured", "mixed", "nearest", "on_edges",
+    "opposite_sides",
+]  # fmt: skip
