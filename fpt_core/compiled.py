@@ -1,11 +1,16 @@
-"""`python -m fpt_core.compiled` fills numba's disk cache, so that no later job has to wait."""
+"""`python -m fpt_core.compiled` fills numba's disk cache, so that every later job has the kernels.
 
+With `--background` it runs at low priority, and ends at once if another such run is under way.
+"""
+
+import os
 import sys
 
 import numpy as np
 
+from . import shapes
 from .charts import gmls
-from .dispatch import kernels_beside, numba_failure
+from .dispatch import insist_on_kernels, kernels_beside, numba_failure
 from .dynamics import Dynamics
 from .passage import FirstPassage
 from .surface import Surface
@@ -13,17 +18,34 @@ from .targets import Plane
 
 
 def use_every_kernel() -> None:
-    """A small job. A new kernel that it does not reach needs a line here."""
-    points = np.random.default_rng(0).normal(size=(1500, 3))
+    """Small jobs. A new kernel that they do not reach needs a line here."""
+    plane = Plane((0, 0, 0), (0, 0, 1))
+    mesh = shapes.sample("sphere", 8000, triangles=True, noise=0.1)
+    FirstPassage(Surface(mesh.points, mesh.triangles), plane).error_estimate()
+    points = np.random.default_rng(0).normal(size=(8000, 3))
     points /= np.linalg.norm(points, axis=1)[:, None]
-    passage = FirstPassage(
-        Surface(points), Plane((0, 0, 0), (0, 0, 1)), Dynamics(potential=points[:, 0])
-    )
+    passage = FirstPassage(Surface(points), plane, Dynamics(potential=points[:, 0]))
     passage.mean_time()
     passage.sample_paths((0, 0, 1), 1)
 
 
+def _step_back() -> None:
+    if sys.platform != "win32":
+        import fcntl
+
+        os.nice(19)
+        try:
+            fcntl.flock(os.open(__file__, os.O_RDONLY), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            sys.exit()
+        except OSError:
+            pass  # a file system without locks
+
+
 if __name__ == "__main__":
+    if "--background" in sys.argv:
+        _step_back()
+    insist_on_kernels()
     if kernels_beside(gmls.__name__):
         use_every_kernel()
     sys.exit(numba_failure() or None)

@@ -2,12 +2,21 @@
 
 A folder's kernels are in its own module `kernels`, which is loaded by name at the first call. So
 nothing here depends on the folders, and nothing else imports numba.
+
+Loading numba takes longer than a small job, and compiling far longer. So a process starts on NumPy
+and loads the kernels once it has had enough work. Only a large job waits for one to be compiled.
+A small one goes on in NumPy, while another process compiles them all.
 """
 
+import contextlib
 import functools
 import importlib
 import os
+import subprocess
+import sys
 from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
 from pickle import UnpicklingError
 from types import ModuleType
 from typing import Any, TypeVar, cast
@@ -15,7 +24,40 @@ from typing import Any, TypeVar, cast
 Function = TypeVar("Function", bound=Callable[..., Any])
 Answer = TypeVar("Answer")
 
+WORTH_LOADING = 30_000  # nodes so far, on which NumPy has lost about the time that loading takes
+LARGE_JOB = 50_000  # nodes
+
 _failures: list[Exception] = []  # after the first, numba is left alone for the rest of the process
+
+
+class NotCompiled(Exception):
+    """The cache lacks a kernel, and this job is too small to wait for it."""
+
+
+@dataclass
+class _Demand:
+    nodes: int = 0  # of all steps so far
+    is_large: bool = False  # the present job
+    has_missed: bool = False  # the present step found a kernel missing
+    always: bool = False
+
+
+_demand = _Demand()
+
+
+def expect(nodes: int, added: int = 0) -> None:
+    """Announce a step of a job on this many given nodes, and any that were added to them."""
+    _demand.nodes += nodes + added
+    _demand.is_large, _demand.has_missed = nodes >= LARGE_JOB, False
+
+
+def insist_on_kernels() -> None:
+    """From now on, treat every job as large."""
+    _demand.always = True
+
+
+def may_compile() -> bool:
+    return _demand.always or _demand.is_large
 
 
 def twin(function: Function) -> Function:
@@ -36,19 +78,23 @@ def twin(function: Function) -> Function:
 def fastest(
     module: str, compiled: Callable[[ModuleType], Answer], plain: Callable[[], Answer]
 ) -> Answer:
-    """`compiled(kernels)` with the kernels beside `module`, or `plain()` if numba does not work."""
+    """`compiled(kernels)` with the kernels beside `module`, or `plain()` if they are not in use."""
     if kernels := kernels_beside(module):
+        # numba reads and writes its cache before the kernel starts, so nothing is half done.
         try:
             return compiled(kernels)
+        except NotCompiled:
+            _demand.has_missed = True
+            _compile_in_background()
         except (OSError, EOFError, UnpicklingError) as error:
-            # numba reads and writes its cache before the kernel starts, so nothing is half done.
             _failures.append(error)
     return plain()
 
 
 def kernels_beside(module: str) -> ModuleType | None:
-    """The kernels of the folder that holds the named module, unless numba is off or absent."""
-    if _failures or os.environ.get("FPT_NO_NUMBA", "0") not in ("", "0"):
+    """The kernels of the folder that holds the named module, if they are to be used now."""
+    wanted = may_compile() or _demand.nodes >= WORTH_LOADING and not _demand.has_missed
+    if not wanted or _failures or os.environ.get("FPT_NO_NUMBA", "0") not in ("", "0"):
         return None
     return _imported(module.rpartition(".")[0] + ".kernels")
 
@@ -77,3 +123,20 @@ def _imported(name: str) -> ModuleType | None:
         if not (isinstance(error, ModuleNotFoundError) and error.name == "numba"):
             _failures.append(error)
         return None
+
+
+@functools.cache
+def _compile_in_background() -> "subprocess.Popen[bytes] | None":
+    """Once. The process may outlive this one, or a short script would never fill the cache."""
+    if Path(sys.executable or "").name.lower().startswith("python"):  # and not ParaView itself
+        with contextlib.suppress(OSError):
+            return subprocess.Popen(
+                [sys.executable, "-m", f"{__package__}.compiled", "--background"],
+                cwd=Path(__file__).parents[1],
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,
+            )
+    return None

@@ -8,7 +8,10 @@ from typing import Any
 
 import numpy as np
 from numba import njit
+from numba.core import event
 from numba.extending import is_jitted, register_jitable
+
+from .dispatch import NotCompiled, may_compile
 
 # Kernels release the GIL and are threaded by batch, like their NumPy twins. Infinities and NaN
 # keep their meaning, because they mark a failed fit.
@@ -26,6 +29,21 @@ def kernel(function: Callable[..., Any]) -> Any:
     copy = FunctionType(function.__code__, function.__globals__, None, function.__defaults__)
     copy.__qualname__ = f"{function.__name__}_{hashlib.sha256(frozen.encode()).hexdigest()[:10]}"
     return njit(cache=True, **OPTIONS)(copy)
+
+
+class _Gate(event.Listener):
+    """Stops the compiler when a small job finds one of our kernels missing from the cache."""
+
+    def on_start(self, compiling: event.Event) -> None:
+        function = compiling.data["dispatcher"].py_func
+        if str(function.__module__).startswith(f"{__package__}.") and not may_compile():
+            raise NotCompiled(function.__name__)
+
+    def on_end(self, compiling: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Gate())
 
 
 def inline_helpers(module: ModuleType) -> None:

@@ -347,7 +347,7 @@ def _require_resolvable(radius: float, centres: Array) -> None:
 def _snapped(geometry: Geometry, level: Array) -> Array:
     """Zero where a node is on the edge but for rounding; more readily on a rim that follows it."""
     close = np.flatnonzero(np.abs(level) < ON_EDGE_AT_RIM * np.ptp(level))
-    ring = geometry.atlas.groups[0].neighbours[close, :7]
+    ring = geometry.atlas.around(close)[:, :7]
     change = np.abs(level[ring] - level[close, None]).max(axis=1)
     leeway = np.where(geometry.on_rim[close], ON_EDGE_AT_RIM, ON_EDGE_INSIDE)
     level[close[np.abs(level[close]) <= leeway * change]] = 0

@@ -10,10 +10,12 @@ from pathlib import Path
 
 import pytest
 
+from fpt_core.dispatch import insist_on_kernels
 from fpt_paraview.command.installation import find_paraview
 from fpt_paraview.command.messages import CommandError
 
 CHECKOUT = Path(__file__).resolve().parents[1]
+insist_on_kernels()  # or which twin a test runs would depend on the tests before it
 
 
 def unavailable(reason):

@@ -185,6 +185,10 @@ class Atlas:
     def degrees(self) -> Array:
         return np.array([group.degree for group in self.groups], np.int8)[self.group]
 
+    def around(self, nodes: Array | slice) -> Array:
+        """The nodes' first neighbourhoods, each beginning with its centre."""
+        return self.groups[0].neighbours[nodes]
+
     def normals(self) -> Array:
         """Of either sign at the resolved nodes, and zero at the others."""
         return monge.normals(self.frames, self.height) * self.resolved[:, None]
@@ -192,14 +196,13 @@ class Atlas:
     def steps(self, values: Array) -> Array:
         """The largest change from each node to one of its nearest few."""
         largest = np.zeros(len(values))
-        for column in self.groups[0].neighbours[:, 1:5].T:
+        for column in self.around(slice(None))[:, 1:5].T:
             np.fmax(largest, np.abs(values[column] - values), out=largest)
         return largest
 
     def mean_around(self, values: Array) -> Array:
         """The mean over each node's first neighbourhood."""
-        neighbours = self.groups[0].neighbours
-        return in_batches(lambda part: [values[neighbours[part]].mean(axis=1)], len(values))[0]
+        return in_batches(lambda part: [values[self.around(part)].mean(axis=1)], len(values))[0]
 
     def mixed(self, labels: Array) -> Array:
         """The nodes whose stencil holds more than one label."""

@@ -9,10 +9,9 @@ from ..meshes.edges import largest_changes
 from ..meshes.mesh import Mesh
 from ..meshes.neighbours import Search
 from ..ranks import Ranks
-from . import gmls
-from .atlas import Atlas, Stencils, stencil_size
+from .atlas import Atlas, stencil_size
 
-RING = 7  # a node and its usual number of neighbours
+RING = 6  # a node's usual number of neighbours
 SAMPLE = 150  # places, which give the resolved share to within about 0.04
 COMPANIONS = 3  # nodes around a place that must be resolved too, as `Atlas` asks of every node
 # The resolved share below which high-order rows gain nothing: the others then set the error.
@@ -24,27 +23,27 @@ class Rings(Atlas):
     """No node is resolved, and a node's neighbourhood is its ring of triangles."""
 
     def __init__(self, search: Search, degree: int, mesh: Mesh):
-        size = len(mesh.points)
-        self.search, self.points, self.mesh, self.graph = search, mesh.points, mesh, mesh.cover
-        self.degree, self.adaptive = degree, True
-        self.resolved = self.stable = np.zeros(size, bool)
-        self.group, self.radius = np.zeros(size, np.int8), 2 * mesh.longest_edges
+        self.search, self.points, self._mesh = search, mesh.points, mesh
+        self.degree, self.adaptive, self.mesh = degree, True, mesh
+        self.resolved = self.stable = np.zeros(len(mesh.points), bool)
+        self.groups = []
 
     @cached_property
-    def groups(self) -> list[Stencils]:  # type: ignore[override]
-        graph = self.graph.sorted_indices()
-        starts = graph.indptr[:, None]
-        places = np.minimum(starts[:-1] + np.arange(RING - 1), starts[1:] - 1)
-        return [Stencils(1, np.c_[np.arange(len(places)), graph.indices[places]], gmls.NOTHING)]
+    def radius(self) -> Array:  # type: ignore[override]
+        return 2 * self._mesh.longest_edges
+
+    def around(self, nodes: Array | slice) -> Array:
+        centres = np.arange(*nodes.indices(len(self.points))) if isinstance(nodes, slice) else nodes
+        ring = self._mesh.cover[centres].sorted_indices()
+        places = np.minimum(ring.indptr[:-1, None] + np.arange(RING), ring.indptr[1:, None] - 1)
+        return np.c_[centres, ring.indices[places]]
 
     def normals(self) -> Array:
-        return np.zeros_like(self.points)
+        return np.zeros(self.points.shape)
 
     def steps(self, values: Array) -> Array:
-        return largest_changes(np.array(values, float), self.graph.indptr, self.graph.indices)
-
-    def shed_weights(self) -> None:
-        """There are none."""
+        graph = self._mesh.cover
+        return largest_changes(np.array(values, float), graph.indptr, graph.indices)
 
 
 def is_worth_charts(search: Search, degree: int, mesh: Mesh, ranks: Ranks, own: Array) -> bool:

@@ -6,6 +6,7 @@ from ..arrays import Array
 from ..equations.system import System
 from ..meshes.mesh import Mesh
 from ..solvers.petsc import PetscSolver
+from ..solvers.preconditioners import Aids
 from ..solvers.solver import Solver
 from ..solving.ownership import Ownership
 from ..stages import stage
@@ -44,7 +45,7 @@ class Halo(Ownership):
         unusable = (~self.trusted | (degrees == 0))[system.unknowns]
         self.ranks.require(np.sum(unusable[system.matrix.indices]) == unusable.sum(), TOO_FAR)
 
-    def solver(self, system: System) -> Solver:
+    def solver(self, system: System, aids: Aids) -> Solver:
         with stage("solver set-up"):
             rows = np.flatnonzero(self.own[system.unknowns])
             numbers, counts = np.zeros(len(self.own), int), self.ranks.each(len(rows))

@@ -26,7 +26,10 @@ class Geometry:
         self.nodes, self.points, self.atlas, self._mesh = nodes, nodes.points, atlas, mesh
         self.size = len(self.points)
         self.doubtful = doubtful  # where a cloud's sheets may be joined
-        self.on_rim = np.zeros(self.size, bool) if mesh is None else mesh.on_rim
+
+    @cached_property
+    def on_rim(self) -> Array:
+        return np.zeros(self.size, bool) if self.atlas.mesh is None else self.mesh.on_rim
 
     @property
     def mesh(self) -> Mesh:

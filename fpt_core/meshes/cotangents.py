@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import TINY, Array, Sparse, dot, length, marked, sum_at, unit
+from ..arrays import TINY, Array, Sparse, dot, marked, sum_at, unit
 from ..dispatch import twin
 from .edges import following, on_edges
-from .mesh import Mesh
+from .mesh import THINNEST, Mesh, measured
 
-THINNEST = 1e-7  # a triangle's height over its length; thinner ones would have no finite angles
 WEAKEST = 1e-3  # the least ratio of a tensor's two diffusivities that edge flips can follow
 STRONGEST = (1 - WEAKEST) / (1 + WEAKEST)  # the `magnitude` of that tensor's anisotropy
 FLIP_ROUNDS = 200  # after which any negative conductances stay
@@ -37,16 +36,6 @@ def magnitude(anisotropy: Array) -> Array:
 def bounded(anisotropy: Array) -> Array:
     """With some diffusion left in every direction."""
     return anisotropy / np.maximum(magnitude(anisotropy) / STRONGEST, 1)[:, None, None]
-
-
-@twin
-def measured(points: Array, triangles: Array) -> tuple[Array, Array]:
-    """The cotangents (t, 3) of the triangles' angles, and twice their areas."""
-    a, b, c = (points.take(corner, axis=0) for corner in triangles.T)
-    sides = c - b, a - c, b - a
-    products = -np.stack([dot(sides[k - 2], sides[k - 1]) for k in range(3)], axis=1)
-    twice_areas = np.maximum(length(np.cross(*sides[:2])), products @ np.full(3, 2 * THINNEST))
-    return products / twice_areas[:, None], twice_areas
 
 
 def elements(mesh: Mesh, anisotropy: Array | None) -> Elements:

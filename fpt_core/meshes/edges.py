@@ -9,7 +9,7 @@ from ..dispatch import twin
 
 def following(corners: Array, step: int = 1) -> Array:
     """The values at the next corner of each triangle, along axis 1."""
-    return np.roll(corners, -step, axis=1)
+    return corners.take((np.arange(3) + step) % 3, axis=1)
 
 
 def runs(keys: Array) -> tuple[Array, Array]:

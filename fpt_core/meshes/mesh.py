@@ -7,11 +7,23 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array, Sparse, dot, length, links, marked, outer, sparse_rows, sum_at, unit
+from ..dispatch import twin
 from ..stages import in_batches
 from .edges import edge_runs, following, longest_edges, on_edges, opposite_sides
 
 CREASED = 0.3  # the spread of the faces' normals at a node: 0 if flat, and 1 on a right angle
+THINNEST = 1e-7  # a triangle's height over its length; thinner ones would have no finite angles
 SHORTEST_RIM = 6  # nodes; a smaller gap in a cloud is chance, and not an edge
+
+
+@twin
+def measured(points: Array, triangles: Array) -> tuple[Array, Array]:
+    """The cotangents (t, 3) of the triangles' angles, and twice their areas."""
+    a, b, c = (points.take(corner, axis=0) for corner in triangles.T)
+    sides = c - b, a - c, b - a
+    products = -np.stack([dot(sides[k - 2], sides[k - 1]) for k in range(3)], axis=1)
+    twice_areas = np.maximum(length(np.cross(*sides[:2])), products @ np.full(3, 2 * THINNEST))
+    return products / twice_areas[:, None], twice_areas
 
 
 @dataclass(frozen=True)
@@ -62,13 +74,12 @@ class Mesh:
 
     def sides(self, which: Array | slice = slice(None)) -> Array:
         """(t, 3, 3): the side that faces each corner."""
-        corners = self.points[self.triangles[which]]
+        corners = self.points.take(self.triangles[which], axis=0)
         return following(corners, 2) - following(corners)
 
     def corner_areas(self) -> Array:
         """(3t,): a third of each triangle's area for each corner, as in `triangles.ravel()`."""
-        sides = self.sides()
-        return np.repeat(self.weights * length(np.cross(sides[:, 0], sides[:, 1])) / 6, 3)
+        return np.repeat(self.weights * measured(self.points, self.triangles)[1] / 6, 3)
 
     def touching(self, nodes: Array) -> Array:
         """The numbers of the triangles with a corner among the marked nodes."""

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array, as_numbers, length, links, marked
+from ..dispatch import expect
 from ..errors import InputError, Status
 from .neighbours import Neighbourhoods, Search, spatial_order
 
@@ -28,6 +29,7 @@ class Nodes:
 
     @classmethod
     def of(cls, points: Array, fewest: int = FEWEST) -> "Nodes":
+        expect(len(points))
         x, y, z = np.isfinite(points).T
         finite = x & y & z
         source = np.flatnonzero(finite)

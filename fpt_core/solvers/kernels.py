@@ -101,3 +101,57 @@ def sweep(
                 j = u32(indices[entry])
                 total += data[entry] * (result[j] if u32(j - low) < BLOCK else x[j])
             result[row] += (right[row] - total) * (1 / diagonal[row])
+
+
+@kernel
+def sweep_in_place(
+    data: Array, indices: Array, starts: Array, diagonal: Array, x: Array, right: Array, step: int
+) -> None:
+    for count in range(len(x)):
+        row, total = u64(count if step > 0 else len(x) - 1 - count), 0.0
+        for entry in range(u64(starts[row]), u64(starts[row + u64(1)])):
+            total += data[entry] * x[u32(indices[entry])]
+        x[row] += (right[row] - total) * (1 / diagonal[row])
+
+
+@kernel
+def _add_row(
+    matrix: Parts, row: int, factor: float, sums: Array, owner: Array, stamp: int, found: Array,
+    count: int,
+) -> int:  # fmt: skip
+    """Add a multiple of a row to `sums`, and list the columns that `stamp` has not yet had."""
+    data, indices, starts = matrix
+    for entry in range(u64(starts[row]), u64(starts[row + 1])):
+        j = u32(indices[entry])
+        sums[j] += factor * data[entry]
+        found[u64(count)] = j
+        count += owner[j] != stamp
+        owner[j] = stamp
+    return count
+
+
+@kernel
+def triple_product(
+    left: Parts, middle: Parts, right: Parts, width: int, first: int, last: int, room: int
+) -> Parts:
+    """Rows of left @ middle @ right, from `first` to `last` or until the `room` is used up."""
+    size = len(middle[2]) - 1
+    inner, inner_owner = np.zeros(size), np.full(size, -1, np.int32)
+    outer, outer_owner = np.zeros(width), np.full(width, -1, np.int32)
+    values, columns = np.empty(room + width + 1), np.empty(room + width + 1, np.int32)
+    between, ends = np.empty(size + 1, np.int32), np.zeros(last - first + 1, np.int32)
+    for row in range(first, last):
+        count, start = 0, ends[row - first]
+        if start > room:
+            return values[:start], columns[:start], ends[: row - first + 1]
+        for entry in range(u64(left[2][row]), u64(left[2][row + 1])):
+            i, factor = left[1][entry], left[0][entry]
+            count = _add_row(middle, i, factor, inner, inner_owner, row, between, count)
+        made = np.int64(start)
+        for j in between[:count]:
+            made = _add_row(right, j, inner[j], outer, outer_owner, row, columns, made)
+            inner[j] = 0
+        for entry in range(u64(start), u64(made)):
+            values[entry], outer[u32(columns[entry])] = outer[u32(columns[entry])], 0
+        ends[row - first + 1] = made
+    return values[: ends[-1]], columns[: ends[-1]], ends

@@ -35,14 +35,16 @@ def arnoldi(
         np.divide(vector, norm, out=basis[m])
 
 
-def gmres(apply: Operator, right: Array, reduction: float, most: int) -> Array:
-    """One cycle from zero, until the residual has fallen by `reduction`."""
+def gmres(
+    apply: Operator, right: Array, is_enough: Callable[[Array, float], bool], most: int
+) -> Array:
+    """One cycle from zero, until `is_enough(x in the basis, the share of the residual left)`."""
     size = length(right)
     for basis, hessenberg in arnoldi(apply, right, most):  # noqa: B007 (the last is used)
         if not np.isfinite(hessenberg).all():
             return np.full_like(right, np.nan)
         wanted = size * np.eye(len(hessenberg))[0]
         mix = np.linalg.lstsq(hessenberg, wanted, rcond=None)[0]
-        if np.linalg.norm(hessenberg @ mix - wanted) <= reduction * size:
+        if is_enough(mix, float(np.linalg.norm(hessenberg @ mix - wanted) / size)):
             break
     return np.einsum("m,mi->i", mix, basis)

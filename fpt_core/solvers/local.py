@@ -1,26 +1,33 @@
-"""The solvers for a matrix that one rank holds whole, and the choice between them."""
+"""The choice of a solver for a matrix that one rank holds whole, and the iterative one."""
 
-from functools import cached_property
+from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse.linalg import SuperLU, splu
 
-from ..arrays import Array, Sparse
-from ..memory import require_memory
+from ..arrays import Array, Sparse, length
+from ..errors import InputError
 from ..stages import stage
 from . import solver
+from .direct import DirectSolver
 from .krylov import gmres
-from .multigrid import Multigrid
+from .preconditioners import Aids, Preconditioner, ladder
 from .products import Team
 from .solver import Solved, Solver, Unsolvable
 
+FEW_ENTRIES = 20_000  # up to so many, SuperLU is quicker than setting up and running multigrid
+# A preconditioner is slow if so many iterations leave more than this share of the residual.
+PATIENCE, SLOW = 12, 1e-3
+NO_AIDS = Aids()
 
-def local_solver(matrix: Sparse, areas: Array) -> Solver:
-    """Multigrid if it can be set up, or else a direct solver whose name says why not."""
+
+def local_solver(matrix: Sparse, areas: Array, aids: Aids = NO_AIDS) -> Solver:
+    """The quickest for its size. If multigrid cannot be set up, the solver's name says why."""
+    if matrix.nnz <= FEW_ENTRIES:
+        return DirectSolver(matrix)
     with stage("solver set-up"):
         try:
-            return MultigridSolver(matrix, Multigrid(matrix, areas))
-        except RuntimeError:  # the coarsest level is singular
+            return MultigridSolver(matrix, ladder(matrix, areas, aids))
+        except Unsolvable:  # the coarsest level is singular
             return DirectSolver(matrix, "multigrid failed")
         except (ImportError, OSError, AttributeError, TypeError, ValueError) as error:
             if isinstance(error, ModuleNotFoundError) and error.name == "pyamg":
@@ -28,48 +35,14 @@ def local_solver(matrix: Sparse, areas: Array) -> Solver:
             return DirectSolver(matrix, f"pyamg does not work: {' '.join(str(error).split())}")
 
 
-class DirectSolver(Solver):
-    def __init__(self, matrix: Sparse, reason: str = ""):
-        super().__init__(f"SuperLU ({reason})" if reason else "SuperLU", matrix.diagonal())
-        self.matrix = matrix
-
-    def _times(self, x: Array) -> Array:
-        return self.matrix @ x
-
-    def _correction(self, residual: Array, reduction: float) -> Array:
-        return self._factors.solve(residual)
-
-    @cached_property
-    def _factors(self) -> SuperLU:
-        size = self.matrix.shape[0]
-        require_memory(
-            14 * self.matrix.nnz * np.log2(size + 1), f"A direct solve for {size:,} points",
-            "Install pyamg if it is missing, or use fewer points or a lower degree.",
-        )  # fmt: skip
-        scaled = self.matrix.multiply(1 / self.diagonal[:, None]).tocsc()
-        try:
-            # In symmetric mode, relaxed supernodes can make a mesh's factors ten times slower.
-            return splu(
-                scaled,
-                "MMD_AT_PLUS_A",
-                diag_pivot_thresh=0.01,
-                relax=1,
-                options={"SymmetricMode": True},
-            )
-        except RuntimeError:
-            raise Unsolvable(
-                "The equations are singular. Check that the diffusivity is positive in the "
-                "directions that lead to the target."
-            ) from None
-
-
 class MultigridSolver(Solver):
-    """GMRES, preconditioned by `multigrid`. Once that has stalled, a direct solver takes over."""
+    """GMRES, with each preconditioner in turn. Once that has stalled, SuperLU takes over."""
 
-    def __init__(self, matrix: Sparse, multigrid: Multigrid):
-        super().__init__(f"GMRES with {multigrid.name}", matrix.diagonal())
-        self.matrix, self.multigrid = matrix, multigrid
+    def __init__(self, matrix: Sparse, preconditioners: Iterator[Preconditioner]):
+        self.matrix, self._stronger = matrix, preconditioners
+        self._preconditioner = next(preconditioners)
         self._direct: DirectSolver | None = None
+        super().__init__(f"GMRES with {self._preconditioner.name}", matrix.diagonal())
 
     def solve(self, right: Array, tolerance: float) -> Solved:
         with stage("solving"):
@@ -78,18 +51,37 @@ class MultigridSolver(Solver):
                     return super().solve(right, tolerance)
                 except Unsolvable:
                     self._direct = DirectSolver(self.matrix, "GMRES did not converge")
-                    del self.multigrid  # makes room for the factors
+                    del self._preconditioner, self._stronger  # makes room for the factors
             return self._direct.solve(right, tolerance)
+
+    def roughly(self, team: Team, right: Array) -> Array:
+        return (self._direct.roughly if self._direct else self._preconditioner)(team, right)
 
     def _times(self, x: Array) -> Array:
         return self.matrix @ x
 
     def _correction(self, residual: Array, reduction: float) -> Array:
-        multigrid, diagonal = self.multigrid, self.diagonal
+        preconditioner, diagonal = self._preconditioner, self.diagonal
 
         def apply(vector: Array) -> Array:
             self._iterated(1)
-            return team.product(self.matrix, multigrid(team, diagonal * vector)) / diagonal
+            return team.product(self.matrix, preconditioner(team, diagonal * vector)) / diagonal
+
+        def is_enough(mix: Array, left: float) -> bool:
+            return left <= reduction or len(mix) == PATIENCE and left > SLOW and self._strengthen()
 
         with Team() as team:
-            return multigrid(team, diagonal * gmres(apply, residual, reduction, solver.RESTART))
+            x = preconditioner(team, diagonal * gmres(apply, residual, is_enough, solver.RESTART))
+        if self._preconditioner is preconditioner or not np.isfinite(x).all():
+            return x
+        left = residual - self._times(x) / diagonal
+        return x + self._correction(left, reduction * length(residual) / length(left))
+
+    def _strengthen(self) -> bool:
+        """Whether there was a stronger preconditioner to change to."""
+        try:
+            self._preconditioner = next(self._stronger)
+        except (StopIteration, Unsolvable, InputError):  # none left, singular, or too large
+            return False
+        self.name = f"GMRES with {self._preconditioner.name}"
+        return True

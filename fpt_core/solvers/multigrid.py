@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.linalg import splu
 
 from ..arrays import Array, Parts, Sparse
 from ..dispatch import twin
+from .direct import factorised
 from .products import Team
 
 WEAK = 0.1  # a GMLS weight below this share of its row's largest is left out of the strong part
@@ -61,14 +61,14 @@ class Multigrid:
         matrix = sp.csr_matrix(tuple(parts), matrix.shape)
         self.levels: list[Level] = []
         with Team() as team:
-            while True:
+            while matrix.shape[0] > COARSEST:
                 level = _coarsened(matrix, self._coarse_nodes)
                 size, fewer = level.prolongation.shape
-                if size <= COARSEST or not 0 < fewer < LEAST_SHRINKING * size:
+                if not 0 < fewer < LEAST_SHRINKING * size:
                     break
                 self.levels.append(level)
                 matrix = team.triple_product(level.restriction, matrix, level.prolongation)
-        self.coarsest = splu(matrix.tocsc())
+        self.coarsest = factorised(matrix)
 
     def __call__(self, team: Team, right: Array) -> Array:
         """Roughly A⁻¹ right."""
@@ -76,7 +76,7 @@ class Multigrid:
 
     def _cycle(self, team: Team, depth: int, right: Array) -> Array:
         if depth == len(self.levels):
-            return self.coarsest.solve(right)
+            return self.coarsest(right)
         matrix, diagonal, prolongation, restriction = self.levels[depth]
         x = team.sweep(matrix, diagonal, np.zeros(len(right)), right, 1)
         residual = team.product(restriction, right - team.product(matrix, x))

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,7 @@ from ..stages import thread_count
 
 # Rows that are swept in sequence. Fixed, so that results do not depend on the number of threads.
 BLOCK = 4096
-WORTH_A_THREAD = 200_000  # entries; handing fewer to a thread costs more than it saves
+WORTH_A_THREAD = 300_000  # entries; handing fewer to a thread costs more than it saves
 
 
 class Team(ThreadPoolExecutor):
@@ -43,17 +45,38 @@ class Team(ThreadPoolExecutor):
         )
 
     def triple_product(self, left: Sparse, middle: Sparse, right: Sparse) -> Sparse:
-        step = -(-left.shape[0] // min(self.count, 1 + middle.nnz // WORTH_A_THREAD))
-        parts = (left[start : start + step] for start in range(0, left.shape[0], step))
-        return sp.vstack(list(self.map(lambda rows: rows @ middle @ right, parts)), "csr")
+        size, width = left.shape[0], right.shape[1]
+        step = -(-size // min(self.count, 1 + 10 * middle.nnz // WORTH_A_THREAD))
+        factors = [(matrix.data, matrix.indices, matrix.indptr) for matrix in (left, middle, right)]
+
+        def rows(kernels: ModuleType, first: int) -> list[Sparse]:
+            blocks, last = [], min(first + step, size)
+            while first < last:
+                parts = kernels.triple_product(*factors, width, first, last, 2 * middle.nnz)
+                blocks.append(Sparse(parts, (len(parts[2]) - 1, width)))
+                first += blocks[-1].shape[0]
+            return blocks
+
+        def compiled(kernels: ModuleType) -> Sparse:
+            others = self.map(partial(rows, kernels), range(step, size, step))
+            return sp.vstack(sum(others, rows(kernels, 0)), "csr")
+
+        return fastest(__name__, compiled, lambda: left @ middle @ right)
 
     def sweep(self, matrix: Sparse, diagonal: Array, x: Array, right: Array, step: int) -> Array:
-        """A better x for A x = right, taking the rows forward (`step` 1) or backward (−1)."""
-        return fastest(
-            __name__,
-            lambda kernels: self._by_rows(kernels.sweep, matrix, diagonal, x, right, step),
-            lambda: _plain_sweep(matrix, x, right, step),
-        )
+        """A better x for A x = right, taking the rows forward (`step` 1) or backward (−1).
+
+        It may overwrite the given x.
+        """
+
+        def compiled(kernels: ModuleType) -> Array:
+            if len(matrix.data) >= WORTH_A_THREAD:
+                return self._by_rows(kernels.sweep, matrix, diagonal, x, right, step)
+            parts = matrix.data, matrix.indices, matrix.indptr
+            kernels.sweep_in_place(*parts, diagonal, x, right, step)
+            return x
+
+        return fastest(__name__, compiled, lambda: _plain_sweep(matrix, x, right, step))
 
 
 def _plain_sweep(matrix: Sparse, x: Array, right: Array, step: int) -> Array:

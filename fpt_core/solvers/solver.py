@@ -9,6 +9,7 @@ from ..arrays import TINY, Array, dot
 from ..errors import SolverError
 from ..ranks import ONE_RANK, Ranks
 from ..stages import advance, stage
+from .products import Team
 
 RESTART = 40  # GMRES iterations in one correction, each of which keeps a vector
 CYCLES = 14  # corrections, after which a solve is given up
@@ -46,6 +47,10 @@ class Solver(ABC):
     @abstractmethod
     def _correction(self, residual: Array, reduction: float) -> Array:
         """Solve (A / diagonal) x = residual, leaving about the share `reduction` of it."""
+
+    def roughly(self, team: Team, right: Array) -> Array:
+        """A⁻¹ right to about one digit, and linear in it. Only a solver on one rank has this."""
+        raise NotImplementedError
 
     def solve(self, right: Array, tolerance: float) -> Solved:
         """Correct x until its relative residual is below `tolerance`, or is only rounding."""

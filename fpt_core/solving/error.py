@@ -12,6 +12,7 @@ from ..geometry.facets import Facets
 from ..geometry.geometry import Geometry
 from ..meshes.subdivision import Subdivision
 from ..stages import stage
+from .halving import finer_time
 from .solution import Problem, Solution
 from .trust import dependable, leans_on_grading
 
@@ -117,7 +118,7 @@ def _on_halved_edges(problem: Problem, low: Solution) -> tuple[Array, float, Arr
     ends = halved.generations[-1]
     a, b = ends.T
     finer = _finer(problem, halved)
-    fine = dependable(finer, np.r_[low.too_rare, low.too_rare[a] | low.too_rare[b]]).mean
+    fine = finer_time(finer, low, ends)
     change = fine[:size] - u
     missed = fine[size:] - (fine[a] + fine[b]) / 2
     at_marks = np.zeros(len(ends), bool)

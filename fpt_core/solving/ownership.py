@@ -7,6 +7,7 @@ from ..equations.system import System
 from ..meshes.mesh import Mesh
 from ..ranks import ONE_RANK, Ranks
 from ..solvers.local import local_solver
+from ..solvers.preconditioners import Aids
 from ..solvers.solver import Solver
 
 
@@ -45,9 +46,9 @@ class Ownership:
     def require_within_halo(self, system: System, degrees: Array) -> None:
         """Leave the job to one rank if an own row refers to a node that cannot be trusted."""
 
-    def solver(self, system: System) -> Solver:
+    def solver(self, system: System, aids: Aids) -> Solver:
         """For the rows of the own nodes."""
-        return local_solver(system.matrix, system.areas)
+        return local_solver(system.matrix, system.areas, aids)
 
     def with_midpoints(self, finer: Mesh, ends: Array) -> "Ownership":
         """That of a mesh with new nodes halfway between these `ends` (k, 2)."""

@@ -40,7 +40,7 @@ def count_patches(geometry: Geometry, ownership: Ownership, inside: Array) -> in
     """
     centres = np.flatnonzero(inside)
     if (mesh := geometry.atlas.mesh) is None:  # a plain cloud, which is not worth triangulating
-        around = geometry.atlas.groups[0].neighbours[centres]
+        around = geometry.atlas.around(centres)
         i, j = np.repeat(centres, around.shape[1]), around.ravel()
     else:
         rows, j = mesh.cover[centres].nonzero()

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import TINY, Array, marked
+from ..dispatch import expect
 from ..equations.assembly import assemble
 from ..equations.coefficients import Coefficients
 from ..equations.domain import Domain
@@ -16,15 +17,18 @@ from ..errors import InputError
 from ..geometry.facets import Facets, undivided
 from ..geometry.geometry import Geometry
 from ..meshes.subdivision import Subdivision
-from ..solvers.local import DirectSolver
+from ..solvers.direct import DirectSolver
+from ..solvers.multigrid import Multigrid
+from ..solvers.preconditioners import Aids
 from ..solvers.solver import Solved, Solver, Unsolvable
 from ..stages import stage
 from .ownership import Ownership
 from .reach import absorbing_part
+from .shelves import shelf_for
 
 UNDERSHOOT = 1e-6  # a negative time within this share of the longest is rounding, not a failure
 # Relative residuals that are far below the discretisation error at every size.
-RESIDUAL_TO_DEGREE_4, RESIDUAL_ABOVE_DEGREE_4 = 1e-8, 1e-10
+RESIDUAL_AT_LOW_ORDER, RESIDUAL_TO_DEGREE_4, RESIDUAL_ABOVE_DEGREE_4 = 1e-6, 1e-8, 1e-10
 # Values at the exits put huge entries into a few rows, which would hide the others' residual.
 TIGHTER_WITH_EXITS = 1e-4
 SHARED_SOLVE_FAILED = "the shared solve failed"
@@ -77,11 +81,12 @@ class Problem:
     def discretised(
         self, high_order: bool = True, monotone: bool = False, too_rare: Array | None = None
     ) -> "Solution":
+        expect(self.given.size, self.added)
         foreign = self.ownership.foreign
         system = assemble(self.geometry, self.domain, self.terms, high_order, monotone, foreign)
         if foreign is not None:
             self.geometry.atlas.shed_weights()  # memory is what ranks are usually short of
-        return Solution(system, self.domain, self.ownership, too_rare)
+        return Solution(system, self, too_rare)
 
 
 class Solution:
@@ -90,10 +95,9 @@ class Solution:
     `too_rare` marks nodes to leave out, because their times are too long to compute.
     """
 
-    def __init__(
-        self, system: System, domain: Domain, ownership: Ownership, too_rare: Array | None = None
-    ):
-        self.domain, self.ownership = domain, ownership
+    def __init__(self, system: System, problem: Problem, too_rare: Array | None = None):
+        domain, ownership = problem.domain, problem.ownership
+        self._problem, self.domain, self.ownership = problem, domain, ownership
         self.too_rare = np.zeros(domain.size, bool) if too_rare is None else too_rare
         with stage("solver set-up"):
             _require_contact(system, domain, ownership)
@@ -105,12 +109,15 @@ class Solution:
         solved = ownership.from_owners(marked(system.unknowns, domain.size), False)
         self.unreachable = ~domain.absorbed & ~self.too_rare & ~solved
         self.highest_degree = ownership.largest(self.degrees)
-        high = self.highest_degree > 4
-        self.tolerance = RESIDUAL_ABOVE_DEGREE_4 if high else RESIDUAL_TO_DEGREE_4
+        self.tolerance = _residual_for(self.highest_degree)
 
     @cached_property
     def solver(self) -> Solver:
-        return self.ownership.solver(self.system)
+        problem, all_low = self._problem, self.highest_degree == 1
+        shelf = shelf_for(problem.geometry, self.domain, self.system.unknowns, all_low)
+        isotropic = problem.terms.anisotropy is None
+        low_order = None if all_low or isotropic else partial(_low_order, problem, self.system)
+        return self.ownership.solver(self.system, Aids(shelf, low_order))
 
     def solve(self, source: Array | float, at_exits: Array | None = None) -> Array:
         """u at every node, for L u = −source; 0 on those that are not unknowns."""
@@ -162,6 +169,19 @@ class Solution:
             except Unsolvable:
                 failed[part.unknowns] = True
         return failed
+
+
+def _residual_for(degree: float) -> float:
+    if degree > 4:
+        return RESIDUAL_ABOVE_DEGREE_4
+    return RESIDUAL_TO_DEGREE_4 if degree > 1 else RESIDUAL_AT_LOW_ORDER
+
+
+def _low_order(problem: Problem, like: System) -> Multigrid:
+    """That of the low-order rows, on the same unknowns."""
+    low = assemble(problem.geometry, problem.domain, problem.terms, high_order=False)
+    low = low.part(marked(like.unknowns, problem.domain.size)[low.unknowns])
+    return Multigrid(low.matrix, low.areas)
 
 
 def _require_contact(system: System, domain: Domain, ownership: Ownership) -> None:

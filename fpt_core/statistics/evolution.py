@@ -12,8 +12,9 @@ from scipy.linalg import expm
 from ..arrays import Array, Sparse, as_numbers
 from ..equations.system import System
 from ..errors import InputError, SolverError
+from ..solvers.direct import DirectSolver
 from ..solvers.krylov import Operator, arnoldi
-from ..solvers.local import DirectSolver, local_solver
+from ..solvers.local import local_solver
 from ..stages import advance
 
 WINDOW = 200  # the ratio of the last time to the first that one Krylov space serves

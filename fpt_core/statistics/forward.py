@@ -40,7 +40,7 @@ class Forward:
     def __init__(self, problem: Problem):
         self.problem, self.size = problem, problem.geometry.size
         self._backward = self._rows(high_order=False)
-        Solution(self._backward, problem.domain, problem.ownership)  # refuses a target that misses
+        Solution(self._backward, problem)  # refuses a target that misses
         self.chain = _transposed(self._backward)
         self.areas = np.zeros(self.size)
         self.areas[self.chain.unknowns] = self.chain.areas

@@ -9,14 +9,16 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.special import stdtrit
 
 from ..arrays import TINY, Array, dot, length, marked, unit
+from ..dispatch import expect
 from ..errors import InputError, SolverError
-from ..meshes.cotangents import THINNEST
 from ..meshes.edges import following
+from ..meshes.mesh import THINNEST
 from ..solving.solution import Problem
 from ..stages import each_batch
 from .starts import CUT_OFF, IN_TARGET
 from .walking import Ground, walk
 
+NODES_A_PATH = 2000  # without the kernels, a path loses about as much time as so many nodes
 BUDGET = 100_000_000  # moves of one particle
 TRAIL = 10_000  # points kept of one path
 FINE = 0.1  # a step over the length on which the surface or the dynamics change
@@ -78,6 +80,7 @@ def simulate(
     axes, corners = _layout(problem)
     triangle, place, barycentric = _locate(problem, start, axes, corners)
     ground = _ground(problem, axes, corners, mesh.triangles[triangle], barycentric, time_step)
+    expect(NODES_A_PATH * int(count))
 
     def run(part: slice) -> list[tuple[float, bool, Array]]:
         random, results = np.random.default_rng([seed, part.start]), []

@@ -1,10 +1,11 @@
-"""Compiled twins for `cotangents`."""
+"""Compiled twins for `cotangents`, and for `mesh.measured`."""
 
 import numpy as np
 
 from ...arrays import TINY, Array
 from ...jit import kernel
-from ..cotangents import FLIP_ROUNDS, NEGATIVE, SCRAMBLE, THINNEST
+from ..cotangents import FLIP_ROUNDS, NEGATIVE, SCRAMBLE
+from ..mesh import THINNEST
 
 u32, u64 = np.uint32, np.uint64  # unsigned indices spare numba its check for negative ones
 

@@ -7,9 +7,10 @@ from paraview import simple
 
 simple.LoadPlugin(sys.argv[1])
 
-from fpt_core.dispatch import numba_failure  # noqa: E402  (there once the plugin has loaded)
+from fpt_core.dispatch import insist_on_kernels, numba_failure  # noqa: E402  (there once loaded)
 from fpt_paraview import raise_if_failed  # noqa: E402
 
+insist_on_kernels()
 sphere = simple.SampleSurface(Shape="Sphere", NumberOfPoints=3000)
 times = simple.FirstPassageTime(Input=sphere, PlaneOrigin=[0, 0, 0], PlaneNormal=[0, 0, 1])
 raise_if_failed(times)

@@ -1,0 +1,105 @@
+"""Rough inverses for GMRES, from the cheapest to the strongest. It takes the next if one is slow."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..arrays import Array, Sparse, marked
+from .direct import factorised
+from .multigrid import Multigrid
+from .products import Team
+
+HARD = 0.3  # a row's negative weights over its diagonal; on even points they come to 0.1
+MOST_PATCHED = 1 / 3  # of the rows; factorising more is hardly quicker than factorising all
+JACOBI = 2.0  # the weight of that step; 1 is best for mild tensors, and 3 for the strongest
+
+
+class Preconditioner(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    def __call__(self, team: Team, right: Array) -> Array:
+        """Roughly A⁻¹ right."""
+
+
+@dataclass
+class Shelf:
+    """Holds a multigrid for the next matrix with the same unknowns and targets."""
+
+    multigrid: Multigrid | None = None
+
+
+class Aids(NamedTuple):
+    """What a solver may use besides its own matrix."""
+
+    shelf: Shelf | None = None
+    low_order: Callable[[], Multigrid] | None = None  # that of the same problem's low-order rows
+
+
+def ladder(matrix: Sparse, areas: Array, aids: Aids) -> Iterator[Preconditioner]:
+    shelf = aids.shelf or Shelf()
+    if shelf.multigrid is not None:
+        yield shelf.multigrid
+        shelf.multigrid = None
+    shelf.multigrid = own = Multigrid(matrix, areas)
+    yield own
+    patch = _Patch.of(matrix, areas)
+    if patch:
+        yield _Patched(own, patch)
+    if aids.low_order:
+        plain = _WithJacobi(aids.low_order(), matrix.diagonal())
+        yield _Patched(plain, patch) if patch else plain
+
+
+class _Patch(NamedTuple):
+    """The rows that multigrid's M-matrix misrepresents, as at the poles of a globe's grid."""
+
+    nodes: Array
+    rows: Sparse
+    solve: Callable[[Array], Array]
+
+    @classmethod
+    def of(cls, matrix: Sparse, areas: Array) -> "_Patch | None":
+        starts, diagonal = matrix.indptr[:-1], matrix.diagonal()
+        negative = np.add.reduceat(np.minimum(matrix.data, 0), starts) - np.minimum(diagonal, 0)
+        hard = np.flatnonzero((negative < HARD * diagonal) & (areas == 0))
+        nodes = np.flatnonzero(marked(matrix[hard].indices, len(starts)))  # with their stencils
+        if not 0 < len(nodes) <= MOST_PATCHED * len(starts):
+            return None
+        return cls(nodes, matrix[nodes], factorised(matrix[nodes][:, nodes]))
+
+
+class _Patched(NamedTuple):
+    """Another rough inverse, and then an exact solve on a patch."""
+
+    first: Preconditioner
+    patch: _Patch
+
+    @property
+    def name(self) -> str:
+        return f"{self.first.name}, and {len(self.patch.nodes):,} uneven rows factorised"
+
+    def __call__(self, team: Team, right: Array) -> Array:
+        x, (nodes, rows, solve) = self.first(team, right), self.patch
+        x[nodes] += solve(right[nodes] - team.product(rows, x))
+        return x
+
+
+class _WithJacobi(NamedTuple):
+    """For a strong tensor, whose GMLS rows need their negative weights to keep its direction.
+
+    Low-order rows keep it without them. They are far stiffer than GMLS rows from one node to the
+    next, which the Jacobi step makes up for.
+    """
+
+    low_order: Multigrid
+    diagonal: Array
+
+    @property
+    def name(self) -> str:
+        return f"{self.low_order.name} on the low-order rows"
+
+    def __call__(self, team: Team, right: Array) -> Array:
+        return self.low_order(team, right) + JACOBI * right / self.diagonal

@@ -1,0 +1,41 @@
+"""Solving on a finer mesh by correcting a coarser one's answer, with that one's solver."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Array, Sparse, length
+from .krylov import gmres
+from .products import Team
+
+LEFT = 0.02  # the error of the correction, over the correction
+MOST_CYCLES = 16  # beyond them, a multigrid of the finer mesh's own is quicker
+
+
+def corrected(
+    matrix: Sparse, right: Array, guess: Array, from_coarse: Callable[[Team, Array], Array]
+) -> Array | None:
+    """Nearly A⁻¹ right, or None if the coarser mesh is a poor guide.
+
+    `from_coarse(team, residual)` is the correction that it gives.
+    """
+    diagonal, converged = matrix.diagonal(), False
+
+    def cycle(residual: Array) -> Array:
+        x = team.sweep(matrix, diagonal, np.zeros(len(residual)), residual, 1)
+        x += from_coarse(team, residual - team.product(matrix, x))
+        return team.sweep(matrix, diagonal, x, residual, -1)
+
+    def is_enough(mix: Array, left: float) -> bool:
+        nonlocal converged
+        converged = left * length_of_first <= LEFT * length(mix)
+        return converged
+
+    # Preconditioning from the left measures the error itself. The residual would hide its smooth
+    # part behind the ripples that interpolation leaves.
+    with Team() as team:
+        first = cycle(right - team.product(matrix, guess))
+        if not 0 < (length_of_first := length(first)) < np.inf:
+            return None
+        change = gmres(lambda x: cycle(team.product(matrix, x)), first, is_enough, MOST_CYCLES)
+    return guess + change if converged else None
