@@ -12,7 +12,7 @@ from ..ranks import Ranks
 from .atlas import Atlas, stencil_size
 
 RING = 6  # a node's usual number of neighbours
-SAMPLE = 150  # places, which give the resolved share to within about 0.04
+SAMPLE = 100  # places, which give the resolved share to within about 0.05
 COMPANIONS = 3  # nodes around a place that must be resolved too, as `Atlas` asks of every node
 # The resolved share below which high-order rows gain nothing: the others then set the error.
 WORTH_CHARTS = 0.5

@@ -6,17 +6,19 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import TINY, Array, dot, length, unit
+from ..arrays import TINY, Array, dot, length, marked, unit
 from .probes import Probes
 from .skin import Skin, face_normals
 
 SAMPLE = 2000  # triangles looked at for a lattice
+CANDIDATES = 150  # normals tried as the commonest; a terrace's is that of a tenth or more
 SAME = 0.01  # of their length: closer edges are copies, as far as single precision tells
 MOST_EDGES = 200  # different edges; Contour makes under 60 of one label, and a scan thousands
 BOTH_WAYS = 0.1  # the share of points: steps and noise bend both ways, and a box only one way
 FEWEST_TERRACES = 5  # equal gaps between them; chance gives a shape two or three
 WIDEST_TERRACE = 15  # edges; slices are seldom thicker, and a longer wave is part of the shape
 SWING = 0.15  # in the squared cosine of the slope, from a terrace to the wall above it
+SKEW = np.array([0.83, 0.51, 0.23])  # a direction that no lattice has
 SLIGHT = 0.015  # of the area: steps that add less are not worth a word
 
 
@@ -41,15 +43,18 @@ def steps_of(probes: Probes) -> Steps | None:
 
 def _sample(skin: Skin, count: int) -> Array:
     chosen = np.random.default_rng(0).integers(len(skin.triangles), size=count)
-    return skin.triangles[chosen] if count < len(skin.triangles) else skin.triangles
+    return skin.triangles.take(chosen, axis=0) if count < len(skin.triangles) else skin.triangles
+
+
+def _centres(points: Array, triangles: Array) -> Array:
+    a, b, c = (points.take(corner, axis=0) for corner in triangles.T)
+    return (a + b + c) / 3
 
 
 def _copies(vectors: Array, within: float) -> tuple[Array, Array]:
     """One of each group of equal vectors, whatever their sign; and the groups' sizes."""
-    _, first, counts = np.unique(
-        np.rint(vectors * np.sign(vectors @ [0.83, 0.51, 0.23])[:, None] / within + 0.123),
-        axis=0, return_index=True, return_counts=True,
-    )  # fmt: skip
+    cells = np.rint(vectors * np.sign(vectors @ SKEW)[:, None] / within + 0.123)
+    _, first, counts = np.unique(dot(cells, np.sqrt(SKEW)), return_index=True, return_counts=True)
     return vectors[first], counts
 
 
@@ -80,16 +85,19 @@ def _lattice(probes: Probes) -> tuple[Array, Array] | None:
 
 def bends_both_ways(skin: Skin, depth: float) -> bool:
     """Whether many points stand out from their neighbours by this much, and many lie sunk."""
-    centres = skin.points[skin.triangles].mean(axis=1)
-    sums = skin.topology.gathered(np.c_[centres, np.ones(len(centres))])
-    rise = dot(sums[:, :3] / sums[:, 3:] - skin.points, skin.rough_normals)
+    chosen = np.random.default_rng(0).integers(skin.size, size=SAMPLE)
+    a, b, c = marked(chosen, skin.size)[skin.triangles.T]
+    around = Skin(skin.points, skin.triangles[a | b | c])
+    centres = _centres(skin.points, around.triangles)
+    sums = around.topology.gathered(np.c_[centres, np.ones(len(centres)), around.faces])[chosen]
+    rise = dot(sums[:, :3] / sums[:, 3:4] - skin.points[chosen], unit(sums[:, 4:]))
     return bool(min(np.mean(rise > depth), np.mean(rise < -depth)) > BOTH_WAYS)
 
 
 def _terraces(skin: Skin) -> tuple[Array, Array] | None:
     """Smoothing hides the lattice, but level ground still gathers at evenly spaced heights."""
     triangles = _sample(skin, 10 * SAMPLE)
-    faces, centres = face_normals(skin.points, triangles), skin.points[triangles].mean(axis=1)
+    faces, centres = face_normals(skin.points, triangles), _centres(skin.points, triangles)
     areas, normals = length(faces), unit(faces)
     edge = float(np.sqrt(np.median(areas)))
     for axis in (_commonest(normals[:: 1 + len(normals) // SAMPLE]), *np.eye(3)):
@@ -102,18 +110,21 @@ def _terraces(skin: Skin) -> tuple[Array, Array] | None:
 
 def _commonest(normals: Array) -> Array:
     both = np.r_[normals, -normals]
-    distances, nearest = cKDTree(both).query(normals, 1 + len(normals) // 50 + 1)
+    tried = normals[:: 1 + len(normals) // CANDIDATES]
+    distances, nearest = cKDTree(both, balanced_tree=False).query(tried, len(normals) // 50 + 2)
     return unit(both[nearest[distances[:, -1].argmin()]].sum(axis=0))
 
 
 def _period(heights: Array, areas: Array, levelness: Array, edge: float) -> float | None:
     """The distance at which level and steep ground alternate with height, if they do."""
-    bins = int(min(2 * np.ptp(heights) / (edge + TINY), 1024))
+    low, span = heights.min(), np.ptp(heights)
+    bins = int(min(2 * span / (edge + TINY), 1024))
     if bins < 4 * FEWEST_TERRACES:
         return None
-    level, total = (np.histogram(heights, bins, weights=w)[0] for w in (areas * levelness, areas))
+    slot = np.minimum(((heights - low) * (bins / span)).astype(int), bins - 1)
+    level, total = (np.bincount(slot, weights, bins) for weights in (areas * levelness, areas))
     level, total = (np.convolve(sums, [1, 2, 1], "same") for sums in (level, total))
-    gaps = np.diff(list(_peaks(level / (total + TINY)))) * np.ptp(heights) / bins
+    gaps = np.diff(list(_peaks((level / (total + TINY)).tolist()))) * span / bins
     if not len(gaps) or np.median(gaps) > WIDEST_TERRACE * edge:
         return None
     equal = np.abs(gaps - np.median(gaps)) < 0.1 * np.median(gaps) + edge / 2
@@ -121,7 +132,7 @@ def _period(heights: Array, areas: Array, levelness: Array, edge: float) -> floa
     return float(gaps[equal].mean()) if regular else None
 
 
-def _peaks(profile: Array) -> Iterator[int]:
+def _peaks(profile: list[float]) -> Iterator[int]:
     """The places of the maxima from which the profile falls by SWING before it rises again."""
     rising, extreme = True, 0
     for place, value in enumerate(profile):

@@ -15,7 +15,7 @@ from ..errors import InputError
 # 0.1 makes times 0.5% wrong, and one of 0.4 makes them 4% wrong.
 COARSE = 0.1
 PRINTED = 0.1  # of that step: how far writing such a number as text may have moved it
-SAMPLE, NEIGHBOURS = 2000, 12
+SAMPLE, PROBES, NEIGHBOURS = 2000, 200, 12
 
 Options = ParamSpec("Options")
 Built = TypeVar("Built")
@@ -33,11 +33,11 @@ def is_coarsely_rounded(points: Array) -> bool:
     rounded = (np.abs(sample - singles) <= PRINTED * steps).all(axis=0)
     rounded &= rounded.all() | (np.ptp(sample, axis=0) > 0)  # a plane's height may be any number
     step = np.median(steps, axis=0)[rounded].max(initial=0)
-    distinct = np.unique(sample, axis=0)
+    distinct = sample[np.unique(sample.view("V24"), return_index=True)[1]]
     if not step or len(distinct) == 1:
         return False
     k = min(NEIGHBOURS, len(distinct))
-    radius = np.median(cKDTree(distinct).query(distinct, [k])[0])
+    radius = np.median(cKDTree(distinct).query(distinct[:: 1 + len(distinct) // PROBES], [k])[0])
     return bool(step > COARSE * radius * np.sqrt(np.pi / k * count / len(points)))
 
 

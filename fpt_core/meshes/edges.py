@@ -12,6 +12,13 @@ def following(corners: Array, step: int = 1) -> Array:
     return corners.take((np.arange(3) + step) % 3, axis=1)
 
 
+def ends_of(triangles: Array, sides: Array) -> tuple[Array, Array]:
+    """The nodes at which some sides start and end."""
+    first, corners = sides // 3 * 3, triangles.ravel()
+    ahead, behind = np.array([[1, 2, 0], [2, 0, 1]]).take(sides - first, axis=1)
+    return corners[first + ahead], corners[first + behind]
+
+
 def runs(keys: Array) -> tuple[Array, Array]:
     """The order that sorts keys, none negative, and where each run of equal ones starts or ends."""
     order = np.argsort(keys)

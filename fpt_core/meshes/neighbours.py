@@ -22,6 +22,7 @@ class Neighbourhoods(NamedTuple):
     radius: Array  # the distance to the farthest
 
 
+@twin
 def spatial_order(points: Array) -> Array:
     """The order of a k-d tree's leaves: neighbours in space become neighbours in memory."""
     return cKDTree(points, compact_nodes=False).indices
@@ -32,11 +33,25 @@ class Search:
 
     def __init__(self, points: Array):
         self.points = points
-        self._boxes: Array | None = None  # what the kernels have in place of the tree
+        self._kept_boxes: Array | None = None
 
     @cached_property
     def tree(self) -> cKDTree:
         return cKDTree(self.points, balanced_tree=False, compact_nodes=False)
+
+    def _boxes(self, kernels: ModuleType) -> Array:
+        """What the kernels have in place of the tree."""
+        if self._kept_boxes is None:
+            self._kept_boxes = kernels.bounding_boxes(self.points)
+        return self._kept_boxes
+
+    def crowded(self, distance: float) -> Array:
+        """Marks the nodes that have another within a distance, which is quick if that is tiny."""
+        return fastest(
+            __name__,
+            lambda kernels: kernels.crowded(self.points, self._boxes(kernels), float(distance)),
+            lambda: self.around(2).gap <= distance,
+        )
 
     def around(self, k: int, centres: Array | None = None) -> Neighbourhoods:
         """The k nearest nodes to each centre (every node by default), itself included."""
@@ -44,9 +59,7 @@ class Search:
         chosen = np.arange(len(points)) if centres is None else centres.astype(np.int64)
 
         def compiled(kernels: ModuleType) -> list[Array]:
-            if self._boxes is None:
-                self._boxes = kernels.bounding_boxes(points)
-            find = partial(kernels.nearest, points, self._boxes)
+            find = partial(kernels.nearest, points, self._boxes(kernels))
             return in_batches(lambda part: find(chosen[part], k), len(chosen))
 
         def plain() -> list[Array]:

@@ -114,7 +114,7 @@ def weld_corners(nodes: Nodes, k: int, spare: Array) -> tuple[Nodes, Search]:
     """As `weld`, but with the k nearest of only a few nodes. A `spare` input point gives way."""
     while True:
         search, extent = Search(nodes.points), length(np.array([*map(np.ptp, nodes.points.T)]))
-        suspects = np.flatnonzero(search.around(2).gap <= DUPLICATE * extent)
+        suspects = np.flatnonzero(search.crowded(DUPLICATE * extent))
         fewer = _without_duplicates(nodes, suspects, search.around(k, suspects), DUPLICATE, spare)
         if fewer is nodes:
             return nodes, search

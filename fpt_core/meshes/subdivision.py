@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from ..arrays import Array, dot, length, unit
-from .edges import following
+from .edges import ends_of, following
 from .mesh import Mesh
 
 CREASE = 0.8  # the cosine between normals, below which an edge stays straight
 LARGEST_BULGE = 1 / 8  # of the height of the edge's triangles, so that slivers do not fold over
+QUARTERS = [3, 4, 5, 0, 5, 4, 1, 3, 5, 2, 4, 3]  # from corners 0 to 2 and the cuts that face them
 
 Choice = Callable[[Array, Array], Array]  # of edges, from the nodes at their two ends
 
@@ -33,7 +35,7 @@ class Subdivision:
         mesh, size, first = self.mesh, len(self.normals), self.settled if again else 0
         live = mesh.part(np.arange(first, len(mesh.weights))) if first else mesh
         order, starts = live.edges
-        a, b = (following(live.triangles, step).ravel()[order[starts[:-1]]] for step in (1, 2))
+        a, b = ends_of(live.triangles, order[starts[:-1]])
         chosen = choose(a, b)
         if not chosen.any():
             return self
@@ -41,10 +43,12 @@ class Subdivision:
         numbers = np.where(chosen, size + np.cumsum(chosen) - 1, -1)
         middles.ravel()[order] = np.repeat(numbers, np.diff(starts))
         a, b = a[chosen], b[chosen]
-        bulge, normals = _arcs(self.normals[a], self.normals[b], mesh.points[b] - mesh.points[a])
-        if bulge.any():
-            bulge = unit(bulge) * np.minimum(length(bulge), _room(live)[chosen])[:, None]
-        points = np.r_[mesh.points, (mesh.points[a] + mesh.points[b]) / 2 + bulge]
+        start, end = mesh.points.take(a, axis=0), mesh.points.take(b, axis=0)
+        added, normals = (start + end) / 2, np.zeros(start.shape)
+        if self.normals.any():
+            bulge, normals = _arcs(self.normals[a], self.normals[b], end - start)
+            added += unit(bulge) * np.minimum(length(bulge), _room(live)[chosen])[:, None]
+        points = np.r_[mesh.points, added]
         unenclosed = mesh.unenclosed
         if unenclosed is not None:
             thin = np.add.reduceat(live.weights[order // 3], starts[:-1])[chosen] < 1.5
@@ -52,12 +56,12 @@ class Subdivision:
         triangles, parents = _divided(points, live.triangles, middles)
         finer = Mesh(
             points,
-            np.r_[mesh.triangles[:first], triangles],
+            np.r_[mesh.triangles[:first], triangles] if first else triangles,
             np.r_[mesh.weights[:first], live.weights[parents]],
             unenclosed,
         )
         generations = *self.generations, np.c_[a, b]
-        settled = first + int((middles < 0).all(axis=1).sum())
+        settled = first + int(np.sum(reduce(np.maximum, middles.T) < 0))
         return Subdivision(finer, np.r_[self.normals, normals], generations, settled)
 
     def carried(self, values: Array, slopes: Array | None = None) -> Array:
@@ -78,12 +82,12 @@ class Subdivision:
 
 def _divided(points: Array, corners: Array, cuts: Array) -> tuple[Array, Array]:
     """As `bisected`, but three cuts give four triangles of their parent's own shape."""
-    thrice = (cuts >= 0).all(axis=1)
-    others, parents = bisected(points, corners[~thrice], cuts[~thrice])
-    old, new = corners[thrice], cuts[thrice]
-    tips = [np.c_[old[:, c], new[:, c - 1], new[:, c - 2]] for c in range(3)]
-    sources = np.r_[np.flatnonzero(~thrice)[parents], np.tile(np.flatnonzero(thrice), 4)]
-    return np.vstack([others, new, *tips]), sources
+    is_thrice = reduce(np.minimum, cuts.T) >= 0
+    thrice, fewer = np.flatnonzero(is_thrice), np.flatnonzero(~is_thrice)
+    others, parents = bisected(points, corners[fewer], cuts[fewer])
+    six = np.hstack([corners.take(thrice, axis=0), cuts.take(thrice, axis=0)])
+    quarters = six.take(QUARTERS, axis=1).reshape(-1, 3)
+    return np.vstack([others, quarters]), np.r_[fewer[parents], np.repeat(thrice, 4)]
 
 
 def bisected(points: Array, corners: Array, cuts: Array) -> tuple[Array, Array]:

@@ -11,16 +11,19 @@ from ..memory import require_memory
 from .products import Team
 from .solver import Solver, Unsolvable
 
+FEW_ENTRIES = 20_000  # up to so many, SuperLU is quicker than setting up and running multigrid
+
 
 def factorised(matrix: Sparse) -> Callable[[Array], Array]:
     """The inverse, as a function."""
     size, diagonal = matrix.shape[0], np.maximum(np.abs(matrix.diagonal()), TINY)
     scaled = matrix.tocsc()
     scaled.data = scaled.data / diagonal[scaled.indices]
-    require_memory(
-        14 * matrix.nnz * np.log2(size + 1), f"A direct solve for {size:,} points",
-        "Install pyamg if it is missing, or use fewer points or a lower degree.",
-    )  # fmt: skip
+    if matrix.nnz > FEW_ENTRIES:
+        require_memory(
+            14 * matrix.nnz * np.log2(size + 1), f"A direct solve for {size:,} points",
+            "Install pyamg if it is missing, or use fewer points or a lower degree.",
+        )  # fmt: skip
     try:
         # In symmetric mode, relaxed supernodes can make a mesh's factors ten times slower.
         factors = splu(

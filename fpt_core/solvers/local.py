@@ -5,16 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Array, Sparse, length
-from ..errors import InputError
 from ..stages import stage
 from . import solver
-from .direct import DirectSolver
+from .direct import FEW_ENTRIES, DirectSolver
 from .krylov import gmres
 from .preconditioners import Aids, Preconditioner, ladder
 from .products import Team
 from .solver import Solved, Solver, Unsolvable
 
-FEW_ENTRIES = 20_000  # up to so many, SuperLU is quicker than setting up and running multigrid
 # A preconditioner is slow if so many iterations leave more than this share of the residual.
 PATIENCE, SLOW = 12, 1e-3
 NO_AIDS = Aids()
@@ -81,7 +79,7 @@ class MultigridSolver(Solver):
         """Whether there was a stronger preconditioner to change to."""
         try:
             self._preconditioner = next(self._stronger)
-        except (StopIteration, Unsolvable, InputError):  # none left, singular, or too large
+        except (StopIteration, Unsolvable):
             return False
         self.name = f"GMRES with {self._preconditioner.name}"
         return True

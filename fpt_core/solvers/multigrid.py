@@ -52,11 +52,15 @@ class Level(NamedTuple):
 
 
 class Multigrid:
-    """Raises ImportError without pyamg."""
+    """Raises ImportError without pyamg.
+
+    A `thorough` one takes Ruge and Stüben's second pass, for more coarse nodes. GMLS rows repay it.
+    """
 
     name = "pyamg"
 
-    def __init__(self, matrix: Sparse, areas: Array):
+    def __init__(self, matrix: Sparse, areas: Array, thorough: bool = True):
+        self.thorough = thorough
         *parts, self.weights = strong_part(matrix.data, matrix.indices, matrix.indptr, areas)
         matrix = sp.csr_matrix(tuple(parts), matrix.shape)
         self.levels: list[Level] = []
@@ -87,22 +91,23 @@ class Multigrid:
         import pyamg
 
         try:
-            return _split_without_copies(pyamg.amg_core, strong)
+            return _split_without_copies(pyamg.amg_core, strong, self.thorough)
         except (AttributeError, TypeError):
             from pyamg.classical.split import RS
 
             self.name = "pyamg (set up more slowly, because its private functions have changed)"
-            return RS(strong, second_pass=True)
+            return RS(strong, second_pass=self.thorough)
 
 
-def _split_without_copies(amg_core: ModuleType, strong: Sparse) -> Array:
+def _split_without_copies(amg_core: ModuleType, strong: Sparse, thorough: bool) -> Array:
     """1 on the coarse nodes. These are the private functions behind pyamg's `RS`."""
     size, graph, reverse = strong.shape[0], (strong.indptr, strong.indices), strong.tocsc()
     coarse = np.empty(size, np.int32)
     amg_core.rs_cf_splitting(
         size, *graph, reverse.indptr, reverse.indices, np.zeros_like(coarse), coarse
     )
-    amg_core.rs_cf_splitting_pass2(size, *graph, coarse)
+    if thorough:
+        amg_core.rs_cf_splitting_pass2(size, *graph, coarse)
     return coarse
 
 

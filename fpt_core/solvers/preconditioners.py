@@ -1,4 +1,4 @@
-"""Rough inverses for GMRES, from the cheapest to the strongest. It takes the next if one is slow."""
+"""Rough inverses for GMRES, from the cheapest to the strongest. It moves on if one is slow."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -7,9 +7,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..arrays import Array, Sparse, marked
+from ..errors import InputError
 from .direct import factorised
 from .multigrid import Multigrid
 from .products import Team
+from .solver import Unsolvable
 
 HARD = 0.3  # a row's negative weights over its diagonal; on even points they come to 0.1
 MOST_PATCHED = 1 / 3  # of the rows; factorising more is hardly quicker than factorising all
@@ -42,10 +44,11 @@ def ladder(matrix: Sparse, areas: Array, aids: Aids) -> Iterator[Preconditioner]
     shelf = aids.shelf or Shelf()
     if shelf.multigrid is not None:
         yield shelf.multigrid
-        shelf.multigrid = None
-    shelf.multigrid = own = Multigrid(matrix, areas)
-    yield own
-    patch = _Patch.of(matrix, areas)
+    for thorough in (False, True) if areas.all() else (True,):
+        shelf.multigrid = None  # makes room
+        shelf.multigrid = own = Multigrid(matrix, areas, thorough)
+        yield own
+    patch = Patch.on(matrix, hard) if len(hard := _hard_rows(matrix, areas)) else None
     if patch:
         yield _Patched(own, patch)
     if aids.low_order:
@@ -53,37 +56,49 @@ def ladder(matrix: Sparse, areas: Array, aids: Aids) -> Iterator[Preconditioner]
         yield _Patched(plain, patch) if patch else plain
 
 
-class _Patch(NamedTuple):
-    """The rows that multigrid's M-matrix misrepresents, as at the poles of a globe's grid."""
+def _hard_rows(matrix: Sparse, areas: Array) -> Array:
+    """Those that multigrid's M-matrix misrepresents, as at a globe's poles, and their stencils."""
+    starts, diagonal = matrix.indptr[:-1], matrix.diagonal()
+    negative = np.add.reduceat(np.minimum(matrix.data, 0), starts) - np.minimum(diagonal, 0)
+    hard = np.flatnonzero((negative < HARD * diagonal) & (areas == 0))
+    return np.flatnonzero(marked(matrix[hard].indices, len(starts)))
+
+
+class Patch(NamedTuple):
+    """Some rows that are solved exactly."""
 
     nodes: Array
     rows: Sparse
-    solve: Callable[[Array], Array]
+    inverse: Callable[[Array], Array]
 
     @classmethod
-    def of(cls, matrix: Sparse, areas: Array) -> "_Patch | None":
-        starts, diagonal = matrix.indptr[:-1], matrix.diagonal()
-        negative = np.add.reduceat(np.minimum(matrix.data, 0), starts) - np.minimum(diagonal, 0)
-        hard = np.flatnonzero((negative < HARD * diagonal) & (areas == 0))
-        nodes = np.flatnonzero(marked(matrix[hard].indices, len(starts)))  # with their stencils
-        if not 0 < len(nodes) <= MOST_PATCHED * len(starts):
+    def on(cls, matrix: Sparse, nodes: Array) -> "Patch | None":
+        """None if they are too many, or singular."""
+        if len(nodes) > MOST_PATCHED * matrix.shape[0]:
             return None
-        return cls(nodes, matrix[nodes], factorised(matrix[nodes][:, nodes]))
+        rows = matrix[nodes]
+        try:
+            return cls(nodes, rows, factorised(rows[:, nodes]) if len(nodes) else np.copy)
+        except (Unsolvable, InputError):
+            return None
+
+    def mend(self, team: Team, x: Array, right: Array) -> None:
+        """Change x on the patch, so that A x = right there."""
+        if len(self.nodes):
+            x[self.nodes] += self.inverse(right[self.nodes] - team.product(self.rows, x))
 
 
 class _Patched(NamedTuple):
-    """Another rough inverse, and then an exact solve on a patch."""
-
     first: Preconditioner
-    patch: _Patch
+    patch: Patch
 
     @property
     def name(self) -> str:
         return f"{self.first.name}, and {len(self.patch.nodes):,} uneven rows factorised"
 
     def __call__(self, team: Team, right: Array) -> Array:
-        x, (nodes, rows, solve) = self.first(team, right), self.patch
-        x[nodes] += solve(right[nodes] - team.product(rows, x))
+        x = self.first(team, right)
+        self.patch.mend(team, x, right)
         return x
 
 

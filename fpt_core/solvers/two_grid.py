@@ -6,24 +6,33 @@ import numpy as np
 
 from ..arrays import Array, Sparse, length
 from .krylov import gmres
+from .preconditioners import Patch
 from .products import Team
 
 LEFT = 0.02  # the error of the correction, over the correction
-MOST_CYCLES = 16  # beyond them, a multigrid of the finer mesh's own is quicker
+MOST_CYCLES = 12  # beyond them, a multigrid of the finer mesh's own is quicker
+# A diagonal entry times its node's area: 3.5 among even triangles, and twice the aspect ratio among
+# thin ones. Sweeps hardly move those nodes, and the coarser mesh does not see them.
+THIN = 8
 
 
 def corrected(
-    matrix: Sparse, right: Array, guess: Array, from_coarse: Callable[[Team, Array], Array]
-) -> Array | None:
-    """Nearly A⁻¹ right, or None if the coarser mesh is a poor guide.
+    matrix: Sparse, areas: Array, right: Array, guess: Array,
+    from_coarse: Callable[[Team, Array], Array],
+) -> Array | None:  # fmt: skip
+    """Nearly A⁻¹ right for low-order rows, or None if the coarser mesh is a poor guide.
 
     `from_coarse(team, residual)` is the correction that it gives.
     """
     diagonal, converged = matrix.diagonal(), False
+    if (patch := Patch.on(matrix, np.flatnonzero(-diagonal * areas > THIN))) is None:
+        return None
 
     def cycle(residual: Array) -> Array:
         x = team.sweep(matrix, diagonal, np.zeros(len(residual)), residual, 1)
+        patch.mend(team, x, residual)
         x += from_coarse(team, residual - team.product(matrix, x))
+        patch.mend(team, x, residual)
         return team.sweep(matrix, diagonal, x, residual, -1)
 
     def is_enough(mix: Array, left: float) -> bool:

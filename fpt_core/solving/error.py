@@ -135,12 +135,12 @@ def _on_halved_edges(problem: Problem, low: Solution) -> tuple[Array, float, Arr
             part = level[middle] / np.where(level[end] == 0, np.inf, level[end])
             missed[crossing] = fine[middle] - fine[end] * part
     squares = missed**2 + ((change[a] - change[b]) / 2) ** 2
-    energy = sum_at(ends, np.c_[squares, squares], size)
+    energy = sum_at(a, squares, size) + sum_at(b, squares, size)
     # Beside the corners of marked points the time is steep at any scale, and no result is read.
     missed = np.r_[np.zeros(size), np.abs(missed) * ~at_marks]
     if problem.added:
         return change, finer.ownership.largest(missed), energy
     # Between the given nodes only averages are taken, so a narrow layer there does not count.
     points, total = problem.geometry.points, finer.ownership.total
-    areas = np.r_[np.zeros(size), length(points[a] - points[b]) ** 2]
+    areas = np.r_[np.zeros(size), length(points.take(a, axis=0) - points.take(b, axis=0)) ** 2]
     return change, float(np.sqrt(total(areas * missed**2) / total(areas))), energy

@@ -28,7 +28,7 @@ def _by_correction(fine: Solution, low: Solution, ends: Array) -> Array | None:
         return spread @ low.solver.roughly(team, gather @ (system.areas * residual) / coarse.areas)
 
     guess = spread @ low.mean[coarse.unknowns]
-    solved = corrected(system.matrix, -1 / system.scale, guess, from_coarse)
+    solved = corrected(system.matrix, system.areas, -1 / system.scale, guess, from_coarse)
     return None if solved is None else np.bincount(system.unknowns, solved, fine.domain.size)
 
 

@@ -5,6 +5,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from ..arrays import Array, Sparse, links, marked
+from ..dispatch import twin
 from ..equations.system import System
 from .ownership import Ownership
 
@@ -15,11 +16,9 @@ def absorbing_part(system: System, ownership: Ownership) -> System:
     """Without the nodes that lead to no exit or loss, and those that lead to such a node."""
     matrix, unknowns = system.matrix, system.unknowns
     leaving = marked(system.exits.nodes[system.exits.rates != 0], len(unknowns)) | (system.loss > 0)
-    count, group = _groups(matrix)
-    if ownership.foreign is None and _all_leave_at_once(
-        matrix, group, marked(group[leaving], count)
-    ):
+    if ownership.foreign is None and all_leave(matrix.indices, matrix.indptr, leaving):
         return system
+    count, group = _groups(matrix)
     backward = _links_between(matrix, group, count).T.tocsr()
 
     def leading_to(goal: Array) -> Array:
@@ -46,8 +45,15 @@ def _groups(matrix: Sparse) -> tuple[int, Array]:
     return connected_components(graph, connection="strong")
 
 
-def _all_leave_at_once(matrix: Sparse, group: Array, has_exit: Array) -> bool:
-    """A quick proof that usually holds: each group has an exit, or leads to one that has."""
+@twin
+def all_leave(indices: Array, starts: Array, leaving: Array) -> bool:
+    """A quick proof that every row leads to a `leaving` one. It may fail where that is so.
+
+    It usually holds that each group has an exit, or leads to one that has.
+    """
+    matrix = Sparse((np.ones(len(indices), bool), indices, starts), (len(leaving),) * 2)
+    count, group = _groups(matrix)
+    has_exit = marked(group[leaving], count)
     others = np.flatnonzero(~has_exit[group])
     rows, columns = matrix[others].nonzero()
     beside_exit = marked(group[others[rows[has_exit[group[columns]]]]], len(has_exit))

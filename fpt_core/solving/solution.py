@@ -68,6 +68,8 @@ class Problem:
 
     def divisible(self, a: Array, b: Array) -> Array:
         """Which edges may be halved. A lone marked point has no size but that of its edges."""
+        if not len(self._lone):
+            return np.ones(len(a), bool)
         return ~(np.isin(a, self._lone) | np.isin(b, self._lone))
 
     @cached_property

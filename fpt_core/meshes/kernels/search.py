@@ -1,4 +1,4 @@
-"""Compiled twins for `neighbours`. The points are already in k-d order."""
+"""Compiled twins for `neighbours`. Points in k-d order fall into leaves of equal length."""
 
 import numpy as np
 
@@ -7,14 +7,62 @@ from ...jit import kernel
 from ..neighbours import TIED
 
 LEAF = 16
+u64 = np.uint64  # unsigned indices spare numba its check for negative ones
+
+
+@kernel
+def _leaf_count(size: int) -> int:
+    leaves = 1
+    while leaves * LEAF < size:
+        leaves *= 2
+    return leaves
+
+
+@kernel
+def _part_at(keys: Array, order: Array, first: int, middle: int, last: int) -> None:
+    """Quickselect: no key before the middle is larger than one after. The loops have no branch."""
+    draw = first
+    while last - first > 1:
+        draw = (1103515245 * draw + 12345) % 2**31  # no order of the input is then a slow one
+        a, b, c = keys[first + draw % (last - first)], keys[(first + last) // 2], keys[last - 1]
+        pivot, split, passes = max(min(a, b), min(max(a, b), c)), first, 0
+        while split == first:  # a second pass, if the pivot is the least, takes those equal to it
+            for item in range(u64(first), u64(last)):
+                key, number = keys[item], order[item]
+                keys[item], order[item] = keys[u64(split)], order[u64(split)]
+                keys[u64(split)], order[u64(split)] = key, number
+                split += (key < pivot) | (key == pivot) & (passes > 0)
+            passes += 1
+        if split == middle or (split > middle and passes > 1):
+            return
+        first, last = (split, last) if split < middle else (first, split)
+
+
+@kernel
+def spatial_order(points: Array) -> Array:
+    size, leaves = len(points), _leaf_count(len(points))
+    order, keys, parts = np.arange(size), np.empty(size), 1
+    while parts < leaves:
+        for part in range(parts):
+            first, last = part * size // parts, (part + 1) * size // parts
+            widest, axis = -1.0, 0
+            for c in range(3):
+                low, high = np.inf, -np.inf
+                for item in range(first, last, 1 + (last - first) // LEAF):
+                    value = points[u64(order[u64(item)]), c]
+                    low, high = min(low, value), max(high, value)
+                widest, axis = (high - low, c) if high - low > widest else (widest, axis)
+            for item in range(u64(first), u64(last)):
+                keys[item] = points[u64(order[item]), axis]
+            _part_at(keys, order, first, (2 * part + 1) * size // (2 * parts), last)
+        parts *= 2
+    return order
 
 
 @kernel
 def bounding_boxes(points: Array) -> Array:
     """A binary heap of boxes over runs of consecutive points: (2 × leaves, low and high, 3)."""
-    leaves = 1
-    while leaves * LEAF < len(points):
-        leaves *= 2
+    leaves = _leaf_count(len(points))
     boxes = np.empty((2 * leaves, 2, 3))
     boxes[:, 0], boxes[:, 1] = np.inf, -np.inf
     for box in range(2 * leaves - 1, 1, -1) if leaves > 1 else range(1, 0, -1):
@@ -27,6 +75,38 @@ def bounding_boxes(points: Array) -> Array:
             boxes[box // 2, 0, c] = min(boxes[box // 2, 0, c], boxes[box, 0, c])
             boxes[box // 2, 1, c] = max(boxes[box // 2, 1, c], boxes[box, 1, c])
     return boxes
+
+
+@kernel
+def crowded(points: Array, boxes: Array, distance: float) -> Array:
+    size, leaves = len(points), len(boxes) // 2
+    found, stack = np.zeros(size, np.bool_), np.empty(128, np.int64)
+    for leaf in range(leaves):
+        first, last, own = leaf * size // leaves, (leaf + 1) * size // leaves, leaves + leaf
+        # Its own box comes first, since that usually settles a leaf full of copies.
+        stack[0], stack[1], depth, alone = 1, own, 2, last - first
+        while depth and alone:
+            depth -= 1
+            box, gap = stack[depth], 0.0
+            for c in range(3):
+                gap = max(gap, boxes[box, 0, c] - boxes[own, 1, c])
+                gap = max(gap, boxes[own, 0, c] - boxes[box, 1, c])
+            if gap > distance:
+                continue
+            if box < leaves:
+                for child in range(2 * box, 2 * box + 2):
+                    stack[depth] = child
+                    depth += child != own
+                continue
+            start, stop = (box - leaves) * size // leaves, (box - leaves + 1) * size // leaves
+            for i in range(u64(first), u64(last)):
+                x, y, z, near = points[i, 0], points[i, 1], points[i, 2], -int(box == own)
+                for j in range(u64(start), u64(stop)):
+                    dx, dy, dz = points[j, 0] - x, points[j, 1] - y, points[j, 2] - z
+                    near += dx * dx + dy * dy + dz * dz <= distance * distance
+                if near > 0 and not found[i]:
+                    found[i], alone = True, alone - 1
+    return found
 
 
 @kernel
