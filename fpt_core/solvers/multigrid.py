@@ -82,10 +82,10 @@ class Multigrid:
         if depth == len(self.levels):
             return self.coarsest(right)
         matrix, diagonal, prolongation, restriction = self.levels[depth]
-        x = team.sweep(matrix, diagonal, np.zeros(len(right)), right, 1)
-        residual = team.product(restriction, right - team.product(matrix, x))
-        x += team.product(prolongation, OVERSHOOT * self._cycle(team, depth + 1, residual))
-        return team.sweep(matrix, diagonal, x, right, -1)
+        # Both sweeps on the way up converge as well as one each way, and need no residual.
+        coarse = self._cycle(team, depth + 1, team.product(restriction, right))
+        x = team.product(prolongation, OVERSHOOT * coarse)
+        return team.sweep(matrix, diagonal, team.sweep(matrix, diagonal, x, right, 1), right, -1)
 
     def _coarse_nodes(self, strong: Sparse) -> Array:
         import pyamg
