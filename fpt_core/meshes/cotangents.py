@@ -129,14 +129,20 @@ def cell_areas(corners: Array, cot: Array, areas: Array, size: int) -> Array:
     return sum_at(corners, shares * areas[:, None], size)
 
 
+def delaunay(mesh: Mesh, anisotropy: Array | None, locked: Array | None) -> tuple[Elements, Array]:
+    """The elements once flipped, and which of their sides are opposite."""
+    flipped, opposite = elements(mesh, anisotropy), mesh.opposite.copy()
+    locked = np.zeros(len(mesh.points), bool) if locked is None else locked
+    flip_to_delaunay(*(values.ravel() for values in flipped), opposite, locked)
+    return flipped, opposite
+
+
 def laplacian(
     mesh: Mesh, anisotropy: Array | None = None, locked: Array | None = None
 ) -> tuple[Sparse, Array]:
     """The conductances, ½ (cot α + cot β) on each edge, and the cell areas."""
     size = len(mesh.points)
-    corners, cot, strength, areas = elements(mesh, anisotropy)
-    locked = np.zeros(size, bool) if locked is None else locked
-    flip_to_delaunay(corners.ravel(), cot.ravel(), strength, areas, mesh.opposite.copy(), locked)
+    corners, cot, strength, areas = delaunay(mesh, anisotropy, locked)[0]
     cells = cell_areas(corners, cot, areas, size)
     cot *= strength[:, None] / 2
     return Sparse(on_edges(corners, cot, size), (size, size)), cells

@@ -16,12 +16,6 @@ from .halving import finer_time
 from .solution import Problem, Solution
 from .trust import dependable, leans_on_grading
 
-# Within these three, the error is below USUAL_TOLERANCE, and is not worth a second solve.
-USUAL_TOLERANCE = 0.02
-SMALL_STEP = 0.05  # the time's change between neighbours, over the longest time
-SMALL_CROSSING = SMALL_STEP / 5  # the time to diffuse along one edge, over the longest time
-SMALL_TILT = 0.3  # the change between neighbours in log D, or in the potential or the drift's work
-HIGH_ORDER_LEEWAY = 3  # on the first two, if every row is of degree 4 or more
 FEW_LOW = 0.002  # the share of the rows that may be low order, for another degree to show the error
 # Halving the edges removes half of the error at a corner, and three quarters elsewhere. What is
 # left is then 1 or 1/3 times the change, and this lies between.
@@ -41,34 +35,9 @@ class Estimate(NamedTuple):
     sources: Sources | None = None
 
 
-def may_exceed(problem: Problem, solution: Solution, tolerance: float | None) -> bool:
-    """A quick screen: the error is small where all changes slowly."""
-    strictness = 1 if tolerance is None else min(tolerance / USUAL_TOLERANCE, 1)
-    ownership, u = problem.ownership, solution.mean
-    allowed = strictness * ownership.largest(np.abs(u))
-    lower = ownership.total((solution.degrees > 0) & (solution.degrees < 4))
-    if not lower and not _has_patches(problem):
-        allowed *= HIGH_ORDER_LEEWAY
-    quick = ownership.ranks.any(_changes_quickly(problem, u, allowed, strictness))
-    return quick or leans_on_grading(problem, u)
-
-
-def _has_patches(problem: Problem) -> bool:
+def has_patches(problem: Problem) -> bool:
     """Their radii are measured on the triangles, with an error that no degree changes."""
     return any(cut.name == "Patches" for cut in problem.domain.cuts)
-
-
-def _changes_quickly(problem: Problem, u: Array, allowed: float, strictness: float) -> bool:
-    geometry, terms, owned = problem.geometry, problem.terms, problem.ownership.owned
-    if owned(geometry.steps(u)).max() > SMALL_STEP * allowed or terms.anisotropy is not None:
-        return True
-    if owned(geometry.longest_edges**2 / terms.scale).max() > SMALL_CROSSING * allowed:
-        return True
-    changes = [np.log(terms.scale) if np.ptp(terms.scale) else None, terms.potential]
-    tilts = [owned(geometry.steps(values)).max() for values in changes if values is not None]
-    if terms.drift is not None:  # a stencil's radius is about three spacings
-        tilts.append(owned(length(terms.drift) * geometry.atlas.radius).max() / 3)
-    return max(tilts, default=0) > SMALL_TILT * np.sqrt(strictness)
 
 
 def estimated(problem: Problem, solution: Solution) -> Estimate:
@@ -77,7 +46,7 @@ def estimated(problem: Problem, solution: Solution) -> Estimate:
         ownership, degrees, u = problem.ownership, solution.degrees, solution.mean
         longest = max(ownership.largest(np.abs(u)), TINY)
         few_low = ownership.total(degrees == 1) <= FEW_LOW * ownership.total(degrees > 0)
-        if few_low and not _has_patches(problem) and not leans_on_grading(problem, u):
+        if few_low and not has_patches(problem) and not leans_on_grading(problem, u):
             error = np.abs(u - dependable(at_another_degree(problem), solution.too_rare).mean)
             return Estimate(error, ownership.largest(error) / longest)
         if solution.highest_degree > 1:

@@ -1,4 +1,4 @@
-"""The compiled twin of `reach.all_leave`."""
+"""Compiled twins for `reach` and `residuals`."""
 
 import numpy as np
 
@@ -34,3 +34,34 @@ def all_leave(indices: Array, starts: Array, leaving: Array) -> bool:
         if not missing:
             break
     return not missing
+
+
+@kernel
+def surplus_loads(
+    corners: Array, cot: Array, strength: Array, areas: Array, opposite: Array, u: Array,
+    source: Array, absorbed: Array, sides: Array,
+) -> tuple[Array, Array]:  # fmt: skip
+    # With a spare last entry of 0, where the −1 of a side without an opposite leads.
+    unbalanced, stiffness = np.zeros(corners.size + 1), np.zeros(len(corners) + 1)
+    for t in range(len(corners)):
+        a, b, c = u64(corners[t, 0]), u64(corners[t, 1]), u64(corners[t, 2])
+        p, q, r = strength[t] * cot[t, 0], strength[t] * cot[t, 1], strength[t] * cot[t, 2]
+        stiffness[t] = p + q + r if sides[a] == sides[b] == sides[c] else np.inf
+        for side in range(3 * t, 3 * t + 3):
+            outflow = (r * (u[a] - u[b]) + q * (u[a] - u[c])) / 2
+            if not (absorbed[b] and absorbed[c]):
+                unbalanced[side] = areas[t] * (source[b] + source[c]) / 8 + outflow
+            a, b, c, p, q, r = b, c, a, q, r, p
+    loads, largest, surplus = np.zeros(len(u)), np.zeros(len(u)), np.empty(3)
+    for t in range(len(corners)):
+        for corner in range(3):
+            side, other = 3 * t + corner, opposite[3 * t + corner]
+            total = stiffness[t] + stiffness[other // 3]
+            surplus[corner] = (unbalanced[side] + unbalanced[other]) / total
+        x, y, z, p, q, r = surplus[0], surplus[1], surplus[2], cot[t, 0], cot[t, 1], cot[t, 2]
+        for corner in range(3):
+            node = u64(corners[t, corner])
+            loads[node] += strength[t] * (r * (x - y) + q * (x - z)) / 2
+            largest[node] = max(largest[node], abs(x))
+            x, y, z, p, q, r = y, z, x, q, r, p
+    return loads, largest

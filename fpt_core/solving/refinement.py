@@ -7,8 +7,9 @@ import numpy as np
 from ..arrays import TINY, Array
 from ..solvers.solver import Unsolvable
 from ..stages import stage
-from .error import Estimate, Sources, estimated, may_exceed
+from .error import Estimate, Sources, estimated
 from .grading import graded, is_unseen, sized
+from .screen import may_exceed
 from .solution import Problem, Solution
 from .trust import dependable
 

@@ -121,15 +121,17 @@ class Solution:
         low_order = None if all_low or isotropic else partial(_low_order, problem, self.system)
         return self.ownership.solver(self.system, Aids(shelf, low_order))
 
-    def solve(self, source: Array | float, at_exits: Array | None = None) -> Array:
+    def solve(
+        self, source: Array | float, at_exits: Array | None = None, residual: float | None = None
+    ) -> Array:
         """u at every node, for L u = −source; 0 on those that are not unknowns."""
         with self.ownership.ranks.one_rank_if(Unsolvable, SHARED_SOLVE_FAILED):
-            return self._solved(source, at_exits).x
+            return self._solved(source, at_exits, residual or self.tolerance).x
 
-    def _solved(self, source: Array | float, at_exits: Array | None = None) -> Solved:
+    def _solved(self, source: Array | float, at_exits: Array | None, tolerance: float) -> Solved:
         system, ownership, u = self.system, self.ownership, np.zeros(self.domain.size)
         right = -np.broadcast_to(source, len(u))[system.unknowns] / system.scale
-        tolerance, own = self.tolerance, ownership.own[system.unknowns]
+        own = ownership.own[system.unknowns]
         if at_exits is not None and ownership.ranks.any(at_exits.any()):
             right, tolerance = right - system.inflow(at_exits), TIGHTER_WITH_EXITS * tolerance
         if not ownership.ranks.any(own.any()):
@@ -141,7 +143,7 @@ class Solution:
     @cached_property
     def mean_solve(self) -> Solved:
         """The mean time, with what it took."""
-        return self._solved(1.0)
+        return self._solved(1.0, None, self.tolerance)
 
     @property
     def mean(self) -> Array:

@@ -1,0 +1,67 @@
+"""The error of plain diffusion on flat faces, from what the time leaves unbalanced on each edge.
+
+Were the edges halved, the time at each middle would differ by some *surplus* from the mean of the
+ends. One Jacobi step finds that, and one rough solve how the nodes follow it. This is a
+hierarchical estimate: no finer mesh is made, so it costs a fraction of a solve.
+"""
+
+import numpy as np
+
+from ..arrays import Array, sum_at
+from ..charts.rings import Rings
+from ..dispatch import twin
+from ..meshes import cotangents
+from ..meshes.edges import following
+from .solution import Problem, Solution
+
+ROUGHLY = 1e-4  # the residual of that solve
+
+
+def has_residuals(problem: Problem) -> bool:
+    """They miss the errors of a drift, a tensor, a partly absorbing edge and a curved face."""
+    terms, cuts = problem.terms, problem.domain.cuts
+    is_plain = all(term is None for term in (terms.drift, terms.potential, terms.anisotropy))
+    absorbs = all(cut.reactivity == np.inf for cut in cuts)
+    is_flat = isinstance(problem.geometry.atlas, Rings)
+    return not problem.ownership.ranks.any(not (is_plain and absorbs and is_flat))
+
+
+def changes_on_halving(problem: Problem, solution: Solution) -> tuple[Array, Array]:
+    """Of the mean time at each node; and the largest surplus beside it."""
+    domain, terms, u = problem.domain, problem.terms, solution.mean
+    mesh, opposite = cotangents.delaunay(problem.geometry.mesh, None, domain.absorbed)
+    source = (1 if terms.loss is None else 1 - terms.loss * u) / terms.scale
+    loads, surplus = surplus_loads(*mesh, opposite, u, source, domain.absorbed, domain.sides)
+    cells = cotangents.cell_areas(mesh.corners, mesh.cotangents, mesh.areas, len(u))
+    # The finer cells share a node's source out nearly by thirds of its triangles.
+    thirds = sum_at(mesh.corners.ravel(), np.repeat(mesh.areas / 3, 3), len(u))
+    loads += 0.75 * (thirds - cells) * source
+    return solution.solve(loads / cells * terms.scale, residual=ROUGHLY), surplus
+
+
+@twin
+def surplus_loads(
+    corners: Array, cot: Array, strength: Array, areas: Array, opposite: Array, u: Array,
+    source: Array, absorbed: Array, sides: Array,
+) -> tuple[Array, Array]:  # fmt: skip
+    """At each node of some `Elements`: the flux that the surpluses bring, and the largest of them.
+
+    There are none in a target, or on a triangle that a target's edge crosses.
+    """
+
+    def on_edge(values: Array) -> Array:
+        return values + np.where(opposite >= 0, values.ravel()[opposite], 0).reshape(-1, 3)
+
+    def outflows(values: Array) -> Array:
+        ahead, behind = following(values), following(values, 2)
+        return (following(cot, 2) * (values - ahead) + following(cot) * (values - behind)) / 2
+
+    cot, whole = cot * strength[:, None], np.ones(corners.shape)
+    inside, side, sources = absorbed[corners], sides[corners], source[corners]
+    supply = areas[:, None] * (following(sources) + following(sources, 2)) / 8
+    surplus = on_edge(supply + outflows(u[corners])) / on_edge(whole * (cot @ np.ones((3, 1))))
+    crossed = on_edge(whole * (side != following(side)).any(axis=1, keepdims=True)) > 0
+    surplus[crossed | following(inside) & following(inside, 2)] = 0
+    largest = np.zeros(len(u))
+    np.maximum.at(largest, corners.ravel(), np.abs(surplus).ravel())
+    return sum_at(corners, outflows(surplus), len(u)), largest

@@ -1,0 +1,55 @@
+"""Whether the mean time's error could pass the tolerance, and so has to be estimated."""
+
+import numpy as np
+
+from ..arrays import length
+from .error import STILL_LEFT, has_patches
+from .residuals import changes_on_halving, has_residuals
+from .solution import Problem, Solution
+from .trust import leans_on_grading
+
+# Within these three, the error is below USUAL_TOLERANCE, and is not worth a second solve.
+USUAL_TOLERANCE = 0.02
+SMALL_STEP = 0.05  # the time's change between neighbours, over the longest time
+SMALL_CROSSING = SMALL_STEP / 5  # the time to diffuse along one edge, over the longest time
+SMALL_TILT = 0.3  # the change between neighbours in log D, or in the potential or the drift's work
+HIGH_ORDER_LEEWAY = 3  # on the first two, if every row is of degree 4 or more
+MODEST_STEP = 4 * SMALL_STEP  # up to it, the residuals give at least 3/4 of the error
+SURE = 0.6  # of the tolerance: an error from the residuals that is within it for certain
+
+
+def may_exceed(problem: Problem, solution: Solution, tolerance: float | None) -> bool:
+    """The error is small where all changes slowly, and else if the residuals show that it is."""
+    strictness = 1 if tolerance is None else min(tolerance / USUAL_TOLERANCE, 1)
+    ownership, u = problem.ownership, solution.mean
+    allowed = strictness * ownership.largest(np.abs(u))
+    lower = ownership.total((solution.degrees > 0) & (solution.degrees < 4))
+    if not lower and not has_patches(problem):
+        allowed *= HIGH_ORDER_LEEWAY
+    if ownership.ranks.any(_is_too_coarse(problem, allowed, strictness)):
+        return True
+    step = ownership.largest(problem.geometry.steps(u))
+    if step > MODEST_STEP * allowed or leans_on_grading(problem, u):
+        return True
+    return step > SMALL_STEP * allowed and not _has_small_residuals(problem, solution, allowed)
+
+
+def _is_too_coarse(problem: Problem, allowed: float, strictness: float) -> bool:
+    """For the dynamics, whatever the time is."""
+    geometry, terms, owned = problem.geometry, problem.terms, problem.ownership.owned
+    crossing = owned(geometry.longest_edges**2 / terms.scale).max()
+    if crossing > SMALL_CROSSING * allowed or terms.anisotropy is not None:
+        return True
+    changes = [np.log(terms.scale) if np.ptp(terms.scale) else None, terms.potential]
+    tilts = [owned(geometry.steps(values)).max() for values in changes if values is not None]
+    if terms.drift is not None:  # a stencil's radius is about three spacings
+        tilts.append(owned(length(terms.drift) * geometry.atlas.radius).max() / 3)
+    return max(tilts, default=0) > SMALL_TILT * np.sqrt(strictness)
+
+
+def _has_small_residuals(problem: Problem, solution: Solution, allowed: float) -> bool:
+    if has_patches(problem) or not has_residuals(problem):
+        return False
+    change, surplus = changes_on_halving(problem, solution)
+    error = np.maximum((1 + STILL_LEFT) * np.abs(change), surplus)
+    return problem.ownership.largest(error) <= SURE * USUAL_TOLERANCE * allowed
