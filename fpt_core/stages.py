@@ -104,7 +104,7 @@ def each_batch(work: Callable[[slice], Value], count: int, size: int) -> Iterato
         pool.shutdown(cancel_futures=True)
 
 
-def in_batches(work: Callable[[slice], Any], count: int, size: int = 4096) -> list[Array]:
+def in_batches(work: Callable[[slice], Any], count: int, size: int = 2048) -> list[Array]:
     """Join the arrays that `work(part)` returns, each with one row per index in its part."""
     joined: list[Array] = []
     for start, arrays in enumerate(each_batch(work, count, size)):

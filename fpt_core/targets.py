@@ -136,12 +136,16 @@ class Ball(Target):
         radius = as_numbers(self.radius, "ball's radius")
         if radius.shape or not 0 < radius < np.inf:
             raise InputError(f"The ball's radius must be a positive number, not {self.radius}.")
-        offsets = geometry.points - as_vector(self.center, "ball's centre")
+        centre = as_vector(self.center, "ball's centre")
+        offsets = geometry.points - centre
         level = _snapped(geometry, length(offsets) - radius)
         nearest = level.argmin()
         if 0 < level[nearest] < (spacing := geometry.atlas.radius[nearest] / 2):
             # It holds no node. If it touches the surface between them, the nearest stands for it.
-            height = abs(dot(offsets[nearest], geometry.axes[nearest]))
+            if geometry.atlas.resolved[nearest]:
+                height = abs(dot(offsets[nearest], geometry.axes[nearest]))
+            else:  # a corner has no tangent plane
+                height = geometry.ruler.finder.nearest(centre[None]).distances[0]
             level[nearest] *= height > radius + NEAR_MISS * spacing
         return self._named(level, spots=self._spots)
 

@@ -15,7 +15,7 @@ RING = 6  # a node's usual number of neighbours
 SAMPLE = 100  # places, which give the resolved share to within about 0.05
 COMPANIONS = 3  # nodes around a place that must be resolved too, as `Atlas` asks of every node
 # The resolved share below which high-order rows gain nothing: the others then set the error.
-WORTH_CHARTS = 0.5
+WORTH_CHARTS = 0.4
 SCRAMBLE = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0xD6E8FEB86659FD93], np.uint64)
 
 

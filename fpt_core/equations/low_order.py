@@ -64,7 +64,7 @@ def low_order_rows(
     rates, areas = _rates(local, domain, terms, jumps, areas[nodes])
     exits = [_into_targets(jumps, rates, domain.size)]
     exits += _through_rims(mesh, domain, nodes, terms.scale[nodes] * areas)
-    leaving = sum_at(*map(np.concatenate, zip(*(e[:2] for e in exits), strict=True)), domain.size)
+    leaving = np.sum([sum_at(part.nodes, part.rates, domain.size) for part in exits], axis=0)
     flows = edges.data.copy() if tilts is None else edges.data / exprel(-tilts)
     flows[crossing] = 0
     parts = chain(flows, edges.indices, edges.indptr, nodes, areas, leaving)

@@ -133,7 +133,8 @@ def delaunay(mesh: Mesh, anisotropy: Array | None, locked: Array | None) -> tupl
     """The elements once flipped, and which of their sides are opposite."""
     flipped, opposite = elements(mesh, anisotropy), mesh.opposite.copy()
     locked = np.zeros(len(mesh.points), bool) if locked is None else locked
-    flip_to_delaunay(*(values.ravel() for values in flipped), opposite, locked)
+    corners, cot, strength, areas = flipped
+    flip_to_delaunay(corners.ravel(), cot.ravel(), strength, areas, opposite, locked)
     return flipped, opposite
 
 

@@ -1,5 +1,6 @@
 """Nodes: the distinct, usable input points, and the way between the two numberings."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -113,7 +114,7 @@ def weld(nodes: Nodes, k: int, closeness: float = DUPLICATE) -> tuple[Nodes, Nei
 def weld_corners(nodes: Nodes, k: int, spare: Array) -> tuple[Nodes, Search]:
     """As `weld`, but with the k nearest of only a few nodes. A `spare` input point gives way."""
     while True:
-        search, extent = Search(nodes.points), length(np.array([*map(np.ptp, nodes.points.T)]))
+        search, extent = Search(nodes.points), math.hypot(*map(np.ptp, nodes.points.T))
         suspects = np.flatnonzero(search.crowded(DUPLICATE * extent))
         fewer = _without_duplicates(nodes, suspects, search.around(k, suspects), DUPLICATE, spare)
         if fewer is nodes:

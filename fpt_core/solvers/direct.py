@@ -11,7 +11,7 @@ from ..memory import require_memory
 from .products import Team
 from .solver import Solver, Unsolvable
 
-FEW_ENTRIES = 20_000  # up to so many, SuperLU is quicker than setting up and running multigrid
+FEW_ENTRIES = 10_000  # up to so many, SuperLU is quicker than setting up and running multigrid
 
 
 def factorised(matrix: Sparse) -> Callable[[Array], Array]:

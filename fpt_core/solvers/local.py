@@ -73,7 +73,7 @@ class MultigridSolver(Solver):
         if self._preconditioner is preconditioner or not np.isfinite(x).all():
             return x
         left = residual - self._times(x) / diagonal
-        return x + self._correction(left, reduction * length(residual) / length(left))
+        return x + self._correction(left, float(reduction * length(residual) / length(left)))
 
     def _strengthen(self) -> bool:
         """Whether there was a stronger preconditioner to change to."""

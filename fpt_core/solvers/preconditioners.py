@@ -28,9 +28,9 @@ class Preconditioner(Protocol):
 
 @dataclass
 class Shelf:
-    """Holds a multigrid for the next matrix with the same unknowns and targets."""
+    """Holds a preconditioner for the next matrix with the same unknowns and targets."""
 
-    multigrid: Multigrid | None = None
+    kept: Preconditioner | None = None
 
 
 class Aids(NamedTuple):
@@ -41,18 +41,27 @@ class Aids(NamedTuple):
 
 
 def ladder(matrix: Sparse, areas: Array, aids: Aids) -> Iterator[Preconditioner]:
+    """The one on the shelf, and then this matrix's own, each of which takes its place there."""
     shelf = aids.shelf or Shelf()
-    if shelf.multigrid is not None:
-        yield shelf.multigrid
-    for thorough in (False, True) if areas.all() else (True,):
-        shelf.multigrid = None  # makes room
-        shelf.multigrid = own = Multigrid(matrix, areas, thorough)
-        yield own
+    if shelf.kept is not None:
+        yield shelf.kept
+        shelf.kept = None  # makes room
+    for preconditioner in _own(matrix, areas, aids.low_order):
+        shelf.kept = preconditioner
+        yield preconditioner
+
+
+def _own(
+    matrix: Sparse, areas: Array, low_order: Callable[[], Multigrid] | None
+) -> Iterator[Preconditioner]:
+    if areas.all():
+        yield Multigrid(matrix, areas, thorough=False)
+    yield (multigrid := Multigrid(matrix, areas))
     patch = Patch.on(matrix, hard) if len(hard := _hard_rows(matrix, areas)) else None
     if patch:
-        yield _Patched(own, patch)
-    if aids.low_order:
-        plain = _WithJacobi(aids.low_order(), matrix.diagonal())
+        yield _Patched(multigrid, patch)
+    if low_order:
+        plain = _WithJacobi(low_order(), matrix.diagonal())
         yield _Patched(plain, patch) if patch else plain
 
 

@@ -37,7 +37,7 @@ def corrected(
 
     def is_enough(mix: Array, left: float) -> bool:
         nonlocal converged
-        converged = left * length_of_first <= LEFT * length(mix)
+        converged = bool(left * length_of_first <= LEFT * length(mix))
         return converged
 
     # Preconditioning from the left measures the error itself. The residual would hide its smooth

@@ -40,7 +40,7 @@ def all_leave(indices: Array, starts: Array, leaving: Array) -> bool:
 def surplus_loads(
     corners: Array, cot: Array, strength: Array, areas: Array, opposite: Array, u: Array,
     source: Array, absorbed: Array, sides: Array,
-) -> tuple[Array, Array]:  # fmt: skip
+) -> Array:  # fmt: skip
     # With a spare last entry of 0, where the −1 of a side without an opposite leads.
     unbalanced, stiffness = np.zeros(corners.size + 1), np.zeros(len(corners) + 1)
     for t in range(len(corners)):
@@ -52,7 +52,7 @@ def surplus_loads(
             if not (absorbed[b] and absorbed[c]):
                 unbalanced[side] = areas[t] * (source[b] + source[c]) / 8 + outflow
             a, b, c, p, q, r = b, c, a, q, r, p
-    loads, largest, surplus = np.zeros(len(u)), np.zeros(len(u)), np.empty(3)
+    loads, surplus = np.zeros(len(u)), np.empty(3)
     for t in range(len(corners)):
         for corner in range(3):
             side, other = 3 * t + corner, opposite[3 * t + corner]
@@ -60,8 +60,6 @@ def surplus_loads(
             surplus[corner] = (unbalanced[side] + unbalanced[other]) / total
         x, y, z, p, q, r = surplus[0], surplus[1], surplus[2], cot[t, 0], cot[t, 1], cot[t, 2]
         for corner in range(3):
-            node = u64(corners[t, corner])
-            loads[node] += strength[t] * (r * (x - y) + q * (x - z)) / 2
-            largest[node] = max(largest[node], abs(x))
+            loads[u64(corners[t, corner])] += strength[t] * (r * (x - y) + q * (x - z)) / 2
             x, y, z, p, q, r = y, z, x, q, r, p
-    return loads, largest
+    return loads

@@ -26,25 +26,25 @@ def has_residuals(problem: Problem) -> bool:
     return not problem.ownership.ranks.any(not (is_plain and absorbs and is_flat))
 
 
-def changes_on_halving(problem: Problem, solution: Solution) -> tuple[Array, Array]:
-    """Of the mean time at each node; and the largest surplus beside it."""
+def change_on_halving(problem: Problem, solution: Solution) -> Array:
+    """Of the mean time, at the nodes."""
     domain, terms, u = problem.domain, problem.terms, solution.mean
     mesh, opposite = cotangents.delaunay(problem.geometry.mesh, None, domain.absorbed)
     source = (1 if terms.loss is None else 1 - terms.loss * u) / terms.scale
-    loads, surplus = surplus_loads(*mesh, opposite, u, source, domain.absorbed, domain.sides)
+    loads = surplus_loads(*mesh, opposite, u, source, domain.absorbed, domain.sides)
     cells = cotangents.cell_areas(mesh.corners, mesh.cotangents, mesh.areas, len(u))
     # The finer cells share a node's source out nearly by thirds of its triangles.
     thirds = sum_at(mesh.corners.ravel(), np.repeat(mesh.areas / 3, 3), len(u))
     loads += 0.75 * (thirds - cells) * source
-    return solution.solve(loads / cells * terms.scale, residual=ROUGHLY), surplus
+    return solution.solve(loads / cells * terms.scale, residual=ROUGHLY)
 
 
 @twin
 def surplus_loads(
     corners: Array, cot: Array, strength: Array, areas: Array, opposite: Array, u: Array,
     source: Array, absorbed: Array, sides: Array,
-) -> tuple[Array, Array]:  # fmt: skip
-    """At each node of some `Elements`: the flux that the surpluses bring, and the largest of them.
+) -> Array:  # fmt: skip
+    """The flux that the surpluses bring to each node of some `Elements`.
 
     There are none in a target, or on a triangle that a target's edge crosses.
     """
@@ -62,6 +62,4 @@ def surplus_loads(
     surplus = on_edge(supply + outflows(u[corners])) / on_edge(whole * (cot @ np.ones((3, 1))))
     crossed = on_edge(whole * (side != following(side)).any(axis=1, keepdims=True)) > 0
     surplus[crossed | following(inside) & following(inside, 2)] = 0
-    largest = np.zeros(len(u))
-    np.maximum.at(largest, corners.ravel(), np.abs(surplus).ravel())
-    return sum_at(corners, outflows(surplus), len(u)), largest
+    return sum_at(corners, outflows(surplus), len(u))

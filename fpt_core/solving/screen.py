@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import length
 from .error import STILL_LEFT, has_patches
-from .residuals import changes_on_halving, has_residuals
+from .residuals import change_on_halving, has_residuals
 from .solution import Problem, Solution
 from .trust import leans_on_grading
 
@@ -14,8 +14,8 @@ SMALL_STEP = 0.05  # the time's change between neighbours, over the longest time
 SMALL_CROSSING = SMALL_STEP / 5  # the time to diffuse along one edge, over the longest time
 SMALL_TILT = 0.3  # the change between neighbours in log D, or in the potential or the drift's work
 HIGH_ORDER_LEEWAY = 3  # on the first two, if every row is of degree 4 or more
-MODEST_STEP = 4 * SMALL_STEP  # up to it, the residuals give at least 3/4 of the error
-SURE = 0.6  # of the tolerance: an error from the residuals that is within it for certain
+MODEST_STEP = 4 * SMALL_STEP  # up to it, the residuals give at least 3/4 of the estimate
+SURE = 0.55  # of the tolerance; the rest allows for that, and for the estimate's own shortfall
 
 
 def may_exceed(problem: Problem, solution: Solution, tolerance: float | None) -> bool:
@@ -50,6 +50,5 @@ def _is_too_coarse(problem: Problem, allowed: float, strictness: float) -> bool:
 def _has_small_residuals(problem: Problem, solution: Solution, allowed: float) -> bool:
     if has_patches(problem) or not has_residuals(problem):
         return False
-    change, surplus = changes_on_halving(problem, solution)
-    error = np.maximum((1 + STILL_LEFT) * np.abs(change), surplus)
+    error = (1 + STILL_LEFT) * np.abs(change_on_halving(problem, solution))
     return problem.ownership.largest(error) <= SURE * USUAL_TOLERANCE * allowed

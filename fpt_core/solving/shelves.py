@@ -1,4 +1,4 @@
-"""Each geometry keeps its last multigrid, which serves again while the targets stay put."""
+"""Each geometry keeps its last preconditioner, which serves again while the targets stay put."""
 
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -23,7 +23,7 @@ _places: WeakKeyDictionary[Geometry, dict[bool, _Place]] = WeakKeyDictionary()
 def shelf_for(geometry: Geometry, domain: Domain, unknowns: Array, all_low: bool) -> Shelf:
     """An empty one if the targets have moved: old levels would cost more iterations than they save.
 
-    A change in the dynamics alone is left to the solver, which drops a multigrid that proves slow.
+    A change in the dynamics alone is left to the solver, which drops what proves slow.
     """
     places, labels = _places.setdefault(geometry, {}), domain.labels
     old = places.get(all_low)

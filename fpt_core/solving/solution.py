@@ -28,7 +28,7 @@ from .shelves import shelf_for
 
 UNDERSHOOT = 1e-6  # a negative time within this share of the longest is rounding, not a failure
 # Relative residuals that are far below the discretisation error at every size.
-RESIDUAL_AT_LOW_ORDER, RESIDUAL_TO_DEGREE_4, RESIDUAL_ABOVE_DEGREE_4 = 1e-6, 1e-8, 1e-10
+RESIDUAL_AT_LOW_ORDER, RESIDUAL_TO_DEGREE_4, RESIDUAL_ABOVE_DEGREE_4 = 1e-7, 1e-8, 1e-10
 # Values at the exits put huge entries into a few rows, which would hide the others' residual.
 TIGHTER_WITH_EXITS = 1e-4
 SHARED_SOLVE_FAILED = "the shared solve failed"

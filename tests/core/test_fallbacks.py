@@ -41,7 +41,7 @@ def test_a_numba_that_cannot_be_loaded(monkeypatch, fresh_dispatch):
 
 def test_a_numba_that_fails_in_the_middle_of_a_job(monkeypatch, fresh_dispatch):
     assert correct_report().notes == []
-    monkeypatch.setattr(kernels, "sweep", fail)
+    monkeypatch.setattr(kernels, "multiply", fail)
     (note,) = correct_report().notes
     assert "no space left" in note
 

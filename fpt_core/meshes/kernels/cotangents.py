@@ -30,7 +30,7 @@ def measured(points: Array, triangles: Array) -> tuple[Array, Array]:
 
 @kernel
 def _turn(side: int, step: int) -> int:
-    corner = np.int64(u32(side) % u32(3))
+    corner = int(np.int64(u32(side) % u32(3)))
     return side + step - 3 * (corner + step > 2)
 
 
