@@ -22,9 +22,11 @@ class Neighbourhoods(NamedTuple):
     radius: Array  # the distance to the farthest
 
 
-@twin
 def spatial_order(points: Array) -> Array:
-    """The order of a k-d tree's leaves: neighbours in space become neighbours in memory."""
+    """The order of a k-d tree's leaves: neighbours in space become neighbours in memory.
+
+    It has no compiled twin: samples are drawn by it, so another order would change a noisy fit.
+    """
     return cKDTree(points, compact_nodes=False).indices
 
 

@@ -2,10 +2,10 @@
 
 from .cotangents import cell_areas, flip_to_delaunay, measured
 from .edges import distinct, edge_runs, largest_changes, longest_edges, on_edges, opposite_sides
-from .search import bounding_boxes, connected, crowded, mixed, nearest, spatial_order
+from .search import bounding_boxes, connected, crowded, mixed, nearest
 
 __all__ = [
     "bounding_boxes", "cell_areas", "connected", "crowded", "distinct", "edge_runs",
     "flip_to_delaunay", "largest_changes", "longest_edges", "measured", "mixed", "nearest",
-    "on_edges", "opposite_sides", "spatial_order",
+    "on_edges", "opposite_sides",
 ]  # fmt: skip

@@ -1,4 +1,4 @@
-"""Compiled twins for `neighbours`. Points in k-d order fall into leaves of equal length."""
+"""Compiled twins for `neighbours`. The points are already in k-d order."""
 
 import numpy as np
 
@@ -11,58 +11,11 @@ u64 = np.uint64  # unsigned indices spare numba its check for negative ones
 
 
 @kernel
-def _leaf_count(size: int) -> int:
-    leaves = 1
-    while leaves * LEAF < size:
-        leaves *= 2
-    return leaves
-
-
-@kernel
-def _part_at(keys: Array, order: Array, first: int, middle: int, last: int) -> None:
-    """Quickselect: no key before the middle is larger than one after. The loops have no branch."""
-    draw = first
-    while last - first > 1:
-        draw = (1103515245 * draw + 12345) % 2**31  # no order of the input is then a slow one
-        a, b, c = keys[first + draw % (last - first)], keys[(first + last) // 2], keys[last - 1]
-        pivot, split, passes = max(min(a, b), min(max(a, b), c)), first, 0
-        while split == first:  # a second pass, if the pivot is the least, takes those equal to it
-            for item in range(u64(first), u64(last)):
-                key, number = keys[item], order[item]
-                keys[item], order[item] = keys[u64(split)], order[u64(split)]
-                keys[u64(split)], order[u64(split)] = key, number
-                split += (key < pivot) | (key == pivot) & (passes > 0)
-            passes += 1
-        if split == middle or (split > middle and passes > 1):
-            return
-        first, last = (split, last) if split < middle else (first, split)
-
-
-@kernel
-def spatial_order(points: Array) -> Array:
-    size, leaves = len(points), _leaf_count(len(points))
-    order, keys, parts = np.arange(size), np.empty(size), 1
-    while parts < leaves:
-        for part in range(parts):
-            first, last = part * size // parts, (part + 1) * size // parts
-            widest, axis = -1.0, 0
-            for c in range(3):
-                low, high = np.inf, -np.inf
-                for item in range(first, last, 1 + (last - first) // LEAF):
-                    value = points[u64(order[u64(item)]), c]
-                    low, high = min(low, value), max(high, value)
-                widest, axis = (high - low, c) if high - low > widest else (widest, axis)
-            for item in range(u64(first), u64(last)):
-                keys[item] = points[u64(order[item]), axis]
-            _part_at(keys, order, first, (2 * part + 1) * size // (2 * parts), last)
-        parts *= 2
-    return order
-
-
-@kernel
 def bounding_boxes(points: Array) -> Array:
     """A binary heap of boxes over runs of consecutive points: (2 × leaves, low and high, 3)."""
-    leaves = _leaf_count(len(points))
+    leaves = 1
+    while leaves * LEAF < len(points):
+        leaves *= 2
     boxes = np.empty((2 * leaves, 2, 3))
     boxes[:, 0], boxes[:, 1] = np.inf, -np.inf
     for box in range(2 * leaves - 1, 1, -1) if leaves > 1 else range(1, 0, -1):
