@@ -217,7 +217,7 @@ class Surface(SurfaceBase):
             conductances, areas = self._geometry.laplacian
             result = (conductances @ field - conductances @ np.ones(len(field)) * field) / areas
         for nodes, rows, group in atlas.stencils(atlas.resolved):
-            result[nodes] = dot(group.laplacian[rows], field[group.neighbours[rows]])
+            result[nodes] = dot(atlas.laplacian(nodes), field[group.neighbours[rows]])
         return self._nodes.scatter(result)
 
     def interpolate(self, values: ArrayLike, positions: ArrayLike) -> Array:

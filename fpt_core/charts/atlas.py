@@ -229,6 +229,12 @@ class Atlas:
         for members, _, group in self.stencils(marked(nodes, len(self.points))):
             yield from each_batch(partial(run, members, group), len(members), gmls.BATCH)
 
+    def laplacian(self, nodes: Array) -> Array:
+        """The weights at nodes of one group, fitted again if they have been shed."""
+        if len(kept := self.groups[self.group[nodes[0]]].laplacian):
+            return kept[self.row[nodes]]
+        return self.refit(nodes, lambda _: gmls.LAPLACIAN, gmls.NOTHING)[0]
+
     def refit(self, nodes: Array, operator: Callable[[Array], Array], field: Array) -> list[Array]:
         """`gmls.fit_rows` on nodes of one group, with the coefficients `operator(nodes)`."""
         group = self.groups[self.group[nodes[0]]]

@@ -31,6 +31,7 @@ UNDERSHOOT = 1e-6  # a negative time within this share of the longest is roundin
 RESIDUAL_AT_LOW_ORDER, RESIDUAL_TO_DEGREE_4, RESIDUAL_ABOVE_DEGREE_4 = 1e-7, 1e-8, 1e-10
 # Values at the exits put huge entries into a few rows, which would hide the others' residual.
 TIGHTER_WITH_EXITS = 1e-4
+MEMORY_FIRST = 400_000  # nodes; from here, as under MPI, memory counts more than a quick new target
 SHARED_SOLVE_FAILED = "the shared solve failed"
 
 
@@ -86,8 +87,8 @@ class Problem:
         expect(self.given.size, self.added)
         foreign = self.ownership.foreign
         system = assemble(self.geometry, self.domain, self.terms, high_order, monotone, foreign)
-        if foreign is not None:
-            self.geometry.atlas.shed_weights()  # memory is what ranks are usually short of
+        if foreign is not None or self.geometry.size > MEMORY_FIRST:
+            self.geometry.atlas.shed_weights()
         return Solution(system, self, too_rare)
 
 
