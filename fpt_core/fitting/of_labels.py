@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Array, dot
+from ..dispatch import expect
 from ..errors import InputError
 from ..memory import require_memory
 from ..meshes.nodes import FEWEST
@@ -33,6 +34,7 @@ NO_SHEET = "The label forms no sheet, so it has no middle. Set Kind to Solid to 
 def fit_voxels(voxels: Voxels, kind: str, smoothing: float | None) -> Outcome:
     with stage("finding the voxels"):
         _require_boundary(voxels)
+        expect(len(voxels.cubes))
         probes = Probes(voxels.contour[0])
     if kind == "membrane" or (kind == "auto" and probes.walls(voxels.side).share > MOSTLY):
         return _membrane(voxels, probes.walls(voxels.side, 3 * THICKEST).thickness, smoothing)

@@ -48,7 +48,7 @@ class Level(NamedTuple):
     matrix: Sparse
     diagonal: Array
     prolongation: Sparse
-    restriction: Sparse
+    restriction: Sparse  # its transpose, in the same memory
 
 
 class Multigrid:
@@ -71,7 +71,7 @@ class Multigrid:
                 if not 0 < fewer < LEAST_SHRINKING * size:
                     break
                 self.levels.append(level)
-                matrix = team.triple_product(level.restriction, matrix, level.prolongation)
+                matrix = team.triple_product(level.restriction.tocsr(), matrix, level.prolongation)
         self.coarsest = factorised(matrix)
 
     def __call__(self, team: Team, right: Array) -> Array:
@@ -83,7 +83,7 @@ class Multigrid:
             return self.coarsest(right)
         matrix, diagonal, prolongation, restriction = self.levels[depth]
         # Both sweeps on the way up converge as well as one each way, and need no residual.
-        coarse = self._cycle(team, depth + 1, team.product(restriction, right))
+        coarse = self._cycle(team, depth + 1, restriction @ right)
         x = team.product(prolongation, OVERSHOOT * coarse)
         return team.sweep(matrix, diagonal, team.sweep(matrix, diagonal, x, right, 1), right, -1)
 
@@ -121,7 +121,7 @@ def _coarsened(matrix: Sparse, split: Callable[[Sparse], Array]) -> Level:
     number = np.where(coarse == 1, np.cumsum(coarse, dtype=np.int32) - 1, -1).astype(np.int32)
     parts = direct_interpolation(strong.data, strong.indices, strong.indptr, number, kept)
     prolongation = sp.csr_matrix(parts, (size, number.max() + 1))
-    return Level(matrix, diagonal, prolongation, prolongation.T.tocsr())
+    return Level(matrix, diagonal, prolongation, prolongation.T)
 
 
 @twin
