@@ -15,6 +15,7 @@ from .solver import Solved, Solver, Unsolvable
 
 # A preconditioner is slow if so many iterations leave more than this share of the residual.
 PATIENCE, SLOW = 12, 1e-3
+QUICK = 7  # if so few suffice for that, a restart costs no iterations and frees their vectors
 NO_AIDS = Aids()
 
 
@@ -66,7 +67,9 @@ class MultigridSolver(Solver):
             return team.product(self.matrix, preconditioner(team, diagonal * vector)) / diagonal
 
         def is_enough(mix: Array, left: float) -> bool:
-            return left <= reduction or len(mix) == PATIENCE and left > SLOW and self._strengthen()
+            if left <= reduction or len(mix) == QUICK and left <= SLOW:
+                return True
+            return len(mix) == PATIENCE and left > SLOW and self._strengthen()
 
         with Team() as team:
             x = preconditioner(team, diagonal * gmres(apply, residual, is_enough, solver.RESTART))
