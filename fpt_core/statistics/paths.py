@@ -101,10 +101,22 @@ def simulate(
     paths = []
     for trail in trails[:keep]:
         t = trail[:, 0].astype(int)
+        trail[-1, 1:3] += _back_to_edge(ground, t[-1], complex(*trail[-1, 1:3]))
         paths.append(
             (mesh.points[mesh.triangles[t, 0]] + (trail[:, None, 1:3] @ axes[t])[:, 0], trail[:, 3])
         )
     return Paths(np.array(times), paths, [], np.array(captured))
+
+
+def _back_to_edge(ground: Ground, t: int, place: complex) -> tuple[float, float]:
+    """The last move is aimed with its first triangle's slope, and can end a little too deep."""
+    for levels in ground.levels[:, t]:
+        slope = (levels[1:] - levels[0]) @ ground.inward[t, 1:]
+        depth = -levels[0] - (slope.conjugate() * (place - ground.corners[t, 0])).real
+        if 0 < depth < np.ptp(levels):
+            shift = depth / slope.conjugate()
+            return shift.real, shift.imag
+    return 0.0, 0.0
 
 
 def corners_around(problem: Problem, place: Array) -> tuple[Array, Array]:

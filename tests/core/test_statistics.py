@@ -129,9 +129,8 @@ def test_paths_are_seeded_and_run_along_the_surface_to_the_target():
     assert len(sample.paths) == 30
     for (points, times), duration in zip(sample.paths, sample.times, strict=False):
         assert np.abs(np.linalg.norm(points, axis=1) - 1).max() < 2e-3
-        assert points[0] == pytest.approx(UP, abs=2e-3) and points[-1, 2] == pytest.approx(
-            CUT, abs=5e-3
-        )
+        assert points[0] == pytest.approx(UP, abs=2e-3)
+        assert points[-1, 2] == pytest.approx(CUT, abs=1e-3)
         assert (np.diff(times) >= 0).all() and times[-1] == duration
 
 
