@@ -9,8 +9,8 @@ from .krylov import gmres
 from .preconditioners import Patch
 from .products import Team
 
-LEFT = 0.004  # the error of the correction over the correction, so small that its peak is right too
-MOST_CYCLES = 14  # beyond them, a multigrid of the finer mesh's own is quicker
+LEFT = 1e-4  # the error of the correction over the correction; at its peak, a few times more
+MOST_CYCLES = 18  # beyond them, a multigrid of the finer mesh's own is quicker
 # A diagonal entry times its node's area: 3.5 among even triangles, and twice the aspect ratio among
 # thin ones. Sweeps hardly move those nodes, and the coarser mesh does not see them.
 THIN = 8
