@@ -26,6 +26,16 @@ def has_residuals(problem: Problem) -> bool:
     return not problem.ownership.ranks.any(not (is_plain and absorbs and is_flat))
 
 
+def unseen_by_residuals(problem: Problem) -> Array:
+    """The ends of the edges that a target cuts short. On voxel steps most of the error is there."""
+    cover, unseen = problem.geometry.mesh.cover, np.zeros(problem.domain.size, bool)
+    for cut in problem.domain.cuts:
+        if cut.sharp:
+            below, above = cut.level < 0, cut.level > 0
+            unseen |= above & (cover @ below > 0) | below & (cover @ above > 0)
+    return unseen
+
+
 def change_on_halving(problem: Problem, solution: Solution) -> Array:
     """Of the mean time, at the nodes."""
     domain, terms, u = problem.domain, problem.terms, solution.mean

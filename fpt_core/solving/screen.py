@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import length
 from .error import STILL_LEFT, has_patches
-from .residuals import change_on_halving, has_residuals
+from .residuals import change_on_halving, has_residuals, unseen_by_residuals
 from .solution import Problem, Solution
 from .trust import leans_on_grading
 
@@ -28,10 +28,18 @@ def may_exceed(problem: Problem, solution: Solution, tolerance: float | None) ->
         allowed *= HIGH_ORDER_LEEWAY
     if ownership.ranks.any(_is_too_coarse(problem, allowed, strictness)):
         return True
-    step = ownership.largest(problem.geometry.steps(u))
+    steps = problem.geometry.steps(u)
+    step = ownership.largest(steps)
     if step > MODEST_STEP * allowed or leans_on_grading(problem, u):
         return True
-    return step > SMALL_STEP * allowed and not _has_small_residuals(problem, solution, allowed)
+    if step <= SMALL_STEP * allowed:
+        return False
+    if has_patches(problem) or not has_residuals(problem):
+        return True
+    if ownership.largest(steps * unseen_by_residuals(problem)) > SMALL_STEP * allowed:
+        return True
+    error = (1 + STILL_LEFT) * np.abs(change_on_halving(problem, solution))
+    return ownership.largest(error) > SURE * USUAL_TOLERANCE * allowed
 
 
 def _is_too_coarse(problem: Problem, allowed: float, strictness: float) -> bool:
@@ -45,10 +53,3 @@ def _is_too_coarse(problem: Problem, allowed: float, strictness: float) -> bool:
     if terms.drift is not None:  # a stencil's radius is about three spacings
         tilts.append(owned(length(terms.drift) * geometry.atlas.radius).max() / 3)
     return max(tilts, default=0) > SMALL_TILT * np.sqrt(strictness)
-
-
-def _has_small_residuals(problem: Problem, solution: Solution, allowed: float) -> bool:
-    if has_patches(problem) or not has_residuals(problem):
-        return False
-    error = (1 + STILL_LEFT) * np.abs(change_on_halving(problem, solution))
-    return problem.ownership.largest(error) <= SURE * USUAL_TOLERANCE * allowed
