@@ -18,11 +18,11 @@ from .targets import Plane
 
 
 def use_every_kernel() -> None:
-    """Small jobs. A new kernel that they do not reach needs a line here."""
+    """Quick jobs. A new kernel that they do not reach needs a line here."""
     plane = Plane((0, 0, 0), (0, 0, 1))
     mesh = shapes.sample("sphere", 8000, triangles=True, noise=0.1)
     FirstPassage(Surface(mesh.points, mesh.triangles), plane).error_estimate()
-    points = np.random.default_rng(0).normal(size=(8000, 3))
+    points = np.random.default_rng(0).normal(size=(40_000, 3))  # enough for threaded sweeps
     points /= np.linalg.norm(points, axis=1)[:, None]
     passage = FirstPassage(Surface(points), plane, Dynamics(potential=points[:, 0]))
     passage.mean_time()

@@ -1,4 +1,4 @@
-"""numba's cache follows what a kernel uses, and a broken numba costs only speed."""
+"""numba's cache follows what a kernel uses, and no small job waits for numba."""
 
 import os
 import subprocess
@@ -24,6 +24,30 @@ def offset():
     return {}
 """
 USE = "from room.kernels import scaled; print(scaled(10), len(scaled.stats.cache_hits))"
+JOB = """
+import sys
+from tests.core import known
+
+points = known.sphere({count})
+passage = known.solve(points)
+print(known.error(passage.mean_time(), known.to_plane(points)) < 1e-4 and not passage.report.notes)
+"""
+# Kernels that other kernels call are compiled into those, and have private names.
+EVERY_KERNEL = """
+import importlib, pkgutil, numba, fpt_core
+from fpt_core import compiled, dispatch
+
+dispatch.insist_on_kernels()
+compiled.use_every_kernel()
+kernels = {
+    f"{module.name}.{name}": bool(value.signatures)
+    for module in pkgutil.walk_packages(fpt_core.__path__, "fpt_core.")
+    if ".kernels" in module.name
+    for name, value in vars(importlib.import_module(module.name)).items()
+    if numba.extending.is_jitted(value) and not name.startswith("_")
+}
+print(sum(kernels.values()), [name for name, used in kernels.items() if not used], sep="\\n")
+"""
 
 
 @pytest.fixture
@@ -56,3 +80,22 @@ def test_compiling_in_advance_says_why_it_cannot(python, tmp_path):
     (tmp_path / "numba.py").write_text("raise OSError('no libllvmlite')")
     done = python("-m", "fpt_core.compiled")
     assert done.returncode == 1 and done.stderr == "OSError: no libllvmlite\n"
+
+
+def test_compiling_in_advance_leaves_no_kernel_out(python):
+    done = python("-c", EVERY_KERNEL)
+    used, unused = done.stdout.splitlines()
+    assert int(used) > 25 and unused == "[]", done.stderr
+
+
+def test_a_small_job_does_not_load_numba(python):
+    done = python("-c", JOB.format(count=5000) + "print('numba' in sys.modules)")
+    assert done.stdout.split() == ["True", "False"], done.stderr
+
+
+def test_a_middling_job_leaves_the_compiling_to_another_process(python, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "empty"))
+    only_say = "import subprocess; subprocess.Popen = lambda words, **options: print(*words[1:])"
+    done = python("-c", f"import fpt_core, numba, pyamg; {only_say}" + JOB.format(count=35_000))
+    assert done.stdout.splitlines() == ["-m fpt_core.compiled --background", "True"], done.stderr
+    assert not list(tmp_path.rglob("*.nbc"))

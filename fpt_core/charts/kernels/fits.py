@@ -12,7 +12,7 @@ from .. import monge
 from ..gmls import EXACTNESS, POWER, RIDGE
 
 LANES = 64
-laplace_beltrami = kernel(monge.laplace_beltrami)
+_laplace_beltrami = kernel(monge.laplace_beltrami)
 
 
 @kernel
@@ -121,7 +121,7 @@ def fit_rows(
                 given = operator[row]
                 c = given[0], given[1], given[2], given[3], given[4]
             else:
-                c = laplace_beltrami(d[0], d[1], d[2], d[3], d[4])
+                c = _laplace_beltrami(d[0], d[1], d[2], d[3], d[4])
             dual[0, n], dual[1, n] = c[0] / r, c[1] / r
             dual[2, n], dual[3, n], dual[4, n] = 2 * c[2] / r**2, c[3] / r**2, 2 * c[4] / r**2
             wanted[n] = dual[2, n] + dual[4, n]
