@@ -44,6 +44,16 @@ def rings(count, ratio, top=np.pi):
     return np.vstack([*circles, UP])
 
 
+def globe(around, down):
+    """A latitude-longitude grid like ParaView's Sphere, and its triangles."""
+    polar, turn = np.meshgrid(
+        np.linspace(0, np.pi, down)[1:-1], 2 * np.pi * np.arange(around) / around
+    )
+    grid = np.stack([np.sin(polar) * np.cos(turn), np.sin(polar) * np.sin(turn), np.cos(polar)])
+    points = np.r_[grid.reshape(3, -1).T, [UP, -UP]]
+    return points, hull(points)
+
+
 def hull(points):
     return ConvexHull(points).simplices
 

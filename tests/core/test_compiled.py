@@ -7,8 +7,9 @@ from scipy.spatial import cKDTree
 import fpt_core as fpt
 from fpt_core.dispatch import kernels_beside, numba_failure
 from fpt_core.meshes.neighbours import TIED, Search, spatial_order
+from fpt_core.solving.residuals import change_on_halving
 
-from .known import UP, error, hull, noisy, random_sphere, solve, sphere
+from .known import PLANE, UP, error, hull, noisy, random_sphere, solve, sphere
 
 INNER, OUTER = sphere(1500), 1.03 * sphere(1500)[:, ::-1]
 CASES = {
@@ -33,6 +34,34 @@ def test_both_paths_agree(case, monkeypatch):
     monkeypatch.setenv("FPT_NO_NUMBA", "1")
     assert not kernels_beside(Search.__module__)
     assert error(solve(points, dynamics=dynamics, **surface).mean_time(), compiled) < 1e-7
+
+
+@pytest.mark.parametrize("dynamics", [None, fpt.Dynamics(np.diag([1, 4, 2]), drift=(0, 1, 0))])
+def test_both_paths_agree_on_a_rough_mesh_with_a_hole_and_a_repeated_face(dynamics, monkeypatch):
+    even = random_sphere(3000)
+    points, triangles = noisy(even, 0.1), hull(even)
+    triangles = np.r_[triangles[(even[triangles, 0] < 0.9).all(axis=1)], triangles[:1, ::-1]]
+
+    def results():
+        surface = fpt.Surface(points, triangles)
+        passage = fpt.FirstPassage(surface, PLANE, dynamics, tolerance=None)
+        on = even[:, 0] < 0.8
+        return passage.mean_time()[on], passage.error_estimate()[on], passage.report.warnings
+
+    times, estimate, warnings = results()
+    monkeypatch.setenv("FPT_NO_NUMBA", "1")
+    plain = results()
+    assert error(plain[0], times) < 1e-6 and error(plain[1], estimate) < 0.01
+    assert plain[2] == warnings
+
+
+def test_both_paths_find_the_same_residuals(monkeypatch):
+    even = random_sphere(3000)
+    surface = fpt.Surface(noisy(even, 0.1), hull(even))
+    answer = fpt.FirstPassage(surface, PLANE, tolerance=None)._answer
+    compiled = change_on_halving(answer.problem, answer.solution)
+    monkeypatch.setenv("FPT_NO_NUMBA", "1")
+    assert error(change_on_halving(answer.problem, answer.solution), compiled) < 1e-3
 
 
 def test_paths_agree(monkeypatch):

@@ -50,11 +50,13 @@ class Dumbbell:
 
     def solve(self, points, triangles):
         """The passage to a plane across the axis, and its largest error over the longest time."""
+        passage = fpt.FirstPassage(fpt.Surface(points, triangles), fpt.Plane(self.cut * AXIS, AXIS))
+        return passage, np.abs(passage.mean_time() - self.exact(points)).max() / self.times.max()
+
+    def exact(self, points):
+        """The time from the nearest places on the true surface."""
         z = points @ AXIS
-        nearest = self.profile.query(np.c_[z, radius(points - np.outer(z, AXIS))])[1]
-        surface = fpt.Surface(points, triangles)
-        passage = fpt.FirstPassage(surface, fpt.Plane(self.cut * AXIS, AXIS))
-        return passage, np.abs(passage.mean_time() - self.times[nearest]).max() / self.times.max()
+        return self.times[self.profile.query(np.c_[z, radius(points - np.outer(z, AXIS))])[1]]
 
     def error(self, fitted):
         return self.solve(fitted.points, fitted.triangles)[1]
