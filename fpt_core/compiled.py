@@ -14,16 +14,17 @@ from .dispatch import insist_on_kernels, kernels_beside, numba_failure
 from .dynamics import Dynamics
 from .passage import FirstPassage
 from .surface import Surface
-from .targets import Plane
+from .targets import Plane, Region
 
 
 def use_every_kernel() -> None:
     """Quick jobs. A new kernel that they do not reach needs a line here."""
-    plane = Plane((0, 0, 0), (0, 0, 1))
     mesh = shapes.sample("sphere", 8000, triangles=True, noise=0.1)
-    FirstPassage(Surface(mesh.points, mesh.triangles), plane).error_estimate()
+    rough = Surface(mesh.points, mesh.triangles)
+    FirstPassage(rough, Region(mesh.points[:, 2] < 0)).error_estimate()
     points = np.random.default_rng(0).normal(size=(40_000, 3))  # enough for threaded sweeps
     points /= np.linalg.norm(points, axis=1)[:, None]
+    plane = Plane((0, 0, 0), (0, 0, 1))
     passage = FirstPassage(Surface(points), plane, Dynamics(potential=points[:, 0]))
     passage.mean_time()
     passage.sample_paths((0, 0, 1), 1)
