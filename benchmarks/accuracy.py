@@ -12,7 +12,7 @@ import trimesh
 import fpt_core as fpt
 from tests.core import known
 
-from .common import lowest_tenth, mesh_files, read_mesh, table
+from .common import distance, lowest_tenth, mesh_files, on_finer_mesh, read_mesh, table
 from .peers import low_order_time
 
 COUNT = 10_000
@@ -118,15 +118,7 @@ def to_traps(points: np.ndarray, centres: np.ndarray, radius: float) -> np.ndarr
 def measured(path: Path) -> list:
     points, triangles = read_mesh(path)
     end = lowest_tenth(points)
-    fine, marks = (
-        trimesh.remesh.subdivide(points, triangles),
-        trimesh.remesh.subdivide(np.repeat(1.0 * end[:, None], 3, axis=1), triangles),
-    )
-    reference = known.finite_elements(*fine, marks[0][:, 0] == 1)[: len(points)]
-
-    def distance(times: np.ndarray) -> str:
-        return f"{np.linalg.norm(times - reference) / np.linalg.norm(reference):.2%}"
-
+    reference = on_finer_mesh(points, triangles, end)
     row = [path.stem, f"{len(points):,}"]
     for given in (
         {"triangles": triangles},
@@ -134,8 +126,8 @@ def measured(path: Path) -> list:
         {},
     ):
         passage = known.solve(points, fpt.Region(end), **given)
-        row.append(distance(passage.mean_time()) + ", warned" * bool(warned(passage)))
-    return [*row, distance(low_order_time(points, end))]
+        row.append(distance(passage.mean_time(), reference) + ", warned" * bool(warned(passage)))
+    return [*row, distance(low_order_time(points, end), reference)]
 
 
 if __name__ == "__main__":

@@ -10,6 +10,8 @@ import trimesh
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
 
+from tests.core import known
+
 
 def mesh_files(description: str | None) -> list[Path]:
     parser = argparse.ArgumentParser(description=description)
@@ -38,6 +40,23 @@ def lowest_tenth(points: np.ndarray) -> np.ndarray:
     """A target that any shape has: one end of its longest axis."""
     along = points[:, np.ptp(points, axis=0).argmax()]
     return along <= np.quantile(along, 0.1)
+
+
+def on_finer_mesh(points: np.ndarray, triangles: np.ndarray, absorbed: np.ndarray) -> np.ndarray:
+    """A reference for any mesh: textbook linear elements, with each triangle split in four."""
+    fine = trimesh.remesh.subdivide(points, triangles)
+    marks = trimesh.remesh.subdivide(np.repeat(1.0 * absorbed[:, None], 3, axis=1), triangles)[0]
+    return known.finite_elements(*fine, marks[:, 0] == 1)[: len(points)]
+
+
+def distance(times: np.ndarray, reference: np.ndarray) -> str:
+    return f"{np.linalg.norm(times - reference) / np.linalg.norm(reference):.2%}"
+
+
+def solve(points, triangles=None, target=known.PLANE, dynamics=None, **surface):
+    """With every safeguard: reading the report runs those that the solve has not."""
+    passage = known.solve(points, target, dynamics, triangles=triangles, **surface)
+    return passage.mean_time(), passage.report
 
 
 def timed(work: Callable, *arguments: object, repeats: int = 3) -> tuple[float, object]:

@@ -1,8 +1,21 @@
 """What we are compared with."""
 
 import numpy as np
-import pyamg
-import robust_laplacian
+from scipy.sparse.linalg import splu
+
+
+def cotangent_time(points: np.ndarray, triangles: np.ndarray, absorbed: np.ndarray) -> np.ndarray:
+    """libigl's linear elements, with the quickest settings of SuperLU that we know."""
+    import igl
+
+    free, times, faces = ~absorbed, np.zeros(len(points)), np.asarray(triangles, np.int64)
+    stiffness = -igl.cotmatrix(points, faces).tocsr()[free][:, free].tocsc()
+    areas = igl.massmatrix(points, faces, igl.MASSMATRIX_TYPE_VORONOI).diagonal()
+    factors = splu(
+        stiffness, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, options={"SymmetricMode": True}
+    )
+    times[free] = factors.solve(areas[free])
+    return times
 
 
 def compadre_stencils(points: np.ndarray, degree: int) -> None:
@@ -20,8 +33,17 @@ def compadre_stencils(points: np.ndarray, degree: int) -> None:
 
 
 def low_order_time(points: np.ndarray, absorbed: np.ndarray) -> np.ndarray:
-    """robust_laplacian with pyamg, which a Python user would pick instead."""
-    stiffness, mass = robust_laplacian.point_cloud_laplacian(points)
+    """robust_laplacian with pyamg, which a Python user with a cloud would pick instead.
+
+    Its release 1.1.0 divides the sum of k neighbours by k + 1, which pulls their centre towards the
+    origin. On a sphere of over k³ points that outweighs their spread, and the normals turn over.
+    """
+    import pyamg
+    import robust_laplacian
+
+    centred = points - (points.min(axis=0) + points.max(axis=0)) / 2
+    neighbours = max(30, round(1.1 * np.cbrt(len(points))))
+    stiffness, mass = robust_laplacian.point_cloud_laplacian(centred, n_neighbors=neighbours)
     free, times = ~absorbed, np.zeros(len(points))
     multigrid = pyamg.ruge_stuben_solver(stiffness.tocsr()[free][:, free])
     times[free] = multigrid.solve(mass.diagonal()[free], tol=1e-8, accel="cg")
