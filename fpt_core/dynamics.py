@@ -65,8 +65,9 @@ def coefficients(geometry: Geometry, dynamics: Dynamics) -> Coefficients:
     scale, anisotropy = _diffusion(geometry, dynamics)
     drift = potential = None
     if dynamics.drift is not None and (given := nodes.gather(dynamics.drift, "drift", (3,))).any():
-        normal = dot(given, geometry.axes)
-        drift = (given - normal[:, None] * geometry.axes) / scale[:, None]
+        # Flat faces each take their own part. A corner's mean normal would weaken the drift.
+        normals = geometry.smooth_normals()
+        drift = (given - dot(given, normals)[:, None] * normals) / scale[:, None]
     if dynamics.potential is not None:
         given = nodes.gather(dynamics.potential, "potential")
         potential = given if np.ptp(given) else None

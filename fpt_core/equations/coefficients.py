@@ -8,7 +8,8 @@ from ..arrays import Array, dot
 class Coefficients(NamedTuple):
     """L = scale × (T:∇∇ + drift·∇ − T∇U·∇) − loss at the nodes, with T = I + anisotropy.
 
-    The anisotropy is tangential and traceless. A term that is absent is None.
+    The anisotropy is tangential and traceless, and the drift is tangential wherever the surface is
+    resolved. A term that is absent is None.
     """
 
     scale: Array

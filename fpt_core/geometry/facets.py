@@ -23,7 +23,7 @@ def undivided(given: Geometry) -> Subdivision:
     mesh = given.mesh
     if mesh.unenclosed is not None:  # a gap in a cloud must not grow into a rim by being divided
         mesh = replace(mesh, unenclosed=given.on_rim)
-    return Subdivision(mesh, given.atlas.normals())
+    return Subdivision(mesh, given.smooth_normals())
 
 
 class Facets(Geometry):
@@ -40,12 +40,8 @@ class Facets(Geometry):
         )  # fmt: skip
         super().__init__(nodes, Rings(Search(mesh.points), given.atlas.degree, mesh), mesh)
 
-    @cached_property
-    def axes(self) -> Array:
-        axes = self.subdivision.normals.copy()
-        if (flat := length(axes) == 0).any():
-            axes[flat] = self.mesh.axes(flat)
-        return axes
+    def smooth_normals(self) -> Array:
+        return self.subdivision.normals.copy()
 
     @cached_property
     def spacing(self) -> Array:

@@ -43,12 +43,16 @@ class Geometry:
         """The low-order conductances, and the nodes' areas."""
         return cotangents.laplacian(self.mesh)
 
+    def smooth_normals(self) -> Array:
+        """Of either sign where the surface is resolved, and zero where it is only flat faces."""
+        return self.atlas.normals()
+
     @cached_property
     def axes(self) -> Array:
         """Unit normals of either sign."""
-        axes, rough = self.atlas.normals(), ~self.atlas.resolved
-        if rough.any():
-            axes[rough] = self.mesh.axes(rough)
+        axes = self.smooth_normals()
+        if (flat := ~axes.any(axis=1)).any():
+            axes[flat] = self.mesh.axes(flat)
         return axes
 
     @cached_property
