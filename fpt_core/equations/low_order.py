@@ -78,7 +78,7 @@ def _tilted(
     data, j, starts, tilts = conductances.data, conductances.indices, conductances.indptr, None
     if any(term is not None for term in (terms.potential, terms.drift, terms.anisotropy)):
         i = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
-        tilts = np.clip(_tilts(mesh, terms, i, j), -LARGEST_TILT, LARGEST_TILT)
+        tilts = np.clip(edge_tilts(mesh, terms, i, j), -LARGEST_TILT, LARGEST_TILT)
         data = np.where(np.abs(tilts) > STEEP, np.maximum(data, 0), data)
     return Sparse((np.maximum(data, 0) if monotone else data, j, starts), conductances.shape), tilts
 
@@ -149,7 +149,7 @@ def chain(
     return rows.data, rows.indices, rows.indptr
 
 
-def _tilts(mesh: Mesh, terms: Coefficients, i: Array, j: Array) -> Array:
+def edge_tilts(mesh: Mesh, terms: Coefficients, i: Array, j: Array) -> Array:
     """The work that the drift does along each edge, in kT."""
     tilt = np.zeros(len(i)) if terms.potential is None else terms.potential[i] - terms.potential[j]
     force = terms.drift

@@ -1,4 +1,4 @@
-"""The error of plain diffusion on flat faces, from what the time leaves unbalanced on each edge.
+"""The error of isotropic diffusion on flat faces, from what the time leaves unbalanced on each edge.
 
 Were the edges halved, the time at each middle would differ by some *surplus* from the mean of the
 ends. One Jacobi step finds that, and one rough solve how the nodes follow it. This is a
@@ -10,18 +10,18 @@ import numpy as np
 from ..arrays import Array, sum_at
 from ..charts.rings import Rings
 from ..dispatch import twin
+from ..equations.low_order import edge_tilts
 from ..meshes import cotangents
-from ..meshes.edges import following
+from ..meshes.edges import following, on_edges
 from .solution import Problem, Solution
 
 ROUGHLY = 1e-4  # the residual of that solve
 
 
 def has_residuals(problem: Problem) -> bool:
-    """They miss the errors of a drift, a tensor, a partly absorbing edge and a curved face."""
-    terms, cuts = problem.terms, problem.domain.cuts
-    is_plain = all(term is None for term in (terms.drift, terms.potential, terms.anisotropy))
-    absorbs = all(cut.reactivity == np.inf for cut in cuts)
+    """They miss the errors of a tensor, a partly absorbing edge and a curved face."""
+    is_plain = problem.terms.anisotropy is None
+    absorbs = all(cut.reactivity == np.inf for cut in problem.domain.cuts)
     is_flat = isinstance(problem.geometry.atlas, Rings)
     return not problem.ownership.ranks.any(not (is_plain and absorbs and is_flat))
 
@@ -40,13 +40,24 @@ def change_on_halving(problem: Problem, solution: Solution) -> Array:
     """Of the mean time, at the nodes."""
     domain, terms, u = problem.domain, problem.terms, solution.mean
     mesh, opposite = cotangents.delaunay(problem.geometry.mesh, None, domain.absorbed)
-    source = (1 if terms.loss is None else 1 - terms.loss * u) / terms.scale
-    loads = surplus_loads(*mesh, opposite, u, source, domain.absorbed, domain.sides)
     cells = cotangents.cell_areas(mesh.corners, mesh.cotangents, mesh.areas, len(u))
+    source = (1 if terms.loss is None else 1 - terms.loss * u) / terms.scale
+    if terms.drift is not None or terms.potential is not None:
+        source += _carried_by_drift(problem, mesh, u) / cells
+    loads = surplus_loads(*mesh, opposite, u, source, domain.absorbed, domain.sides)
     # The finer cells share a node's source out nearly by thirds of its triangles.
     thirds = sum_at(mesh.corners.ravel(), np.repeat(mesh.areas / 3, 3), len(u))
     loads += 0.75 * (thirds - cells) * source
     return solution.solve(loads / cells * terms.scale, residual=ROUGHLY)
+
+
+def _carried_by_drift(problem: Problem, mesh: cotangents.Elements, u: Array) -> Array:
+    """∫ drift·∇u over each cell. A gentle drift acts like a source of this size."""
+    halves = mesh.cotangents * mesh.strength[:, None] / 2
+    conductances, j, starts = on_edges(mesh.corners, halves, len(u))
+    i = np.repeat(np.arange(len(u)), np.diff(starts))
+    tilts = edge_tilts(problem.geometry.mesh, problem.terms, i, j)
+    return sum_at(i, conductances * tilts / 2 * (u[j] - u[i]), len(u))
 
 
 @twin

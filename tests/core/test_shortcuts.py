@@ -91,6 +91,33 @@ def test_small_residuals_spare_the_estimate(monkeypatch):
     assert error(passage.mean_time(), exact) < 0.02 and passage.report.iterations
 
 
+@pytest.mark.parametrize("mesh", ROUGH)
+def test_a_constant_drift_on_flat_faces_is_the_slope_of_a_potential(mesh):
+    points, triangles = ROUGH[mesh]
+    surface, target = fpt.Surface(points, triangles), fpt.Region(lowest(points, 0.1))
+    wind = np.array([1, 0, 0.5])
+    times = (
+        fpt.FirstPassage(surface, target, dynamics, tolerance=None).mean_time()
+        for dynamics in (fpt.Dynamics(drift=wind), fpt.Dynamics(potential=-points @ wind))
+    )
+    assert error(*times) < 1e-5
+
+
+@pytest.mark.parametrize("force", [-2, 2])
+def test_the_residuals_follow_a_drift(force):
+    points, triangles = ROUGH["stepped"]
+    marks = lowest(points, 0.1)
+
+    def passage(points, triangles, marks):
+        surface, dynamics = fpt.Surface(points, triangles), fpt.Dynamics(drift=force * UP)
+        return fpt.FirstPassage(surface, fpt.Region(marks), dynamics, tolerance=None)
+
+    coarse, fine = passage(points, triangles, marks), passage(*quartered(points, triangles, marks))
+    change = fine.mean_time()[: len(points)] - coarse.mean_time()
+    predicted = change_on_halving(coarse._problem, coarse._solution)
+    assert 0.7 < np.abs(predicted).max() / np.abs(change).max() < 2
+
+
 @pytest.mark.parametrize("seed", range(2, 6))
 def test_an_edge_that_grazes_voxel_steps_keeps_the_tolerance(seed):
     """Its error is in the faces that it cuts, where the residuals cannot see."""
