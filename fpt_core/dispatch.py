@@ -3,9 +3,9 @@
 A folder's kernels are in its own module `kernels`, which is loaded by name at the first call. So
 nothing here depends on the folders, and nothing else imports numba.
 
-Loading numba takes longer than a small job, and compiling far longer. So a process starts on NumPy
-and loads the kernels once it has had enough work. Only a large job waits for one to be compiled.
-A small one goes on in NumPy, while another process compiles them all.
+Loading numba takes longer than a small job, and compiling far longer. So a process does its first
+small solves in NumPy, and loads the kernels only if more follow. Only a large job waits for one to
+be compiled. A small one goes on in NumPy, while another process compiles them all.
 """
 
 import contextlib
@@ -24,8 +24,8 @@ from typing import Any, TypeVar, cast
 Function = TypeVar("Function", bound=Callable[..., Any])
 Answer = TypeVar("Answer")
 
-WORTH_LOADING = 30_000  # nodes so far, on which NumPy has lost about the time that loading takes
-LARGE_JOB = 50_000  # nodes
+LARGE_JOB = 50_000  # nodes, on which NumPy loses about the time that loading takes
+SESSION = 10_000  # nodes solved; a process that asks for more after that is likely to go on asking
 
 _failures: list[Exception] = []  # after the first, numba is left alone for the rest of the process
 
@@ -36,7 +36,8 @@ class NotCompiled(Exception):
 
 @dataclass
 class _Demand:
-    nodes: int = 0  # of all steps so far
+    solved: int = 0  # the nodes of all solves so far
+    is_session: bool = False
     is_large: bool = False  # the present job
     has_missed: bool = False  # the present step found a kernel missing
     always: bool = False
@@ -45,10 +46,16 @@ class _Demand:
 _demand = _Demand()
 
 
-def expect(nodes: int, added: int = 0) -> None:
-    """Announce a step of a job on this many given nodes, and any that were added to them."""
-    _demand.nodes += nodes + added
+def expect(nodes: int) -> None:
+    """Announce a step of a job on this many nodes."""
     _demand.is_large, _demand.has_missed = nodes >= LARGE_JOB, False
+    _demand.is_session |= _demand.is_large
+
+
+def count_solve(nodes: int) -> None:
+    """Announce a new solve, whatever its steps are."""
+    _demand.is_session |= _demand.solved >= SESSION
+    _demand.solved += nodes
 
 
 def insist_on_kernels() -> None:
@@ -93,7 +100,7 @@ def fastest(
 
 def kernels_beside(module: str) -> ModuleType | None:
     """The kernels of the folder that holds the named module, if they are to be used now."""
-    wanted = may_compile() or _demand.nodes >= WORTH_LOADING and not _demand.has_missed
+    wanted = may_compile() or _demand.is_session and not _demand.has_missed
     if not wanted or _failures or os.environ.get("FPT_NO_NUMBA", "0") not in ("", "0"):
         return None
     return _imported(module.rpartition(".")[0] + ".kernels")

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import TINY, Array
+from ..dispatch import count_solve
 from ..solvers.solver import Unsolvable
 from ..stages import stage
 from .error import Estimate, Sources, estimated
@@ -51,6 +52,7 @@ class Answer:
 
 def within(problem: Problem, tolerance: float | None) -> Answer:
     """The first answer that keeps the tolerance, or else the best that was found."""
+    count_solve(problem.geometry.size)
     given = Answer(problem)
     if tolerance is None or not problem.geometry.atlas.adaptive:
         return given

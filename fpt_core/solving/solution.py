@@ -84,7 +84,7 @@ class Problem:
     def discretised(
         self, high_order: bool = True, monotone: bool = False, too_rare: Array | None = None
     ) -> "Solution":
-        expect(self.given.size, self.added)
+        expect(max(self.given.size, self.geometry.size // 4))  # an estimate makes no job large
         foreign = self.ownership.foreign
         system = assemble(self.geometry, self.domain, self.terms, high_order, monotone, foreign)
         if foreign is not None or self.geometry.size > MEMORY_FIRST:

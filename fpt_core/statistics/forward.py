@@ -15,6 +15,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array, sparse_rows
+from ..dispatch import count_solve
 from ..equations.assembly import assemble
 from ..equations.coefficients import Coefficients
 from ..equations.system import System
@@ -39,6 +40,7 @@ class Forward:
 
     def __init__(self, problem: Problem):
         self.problem, self.size = problem, problem.geometry.size
+        count_solve(self.size)
         self._backward = self._rows(high_order=False)
         Solution(self._backward, problem)  # refuses a target that misses
         self.chain = _transposed(self._backward)

@@ -28,9 +28,16 @@ JOB = """
 import sys
 from tests.core import known
 
-points = known.sphere({count})
-passage = known.solve(points)
-print(known.error(passage.mean_time(), known.to_plane(points)) < 1e-4 and not passage.report.notes)
+even = known.sphere(12_000)
+passage = known.solve(known.noisy(even, 0.05), triangles=known.hull(even))
+passage.error_estimate()
+print(known.error(passage.mean_time(), known.to_plane(even)) < 0.01 and not passage.report.notes)
+"""
+SAY_POPEN = """
+from types import SimpleNamespace
+from fpt_core import dispatch
+
+dispatch.subprocess = SimpleNamespace(Popen=lambda words, **options: print(*words[1:]), DEVNULL=0)
 """
 # Kernels that other kernels call are compiled into those, and have private names.
 EVERY_KERNEL = """
@@ -88,14 +95,15 @@ def test_compiling_in_advance_leaves_no_kernel_out(python):
     assert int(used) > 25 and unused == "[]", done.stderr
 
 
-def test_a_small_job_does_not_load_numba(python):
-    done = python("-c", JOB.format(count=5000) + "print('numba' in sys.modules)")
-    assert done.stdout.split() == ["True", "False"], done.stderr
+def test_only_a_second_small_job_loads_numba(python):
+    done = python("-c", SAY_POPEN + 2 * (JOB + "print('numba' in sys.modules)"))
+    said = [word for word in done.stdout.split() if word in ("True", "False")]
+    assert said == ["True", "False", "True", "True"], done.stderr
 
 
-def test_a_middling_job_leaves_the_compiling_to_another_process(python, tmp_path, monkeypatch):
+def test_a_small_job_leaves_the_compiling_to_another_process(python, tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "empty"))
-    only_say = "import subprocess; subprocess.Popen = lambda words, **options: print(*words[1:])"
-    done = python("-c", f"import fpt_core, numba, pyamg; {only_say}" + JOB.format(count=35_000))
-    assert done.stdout.splitlines() == ["-m fpt_core.compiled --background", "True"], done.stderr
+    done = python("-c", SAY_POPEN + 2 * JOB)
+    started = "-m fpt_core.compiled --background"
+    assert done.stdout.splitlines() == ["True", started, "True"], done.stderr
     assert not list(tmp_path.rglob("*.nbc"))
