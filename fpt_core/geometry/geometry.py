@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, Sparse
+from ..arrays import Array, Sparse, length
 from ..charts import gmls, monge
 from ..charts.atlas import Atlas
 from ..charts.rings import Rings
@@ -51,7 +51,7 @@ class Geometry:
     def axes(self) -> Array:
         """Unit normals of either sign."""
         axes = self.smooth_normals()
-        if (flat := ~axes.any(axis=1)).any():
+        if (flat := length(axes) == 0).any():
             axes[flat] = self.mesh.axes(flat)
         return axes
 

@@ -1,4 +1,4 @@
-"""The error of isotropic diffusion on flat faces, from what the time leaves unbalanced on each edge.
+"""The error of isotropic diffusion on flat faces, from what is left unbalanced on each edge.
 
 Were the edges halved, the time at each middle would differ by some *surplus* from the mean of the
 ends. One Jacobi step finds that, and one rough solve how the nodes follow it. This is a
