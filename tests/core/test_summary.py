@@ -48,3 +48,13 @@ def test_a_piece_that_reaches_no_target_has_area_but_no_time():
 )
 def test_digits_follow_the_error(time, error, text):
     assert with_error(time, error, "s") == text
+
+
+def test_copies_of_a_point_count_by_their_weights():
+    x = shapes.sample("sphere", 500).points
+    passage = fpt.FirstPassage(fpt.Surface(np.r_[x, x]), EQUATOR)
+    first_copies = np.arange(1000) < 500
+    found = passage.summary(first_copies, weights=np.where(first_copies, 3, 1))
+    assert found.area == pytest.approx(0.75 * 4 * np.pi, rel=0.01)
+    with pytest.raises(fpt.InputError, match="weights"):
+        passage.summary(first_copies, weights=-1)
