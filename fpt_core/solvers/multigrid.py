@@ -19,6 +19,7 @@ STRONG = (
 OVERSHOOT = 1.1  # coarse corrections are enlarged, because Galerkin levels are a little too stiff
 COARSEST = 500  # rows, which SuperLU solves faster than another level would
 LEAST_SHRINKING = 0.9  # a level that keeps more of the rows than this is not worth having
+COSTLY_LEVELS = 2  # the finest hold most of the entries; on the others, care is nearly free
 GMLS_DIAGONAL = 3.5  # a typical diagonal entry times its node's area
 
 
@@ -54,7 +55,8 @@ class Level(NamedTuple):
 class Multigrid:
     """Raises ImportError without pyamg.
 
-    A `thorough` one takes Ruge and Stüben's second pass, for more coarse nodes. GMLS rows repay it.
+    Ruge and Stüben's second pass adds coarse nodes, and keeps the iterations from growing with the
+    size. A `thorough` one takes it on the costly levels too, which only GMLS rows repay.
     """
 
     name = "pyamg"
@@ -90,23 +92,24 @@ class Multigrid:
     def _coarse_nodes(self, strong: Sparse) -> Array:
         import pyamg
 
+        second_pass = self.thorough or len(self.levels) >= COSTLY_LEVELS
         try:
-            return _split_without_copies(pyamg.amg_core, strong, self.thorough)
+            return _split_without_copies(pyamg.amg_core, strong, second_pass)
         except (AttributeError, TypeError):
             from pyamg.classical.split import RS
 
             self.name = "pyamg (set up more slowly, because its private functions have changed)"
-            return RS(strong, second_pass=self.thorough)
+            return RS(strong, second_pass=second_pass)
 
 
-def _split_without_copies(amg_core: ModuleType, strong: Sparse, thorough: bool) -> Array:
+def _split_without_copies(amg_core: ModuleType, strong: Sparse, second_pass: bool) -> Array:
     """1 on the coarse nodes. These are the private functions behind pyamg's `RS`."""
     size, graph, reverse = strong.shape[0], (strong.indptr, strong.indices), strong.tocsc()
     coarse = np.empty(size, np.int32)
     amg_core.rs_cf_splitting(
         size, *graph, reverse.indptr, reverse.indices, np.zeros_like(coarse), coarse
     )
-    if thorough:
+    if second_pass:
         amg_core.rs_cf_splitting_pass2(size, *graph, coarse)
     return coarse
 
