@@ -1,16 +1,17 @@
 """The time to fit a recovery curve, and the error of the diffusivity against the spot's size.
 
-python benchmarks/recovery.py
+python -m benchmarks.recovery
 """
 
 from collections.abc import Iterator
 
 import numpy as np
-from common import table, timed
 from scipy.special import eval_legendre
 
 import fpt_core as fpt
 from fpt_core import shapes
+
+from .common import table, timed
 
 RADIUS, TIMES = 0.3, np.geomspace(1e-3, 1, 100)
 SPOT = fpt.Ball((0.6, 0, 0.8), RADIUS)

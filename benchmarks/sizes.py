@@ -31,7 +31,7 @@ for _ in range(int(sys.argv[2])):
     passage.mean_time(), passage.report
     seconds.append(time.perf_counter() - start)
     del passage
-print(min(seconds), re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+print(np.median(seconds), re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 """
 
 
@@ -50,7 +50,7 @@ def stepped_mesh(count: int) -> dict:
 
 
 def run(file: Path, repeats: int = 1, **variables: str) -> tuple[float, float]:
-    """The job's shortest time, and the peak resident memory in GB."""
+    """The job's median time, and the peak resident memory in GB."""
     command = [sys.executable, "-c", JOB, file, str(repeats)]
     seconds, peak = subprocess.check_output(command, env=os.environ | variables).split()
     return float(seconds), int(peak) * 1024 / 1e9
@@ -59,9 +59,9 @@ def run(file: Path, repeats: int = 1, **variables: str) -> tuple[float, float]:
 def million(file: Path) -> Iterator[list]:
     for surface in (even_cloud, noisy_mesh, stepped_mesh):
         np.savez(file, **surface(100_000))
-        small, _ = run(file, 6)
+        small, _ = run(file, 15)
         np.savez(file, **surface(1_000_000))
-        large, peak = run(file, 3)
+        large, peak = run(file, 5)
         name = surface.__name__.replace("_", " ").capitalize()
         yield [name, f"{small:.2f}", f"{large:.1f}", f"{large / small:.1f}", f"{peak:.2f} GB"]
 
