@@ -11,6 +11,7 @@ LARGE_ERROR = 0.05  # the estimated error, over the longest time, when no tolera
 VAGUE_EDGE = 0.05  # what half a spacing at a marked edge does to the time, over the longest time
 DOUBTFUL_WITH_NORMALS, DOUBTFUL_WITHOUT = 0.08, 0.02  # the share where sheets may be joined
 JAGGED = 0.14  # the scatter about a local fit, over its width
+DEEP_DIMPLES = 0.3  # kT; wells of this depth, root mean square, slow diffusion by about 5%
 MANY_CLIPPED = 0.05  # the share of the points whose anisotropy was reduced
 FEWEST_CRACKS = 3  # points; one or two may touch an open edge by chance
 FEWEST_STEPS = 100  # of a path, on average
@@ -88,6 +89,16 @@ def rough(flatness: float) -> list[str]:
     return [
         "The surface is jagged: unless that is real, apply Fit Surface first. Voxel steps or noise "
         "from one point to the next add area, which slows diffusion by several percent or more."
+    ]
+
+
+def pressed_into_noise(depth: float) -> list[str]:
+    if depth < DEEP_DIMPLES:
+        return []
+    return [
+        "The drift catches in the surface's noise: unless that is real, apply Fit Surface first. "
+        f"It presses particles into dimples about {depth:.1g} kT deep, which makes the times too "
+        "long by several percent or more."
     ]
 
 

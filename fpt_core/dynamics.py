@@ -63,17 +63,18 @@ def coefficients(geometry: Geometry, dynamics: Dynamics) -> Coefficients:
         raise InputError(f"The dynamics must be a Dynamics, not {type(dynamics).__name__}.")
     nodes = geometry.nodes
     scale, anisotropy = _diffusion(geometry, dynamics)
-    drift = potential = None
+    drift = potential = push = None
     if dynamics.drift is not None and (given := nodes.gather(dynamics.drift, "drift", (3,))).any():
-        # Flat faces each take their own part. A corner's mean normal would weaken the drift.
-        normals = geometry.smooth_normals()
-        drift = (given - dot(given, normals)[:, None] * normals) / scale[:, None]
+        # A mesh's flat faces each take their own part, which a corner's mean normal would weaken.
+        normals = geometry.axes if geometry.is_cloud else geometry.smooth_normals()
+        push = given / scale[:, None]
+        drift = push - dot(push, normals)[:, None] * normals
     if dynamics.potential is not None:
         given = nodes.gather(dynamics.potential, "potential")
         potential = given if np.ptp(given) else None
     loss = nodes.gather(dynamics.loss_rate, "loss rate")
     _refuse(geometry, loss < 0, "is negative", "Give 0 where nothing is lost.", "loss rate")
-    return Coefficients(scale, anisotropy, drift, potential, loss if loss.any() else None)
+    return Coefficients(scale, anisotropy, drift, potential, loss if loss.any() else None, push)
 
 
 def _diffusion(geometry: Geometry, dynamics: Dynamics) -> tuple[Array, Array | None]:

@@ -618,6 +618,7 @@ class FirstPassage:
             *surface._warnings(mean),
             *checks.target_warnings(self._problem, given),
             *checks.marked_edge_warnings(given, mean),
+            *checks.drift_warnings(given),
             *checks.solution_warnings(self._answer, self._tolerance, surface._count_points),
         ]
 

@@ -17,6 +17,7 @@ class Coefficients(NamedTuple):
     drift: Array | None
     potential: Array | None
     loss: Array | None = None  # a rate, which the scale does not multiply
+    push: Array | None = None  # the drift as it was given, with its part across the surface
 
     def times(self, nodes: Array | slice, vectors: Array) -> Array:
         """T applied to one vector at each of the nodes."""

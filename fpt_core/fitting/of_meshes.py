@@ -45,7 +45,7 @@ def _noise(probes: Probes) -> float:
     """How far the points scatter, or 0 if what looks like scatter is the shape."""
     tree, edges = probes.tree, probes.skin.topology.graph()
     # Noise that was smoothed a little, as by ParaView's Smooth, shows only in the wider patches.
-    if not any(roughness.is_noisy(tree, k, edges) for k in (roughness.FEW, roughness.MANY)):
+    if not any(roughness.noise(tree, k, edges) for k in (roughness.FEW, roughness.MANY)):
         return 0.0
     scatter = roughness.scatter(tree, roughness.MANY, edges).distance
     return scatter if bends_both_ways(probes.skin, scatter / 10) else 0.0

@@ -60,7 +60,7 @@ def unmoved(skin: Skin, places: Array, owners: Array) -> Fit:
 def _if_exact(search: Search) -> Mesh | None:
     """The triangles that the points vote for, unless they are noisy."""
     with stage("triangles"):
-        if roughness.is_solid(search.tree) or roughness.is_noisy(search.tree):
+        if roughness.is_solid(search.tree) or roughness.noise(search.tree):
             return None
         mesh = triangulate(search, None)
         return mesh if len(mesh.triangles) and agreement(mesh) >= CLEAR else None

@@ -58,10 +58,12 @@ def scatter(tree: cKDTree, k: int, edges: Sparse | None = None) -> Scatter:
     return Scatter(float(np.median(misfit)), flatness, worst, float(np.median(distances[:, -1])))
 
 
-def is_noisy(tree: cKDTree, k: int = FEW, edges: Sparse | None = None) -> bool:
-    """Whether the scatter in patches of k points is noise, and not the misfit of a shape."""
+def noise(tree: cKDTree, k: int = FEW, edges: Sparse | None = None) -> Scatter | None:
+    """The scatter in patches of k points, unless it is the misfit of a shape."""
     small = scatter(tree, k, edges)
-    return small.flatness > FAINT and scatter(tree, 4 * k, edges).distance < STEADY * small.distance
+    if small.flatness > FAINT and scatter(tree, 4 * k, edges).distance < STEADY * small.distance:
+        return small
+    return None
 
 
 def is_solid(tree: cKDTree) -> bool:

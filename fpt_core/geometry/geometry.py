@@ -10,11 +10,14 @@ from ..charts.atlas import Atlas
 from ..charts.rings import Rings
 from ..clouds.disputes import settled
 from ..clouds.triangulation import triangulate
+from ..fitting import roughness
 from ..meshes import cotangents
 from ..meshes.distances import Ruler
 from ..meshes.mesh import Mesh
 from ..meshes.nodes import Nodes
 from ..stages import stage
+
+POLYHEDRON = 100  # points; with fewer, a neighbourhood spans the shape, whose corners are no noise
 
 
 class Geometry:
@@ -30,6 +33,11 @@ class Geometry:
     @cached_property
     def on_rim(self) -> Array:
         return np.zeros(self.size, bool) if self.atlas.mesh is None else self.mesh.on_rim
+
+    @property
+    def is_cloud(self) -> bool:
+        """Whether its triangles are our own guess."""
+        return self.atlas.mesh is None or self.atlas.mesh.unenclosed is not None
 
     @property
     def mesh(self) -> Mesh:
@@ -65,6 +73,13 @@ class Geometry:
     def longest_edges(self) -> Array:
         """At each node; about half the stencil's radius if there are no triangles."""
         return self.atlas.radius / 2 if self.atlas.mesh is None else self.mesh.longest_edges
+
+    @cached_property
+    def noise(self) -> roughness.Scatter | None:
+        """About a smooth surface. None if most is resolved, or if what is not is a shape."""
+        if self.atlas.resolved.mean() > 0.5 or self.size < POLYHEDRON:
+            return None
+        return roughness.noise(self.atlas.search.tree)
 
     @cached_property
     def ruler(self) -> Ruler:

@@ -29,7 +29,6 @@ from .precision import minding_precision
 
 SHEET = 0.55  # `agreement` of a cloud's fans, below which it is no surface; a volume gives 0.45
 SMOOTH = 0.9  # the share of resolved points, above which a mesh has no steps worth looking for
-POLYHEDRON = 100  # points; with fewer, a neighbourhood spans the shape, whose corners are no noise
 TWINS = 0.01  # of the stencil's radius, for a cloud that holds many points twice
 MANY_TWINS = 0.03  # the share of points with so near a neighbour: ten times what chance gives
 NO_AREA = 1e-7  # the triangles' area over their squared sides, below which they are lines
@@ -140,7 +139,7 @@ def _as_sheet(
         )
     agreed = agreement(mesh)
     hopeless = agreed < SHEET or roughness.is_solid(search.tree)
-    thick = adaptive and (hopeless or agreed < CLEAR and roughness.is_noisy(search.tree))
+    thick = adaptive and (hopeless or agreed < CLEAR and roughness.noise(search.tree))
     flat = pressed_flat(nodes.points) if thick else None
     if flat is None:
         if hopeless:
@@ -198,11 +197,4 @@ def _step_warnings(geometry: Geometry) -> list[str]:
 
 
 def _roughness_warnings(geometry: Geometry) -> list[str]:
-    if geometry.atlas.resolved.mean() > 0.5 or geometry.size < POLYHEDRON:
-        return []
-    tree = geometry.atlas.search.tree
-    return (
-        advice.rough(roughness.scatter(tree, roughness.FEW).flatness)
-        if roughness.is_noisy(tree)
-        else []
-    )
+    return advice.rough(geometry.noise.flatness) if geometry.noise else []

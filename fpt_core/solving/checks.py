@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .. import advice
-from ..arrays import TINY, Array
+from ..arrays import TINY, Array, dot
 from ..meshes.cotangents import STRONGEST, magnitude
 from .pieces import count_patches
 from .refinement import MOST_ADDED, Answer
@@ -55,6 +55,14 @@ def marked_edge_warnings(given: Problem, u: Array) -> list[str]:
             part = TOWARDS_NEXT if cut.reactivity == np.inf else min(widening, TOWARDS_NEXT)
             doubt = max(doubt, part * total(beside**2) / max(total(beside), TINY))
     return advice.vague_edge(doubt / given.ownership.largest(u)) if doubt else []
+
+
+def drift_warnings(given: Problem) -> list[str]:
+    """The part of a drift that lies across the surface turns its noise into wells."""
+    geometry, push, depths = given.geometry, given.terms.push, np.zeros(given.domain.size)
+    if push is not None and geometry.noise:
+        depths = np.abs(dot(push, geometry.axes)) * geometry.noise.distance
+    return advice.pressed_into_noise(given.ownership.largest(depths * ~given.domain.absorbed))
 
 
 def solution_warnings(

@@ -165,6 +165,24 @@ def test_strong_drift(force, limit, roughness):
         assert times.min() >= 0
 
 
+@pytest.mark.parametrize("given", ["triangles", "nothing"])
+def test_a_drift_that_catches_in_noise_is_warned_of_and_fitting_helps(given):
+    def error_and_warning(x, triangles, force):
+        z = x[:, 2] / np.linalg.norm(x, axis=1)
+        dynamics = fpt.Dynamics(drift=force * UP)
+        passage = solve(x, fpt.LevelSet(z - CUT), dynamics, triangles=triangles)
+        exact = above_plane(z[z > CUT], force=lambda z: force)
+        return error(passage.mean_time()[z > CUT], exact), warns(passage, "catches")
+
+    rough = noisy(sphere(8000), 0.1), hull(sphere(8000)) if given == "triangles" else None
+    fit = fpt.fit_surface(*rough)
+    gentle, strong = (error_and_warning(*rough, force) for force in (-20, -300))
+    mended = error_and_warning(fit.points, fit.triangles, -300)
+    assert gentle[0] < 0.03 and not gentle[1]
+    assert strong[0] > 0.1 and strong[1]
+    assert mended[0] < 0.05 and not mended[1]
+
+
 def test_a_side_behind_a_huge_barrier_has_no_value_and_the_other_side_keeps_its_own():
     x = sphere(4000)
     passage, above = solve(x, dynamics=fpt.Dynamics(potential=100 * x[:, 2])), x[:, 2] > CUT
