@@ -145,12 +145,13 @@ def beyond_tolerance(share: float, tolerance: float, cap: int | None) -> list[st
     """`cap` is the most points that may be added, if that is what stopped the refinement."""
     if share <= tolerance:
         return []
-    why = f"that takes more than the {cap:,} points that may be added"
+    why = "adding points did not bring the error down"
+    if cap:
+        why = f"that takes more than the {cap:,} points that may be added"
     return [
         f"The estimated error is up to {_percent(share)} of the longest time: sample more finely, "
-        f"or raise the tolerance. That of {_percent(tolerance)} was not reached, because "
-        f"{why if cap else 'adding points did not bring the error down'}. To see where, tick "
-        "Compute Error and colour by FPTError (error_estimate() in Python)."
+        f"or raise the tolerance. That of {_percent(tolerance)} was not reached, because {why}. To "
+        "see where, tick Compute Error and colour by FPTError (error_estimate() in Python)."
     ]
 
 

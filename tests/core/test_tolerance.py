@@ -174,3 +174,13 @@ def test_a_lone_marked_point_keeps_the_size_of_its_cell():
     refined, plain = (fpt.FirstPassage(SURFACE, target, tolerance=t) for t in (0.02, None))
     assert error(refined.mean_time(), plain.mean_time()) < 0.1  # each halving would add 20%
     assert warns(refined, "smaller than the spacing")
+
+
+def test_a_refinement_that_stops_helping_is_warned_of():
+    """Two spheres that touch at one point: the true time through that point is infinite."""
+    x = sphere(300)
+    mirrored = 2 * x[0] - x
+    points, triangles = np.r_[x, mirrored], np.r_[hull(x), hull(x) + len(x)]
+    target = fpt.LevelSet(points @ x[0] + 0.5)
+    passage = fpt.FirstPassage(fpt.Surface(points, triangles), target)
+    assert warns(passage, "adding points did not bring the error down")
