@@ -14,7 +14,7 @@ SMALL_STEP = 0.05  # the time's change between neighbours, over the longest time
 SMALL_CROSSING = SMALL_STEP / 5  # the time to diffuse along one edge, over the longest time
 SMALL_TILT = 0.3  # the change between neighbours in log D, or in the potential or the drift's work
 HIGH_ORDER_LEEWAY = 3  # on the first two, if every row is of degree 4 or more
-MODEST_STEP = 4 * SMALL_STEP  # up to it, the residuals give at least 3/4 of the estimate
+MODEST = 4  # times the first two; up to that, the residuals give at least 3/4 of the estimate
 SURE = 0.55  # of the tolerance; the rest allows for that, and for the estimate's own shortfall
 
 
@@ -26,13 +26,14 @@ def may_exceed(problem: Problem, solution: Solution, tolerance: float | None) ->
     lower = ownership.total((solution.degrees > 0) & (solution.degrees < 4))
     if not lower and not has_patches(problem):
         allowed *= HIGH_ORDER_LEEWAY
-    if ownership.ranks.any(_is_too_coarse(problem, allowed, strictness)):
+    if ownership.ranks.any(_changes_quickly(problem, strictness)):
         return True
     steps = problem.geometry.steps(u)
-    step = ownership.largest(steps)
-    if step > MODEST_STEP * allowed or leans_on_grading(problem, u):
+    crossings = problem.geometry.longest_edges**2 / problem.terms.scale
+    coarseness = ownership.largest(np.maximum(steps / SMALL_STEP, crossings / SMALL_CROSSING))
+    if coarseness > MODEST * allowed:
         return True
-    if step <= SMALL_STEP * allowed:
+    if coarseness <= allowed and not leans_on_grading(problem, u):
         return False
     if has_patches(problem) or not has_residuals(problem):
         return True
@@ -42,11 +43,10 @@ def may_exceed(problem: Problem, solution: Solution, tolerance: float | None) ->
     return ownership.largest(error) > SURE * USUAL_TOLERANCE * allowed
 
 
-def _is_too_coarse(problem: Problem, allowed: float, strictness: float) -> bool:
-    """For the dynamics, whatever the time is."""
+def _changes_quickly(problem: Problem, strictness: float) -> bool:
+    """Whether the dynamics do so from node to node, or have a direction of their own."""
     geometry, terms, owned = problem.geometry, problem.terms, problem.ownership.owned
-    crossing = owned(geometry.longest_edges**2 / terms.scale).max()
-    if crossing > SMALL_CROSSING * allowed or terms.anisotropy is not None:
+    if terms.anisotropy is not None:
         return True
     changes = [np.log(terms.scale) if np.ptp(terms.scale) else None, terms.potential]
     tilts = [owned(geometry.steps(values)).max() for values in changes if values is not None]

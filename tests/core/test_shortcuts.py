@@ -18,7 +18,19 @@ from fpt_core.solving.reach import all_leave
 from fpt_core.solving.residuals import change_on_halving
 from fpt_paraview.vtk_data.to_vtk import fill_surface
 
-from .known import UP, cube, error, finite_elements, hull, noisy, random_sphere, solve, sphere
+from .known import (
+    UP,
+    cube,
+    error,
+    finite_elements,
+    graded_sphere,
+    hull,
+    noisy,
+    random_sphere,
+    solve,
+    sphere,
+    to_cap,
+)
 from .voxelised import Dumbbell, ball, contour, scan
 
 X = sphere(4000)
@@ -89,6 +101,18 @@ def test_small_residuals_spare_the_estimate(monkeypatch):
     passage = solve(points, fpt.Region(marks), triangles=triangles)
     exact = finite_elements(*quartered(*quartered(points, triangles, marks)))[: len(points)]
     assert error(passage.mean_time(), exact) < 0.02 and passage.report.iterations
+
+
+@pytest.mark.parametrize("around, size", [(40, 1), (12, 0.1), (6, 0.001)])
+def test_the_residuals_add_up_the_error_of_graded_rings(around, size):
+    x, radius = graded_sphere(4000, around, size)
+    gaps = cKDTree(x).query(x, 2)[0][:, 1:]
+    points = x * (1 + 0.1 * gaps * np.random.default_rng(0).normal(size=gaps.shape))
+    triangles, marks = hull(x), to_cap(x, UP, radius) == 0
+    passage = fpt.FirstPassage(fpt.Surface(points, triangles), fpt.Region(marks), tolerance=None)
+    exact = finite_elements(*quartered(*quartered(points, triangles, marks)))[: len(x)]
+    is_estimated = passage.report.error is not None
+    assert is_estimated == (error(passage.mean_time(), exact) > 0.02)
 
 
 @pytest.mark.parametrize("mesh", ROUGH)
