@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .. import advice
-from ..arrays import TINY, Array, dot
+from ..arrays import TINY, Array, dot, length
 from ..meshes.cotangents import STRONGEST, magnitude
 from .pieces import count_patches
 from .refinement import MOST_ADDED, Answer
@@ -61,7 +61,9 @@ def drift_warnings(given: Problem) -> list[str]:
     """The part of a drift that lies across the surface turns its noise into wells."""
     geometry, push, depths = given.geometry, given.terms.push, np.zeros(given.domain.size)
     if push is not None and geometry.noise:
-        depths = np.abs(dot(push, geometry.axes)) * geometry.noise.distance
+        work = push * geometry.noise.distance
+        if length(work).max() >= advice.DEEP_DIMPLES:  # spares a gentle drift the normals
+            depths = np.abs(dot(work, geometry.axes))
     return advice.pressed_into_noise(given.ownership.largest(depths * ~given.domain.absorbed))
 
 
