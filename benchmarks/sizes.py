@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -73,7 +74,9 @@ def start_up(file: Path) -> Iterator[list]:
         "Warm cache": {},
         "Empty cache": {"NUMBA_CACHE_DIR": str(file.with_name("empty"))},
     }
-    seconds = [timed(lambda v: run(file, **v), case, repeats=5)[0] for case in cases.values()]
+    # In turns, so that a slow spell of the machine falls on all of them.
+    turn = [partial(run, file, **variables) for variables in cases.values()]
+    seconds = np.min([[timed(job, repeats=1)[0] for job in turn] for _ in range(9)], axis=0)
     for name, taken in zip(cases, seconds, strict=True):
         yield [name, f"{taken:.2f}", f"{taken / seconds[0]:.2f}"]
 
