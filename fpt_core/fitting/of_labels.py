@@ -9,7 +9,6 @@ from ..arrays import Array, dot
 from ..dispatch import expect
 from ..errors import InputError
 from ..memory import require_memory
-from ..meshes.nodes import FEWEST
 from ..stages import stage
 from . import advice, planes
 from .measurements import Fit, Measurements
@@ -18,6 +17,7 @@ from .of_points import cloud_sheet
 from .outcome import Outcome
 from .probes import MOSTLY, THICKEST, Probes
 from .settling import settled_on
+from .skin import Skin
 from .voxels import Voxels
 
 RESOLUTION = 1.2  # voxels: the smoothing length that removes their steps and little else
@@ -27,6 +27,7 @@ LAYERS = 4  # voxels across a membrane that are enough to find its planes
 # Slices this many times thicker than both a pixel and half the membrane may show it as outlines
 # that do not touch, so that a walk could not go from one to the next.
 SLICED = 1.5
+SPECK = 24  # voxel faces, as on a block of 2 × 2 × 2; a piece with fewer has no shape to measure
 BYTES = 2500  # for each cube on the boundary
 NO_SHEET = "The label forms no sheet, so it has no middle. Set Kind to Solid to fit its boundary."
 
@@ -57,10 +58,15 @@ def _require_boundary(voxels: Voxels) -> None:
 
 def _solid(voxels: Voxels, smoothing: float | None) -> Outcome:
     skin, within, step = voxels.contour
-    if skin.size < FEWEST:
+    pieces = skin.topology.pieces
+    large = np.bincount(pieces) >= SPECK
+    if not large.any():
         raise InputError(
-            "The object is too small to have a shape: a voxel or two. Check the label."
+            "The labelled objects are too small to have a shape: a few voxels each. Check the "
+            "label."
         )
+    skin, kept = Skin.of_used(skin.points, skin.triangles[large[pieces[skin.triangles[:, 0]]]])
+    within, step = within[kept], step[kept]
     # A point between two voxels is as uncertain as they are far apart.
     extents = np.abs(step) @ voxels.size
     slack = extents / 2 * np.abs(dot(skin.normals, step))
@@ -68,6 +74,8 @@ def _solid(voxels: Voxels, smoothing: float | None) -> Outcome:
     fit = settled_on(skin, data, np.arange(skin.size), smoothing)
     sources, beside = within @ voxels.strides, (within + step) @ voxels.strides
     account = f"the boundary of a solid, in voxels of {advice.sides(voxels.size)}"
+    if specks := int(np.sum(~large)):
+        account += f", without {specks:,} speck{'s' * (specks > 1)} too small to measure"
     return Outcome(fit, "solid", account, sources, NARROW * voxels.side, [], beside)
 
 

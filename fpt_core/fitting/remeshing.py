@@ -5,8 +5,9 @@ The steps are those of Botsch and Kobbelt, "A remeshing approach to multiresolut
 """
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
-from ..arrays import TINY, Array, dot, length, marked, unit
+from ..arrays import TINY, Array, dot, length, marked, sum_at, unit
 from ..meshes import subdivision
 from ..meshes.edges import edge_keys, proper
 from .skin import Skin, face_normals
@@ -14,6 +15,7 @@ from .skin import Skin, face_normals
 LONG, SHORT = 4 / 3, 0.75  # of the wanted size; beyond these an edge is split or collapsed
 SLIVER = 0.25  # of the wanted size; so short an edge collapses however sharply the surface turns
 MOST_ROUNDS = 12  # each merges up to a third of the points
+KEPT = 0.98  # the share of its radius that a rim has to keep when it is smoothed
 BENT = 0.5  # the cosine between normals, below which an edit would cut a corner off
 
 
@@ -159,5 +161,11 @@ def _along_seams(skin: Skin) -> Array:
             smooth = smooth + step * plain * (graph @ smooth / 2 - smooth)
         return values - smooth
 
-    # Once would also take a little of a small loop's radius, round after round.
-    return -ragged_part(ragged_part(skin.points[on]))
+    # Filtering twice spares the longer waves. A loop of a few points is still all ripple to the
+    # filter and would shrink to nothing, so a loop that it would shrink is left as it is.
+    before = skin.points[on]
+    after = before - ragged_part(ragged_part(before))
+    count, loop = connected_components(graph > 0, directed=False)
+    centres = (sum_at(loop, before, count) / np.bincount(loop)[:, None])[loop]
+    was, now = (np.bincount(loop, dot(x - centres, x - centres))[loop] for x in (before, after))
+    return np.where((now > KEPT**2 * was)[:, None], after - before, 0)

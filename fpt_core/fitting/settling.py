@@ -17,6 +17,7 @@ NOISE = 3.0
 SPACING = 0.6  # of the smoothing length; closer points add no detail and slow the fairing
 TURN = 0.4  # radians that the normal may turn along an edge, so that necks stay round
 FINEST = 0.75  # of the resolution: the shortest edge, however sharp the bend
+FEWEST_IN_PIECE = 24  # points
 RADII = 1.0  # the longest smoothing length, in radii of curvature
 JITTER = 0.25  # of the smoothing length: how much farther off than its slack a measurement may be
 STIFFEST = 10  # the most that a measurement's weight grows, to hold the skin within its slack
@@ -32,7 +33,7 @@ def settled_on(skin: Skin, data: Measurements, owners: Array, smoothing: float |
             # The first mesh is stepped, so its normals need more spreading to show real bends.
             curvature = skin.topology.spread(skin.curvature(3 if done else 8), 2)
             sizes = np.clip(TURN / (curvature + TINY), FINEST * data.resolution, spacing)
-            skin, successors = remeshed(skin, sizes)
+            skin, successors = remeshed(skin, np.minimum(sizes, _longest_edges(skin)))
             fit = Fit(skin, data, successors[owners], length)
             if smoothing is None and done in LISTENING:
                 length = max(data.resolution, NOISE * fit.noise() ** 0.5)
@@ -47,6 +48,12 @@ def settled_on(skin: Skin, data: Measurements, owners: Array, smoothing: float |
             ):
                 break
         return Fit(skin, data, owners, length)
+
+
+def _longest_edges(skin: Skin) -> Array:
+    """At each point, the edge length that leaves its piece enough points to have a shape."""
+    pieces = skin.topology.pieces
+    return np.sqrt(np.bincount(pieces, skin.areas)[pieces] / FEWEST_IN_PIECE)
 
 
 def _shift(fit: Fit, stiffness: Array, length: float) -> Array:

@@ -101,11 +101,13 @@ def test_offset_moves_along_the_normal_and_counts_as_moved():
     assert says(fpt.fit_labels(*scan(Dumbbell(0.2), 0.08), offset=-0.3), "inside out")
 
 
-def test_labels_are_chosen_and_pieces_kept_down_to_one_voxel():
+def test_labels_are_chosen_and_only_specks_are_dropped():
     labels, size, origin = scan(lambda x: 3 * ball(x) + 7 * ball(4 * (x - 1.1)), 0.08)
-    labels[2, 2, 2] = 9
+    labels[2:4, 2:4, 2:4] = 9
+    labels[0, 9, 5] = labels[8, 2, 2] = labels[0, 0, 0] = 4
+    labels[19, 19, 19] = 0
     every = fpt.fit_labels(labels, size, origin)
-    assert topology(every) == (6, 0)
+    assert topology(every) == (6, 0) and "without 4 specks" in str(every)
     assert np.array_equal(every.carry(labels), np.take([3, 7, 9], every.pieces - 1))
     assert set(fpt.fit_labels(labels, size, origin, label=[3, 7]).carry(labels)) == {3, 7}
 
