@@ -1,12 +1,12 @@
 """First passage statistics on surfaces known by their points."""
 
+from .base.stages import progress
 from .concentration import Concentration
 from .dynamics import Dynamics
 from .errors import InputError, SolverError, Status
 from .fit import fit_labels, fit_surface
 from .passage import FirstPassage, generator
 from .recovery import fit_recovery, recovery_curve
-from .stages import progress
 from .surface import Surface
 from .targets import Ball, LevelSet, OpenEdges, Patches, Plane, Region
 

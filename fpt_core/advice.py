@@ -3,7 +3,7 @@
 A long one opens with a short sentence, "fault: remedy.", since ParaView shows only its first line.
 """
 
-from .arrays import Array
+from .base.arrays import Array
 from .errors import Status
 
 # Each of these is where a doubt becomes large enough to warn of.

@@ -9,8 +9,8 @@ import sys
 import numpy as np
 
 from . import shapes
+from .base.dispatch import insist_on_kernels, kernels_beside, numba_failure
 from .charts import gmls
-from .dispatch import insist_on_kernels, kernels_beside, numba_failure
 from .dynamics import Dynamics
 from .passage import FirstPassage
 from .surface import Surface

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import kinetic_advice
-from .arrays import Array, as_numbers, as_vector, length
+from .base.arrays import Array, as_numbers, as_vector, length
+from .base.memory import require_memory
 from .dynamics import Dynamics
 from .equations.low_order import STEEP
 from .equations.shares import inside_shares
 from .errors import InputError
-from .memory import require_memory
 from .passage import FirstPassage
 from .posing import as_tolerance, posed
-from .solving.solution import Problem
+from .problem.solution import Problem
 from .statistics.evolution import as_times
 from .statistics.forward import Forward
 from .statistics.resolution import not_coarse

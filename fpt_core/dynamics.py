@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, as_numbers, dot, outer
+from .base.arrays import Array, as_numbers, dot, outer
 from .equations.coefficients import Coefficients
 from .errors import InputError
 from .geometry.geometry import Geometry

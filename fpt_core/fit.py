@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, as_numbers, as_vector
+from .base.arrays import Array, as_numbers, as_vector
+from .base.stages import stage
 from .errors import InputError
 from .fitted import FittedSurface
 from .fitting import advice
@@ -13,14 +14,13 @@ from .fitting.of_labels import fit_voxels
 from .fitting.of_meshes import fit_mesh
 from .fitting.of_points import fit_cloud
 from .fitting.outcome import Outcome
-from .fitting.repair import wound
-from .fitting.skin import Skin
 from .fitting.voxels import Voxels
+from .geometry.inputs import as_points, as_triangles
 from .geometry.precision import minding_precision
-from .inputs import as_points, as_triangles
 from .meshes.cleaning import cleaned
+from .meshes.mesh import Mesh
 from .meshes.nodes import FEWEST, Nodes, weld
-from .stages import stage
+from .meshes.repair import wound
 
 KINDS = ("auto", "solid", "membrane")
 GREY = 0.3  # the share of labelled voxels whose neighbour has another label, in a picture
@@ -125,19 +125,19 @@ def _fit_points(
     with stage("cleaning"):
         nodes = weld(Nodes.of(places), FEWEST)[0]
         broken = int(np.sum(~nodes.finite))
-        skin, used = (None, slice(None)) if faces is None else _as_skin(nodes, faces)
-    outcome = fit_mesh(skin, kind, smoothing) if skin else fit_cloud(nodes.points, smoothing)
+        mesh, used = (None, slice(None)) if faces is None else _as_mesh(nodes, faces)
+    outcome = fit_mesh(mesh, kind, smoothing) if mesh else fit_cloud(nodes.points, smoothing)
     return replace(outcome, sources=nodes.source[used][outcome.sources]), advice.not_finite(broken)
 
 
-def _as_skin(nodes: Nodes, faces: Array) -> tuple[Skin, Array]:
+def _as_mesh(nodes: Nodes, faces: Array) -> tuple[Mesh, Array]:
     mesh = cleaned(nodes, faces)
     # A triangle that counts twice is a fold with no thickness, which would be taken for a rim.
-    skin, used = Skin.of_used(mesh.points, mesh.triangles[mesh.weights == 1])
-    if not skin.size or not skin.areas.sum() > 0:
+    mesh, used = mesh.part(mesh.weights == 1).compacted()
+    if not mesh.size or not mesh.areas.sum() > 0:
         raise InputError("The triangles have no area. Check the cells, or give the points alone.")
-    skin = wound(skin)
-    return skin if skin.outwards > 0 else Skin(skin.points, skin.triangles[:, ::-1]), used
+    mesh = wound(mesh)
+    return mesh if mesh.outwards > 0 else Mesh(mesh.points, mesh.triangles[:, ::-1]), used
 
 
 def _options(kind: str, smoothing: float | None, offset: float) -> tuple[float | None, float]:

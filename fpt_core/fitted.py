@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, dot, length
+from .base.arrays import Array, dot, length
+from .base.stages import stage
 from .errors import InputError
 from .fitting import advice
 from .fitting.carrying import carrier
 from .fitting.necks import narrow_places
 from .fitting.outcome import Outcome
-from .fitting.repair import wound_outwards
-from .fitting.skin import face_normals
-from .stages import stage
+from .meshes.mesh import face_normals
+from .meshes.repair import wound_outwards
 
 
 class FittedSurface:
@@ -52,18 +52,18 @@ class FittedSurface:
 
     def __init__(self, outcome: Outcome, shape: tuple[int, ...], origin: Array, axes: Array):
         self._outcome, self._shape, self._offset = outcome, shape, 0.0
-        self.kind, self.smoothing, fitted = outcome.kind, outcome.fit.smoothing, outcome.fit.skin
-        skin = fitted if outcome.kind == "solid" else wound_outwards(fitted)
+        self.kind, self.smoothing, fitted = outcome.kind, outcome.fit.smoothing, outcome.fit.mesh
+        mesh = fitted if outcome.kind == "solid" else wound_outwards(fitted)
         with stage("looking for necks"):
             self.narrow = narrow_places(fitted, outcome.narrowest)
         with stage("carrying arrays"):
             self._weights = carrier(outcome.fit)
-        upwards = np.sign(dot(skin.normals, fitted.normals))
+        upwards = np.sign(dot(mesh.normals, fitted.normals))
         self._heights = upwards * (self._weights @ outcome.fit.heights)  # of the data, over the fit
         pieces = fitted.topology.pieces
         self.pieces = 1 + np.argsort(np.argsort(-np.bincount(pieces, fitted.areas)))[pieces]
-        self._places, self.normals = origin + skin.points @ axes.T, skin.normals @ axes.T
-        self.triangles = skin.triangles if np.linalg.det(axes) > 0 else skin.triangles[:, ::-1]
+        self._places, self.normals = origin + mesh.points @ axes.T, mesh.normals @ axes.T
+        self.triangles = mesh.triangles if np.linalg.det(axes) > 0 else mesh.triangles[:, ::-1]
 
     def with_offset(self, offset: float) -> "FittedSurface":
         """The same fit with another offset, at almost no cost."""

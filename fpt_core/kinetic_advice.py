@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Array
+from .base.arrays import Array
 
 # Each of these is where a doubt becomes large enough to warn of.
 FEW_IN_SPOT = 40  # nodes; with fewer, the fitted diffusivity may be over 5% off

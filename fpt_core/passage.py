@@ -11,19 +11,19 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from . import advice
-from .arrays import Array, Sparse, as_numbers, as_vector
-from .dispatch import numba_notes
+from .base.arrays import Array, Sparse, as_numbers, as_vector
+from .base.dispatch import numba_notes
+from .base.stages import stage, timed
 from .dynamics import Dynamics, coefficients
 from .equations.assembly import assemble
 from .equations.domain import Domain
 from .errors import InputError, Status
 from .geometry.interpolation import as_positions
 from .posing import FAULTY_INPUT, as_tolerance, posed
+from .problem import checks
+from .problem.refinement import Answer, within
+from .problem.solution import Problem, Solution
 from .report import Report
-from .solving import checks
-from .solving.refinement import Answer, within
-from .solving.solution import Problem, Solution
-from .stages import stage, timed
 from .statistics import paths, splitting, starts
 from .statistics.summary import Summary, agreed, overview, summarise
 from .statistics.survival import SurvivalCurve, curve, slowest_rate, surviving

@@ -8,8 +8,8 @@ from .dynamics import Dynamics, coefficients
 from .equations.domain import Domain
 from .errors import InputError
 from .geometry.geometry import Geometry
-from .solving.ownership import Ownership
-from .solving.solution import Problem
+from .problem.ownership import Ownership
+from .problem.solution import Problem
 from .surface_base import SurfaceBase
 from .targets import Target
 

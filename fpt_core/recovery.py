@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import kinetic_advice
-from .arrays import Array, as_numbers
+from .base.arrays import Array, as_numbers
 from .concentration import as_surface, as_targets, drift_warnings
 from .dynamics import Dynamics
 from .equations.domain import Domain
 from .equations.shares import inside_shares
 from .errors import InputError
+from .inference import bleaching
+from .inference.estimation import LOG_D, LOSS, MOBILE, Estimate
 from .posing import posed
-from .statistics import bleaching
-from .statistics.estimation import LOG_D, LOSS, MOBILE, Estimate
 from .statistics.evolution import as_times
 from .statistics.resolution import around_spot
 from .surface import Surface

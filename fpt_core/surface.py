@@ -5,17 +5,17 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, dot
+from .base.arrays import Array, dot
+from .base.stages import timed
 from .charts.atlas import Atlas
 from .errors import InputError, Status
 from .geometry import reconstruction
 from .geometry.curvature import principal_curvatures
 from .geometry.geometry import Geometry
+from .geometry.inputs import as_normals, as_points, as_triangles
 from .geometry.interpolation import as_positions, interpolation
 from .geometry.orientation import oriented_normals
-from .inputs import as_normals, as_points, as_triangles
-from .solving.ownership import Ownership
-from .stages import timed
+from .problem.ownership import Ownership
 from .surface_base import SurfaceBase
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from . import advice
-from .arrays import Array
+from .base.arrays import Array
 from .errors import Status
 from .geometry.geometry import Geometry
-from .solving.ownership import Ownership
-from .solving.solution import energy_share
+from .problem.ownership import Ownership
+from .problem.solution import energy_share
 
 
 class SurfaceBase:

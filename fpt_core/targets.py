@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import advice
-from .arrays import TINY, Array, as_numbers, as_vector, dot, length, unit
+from .base.arrays import TINY, Array, as_numbers, as_vector, dot, length, unit
 from .equations.domain import Cut
 from .errors import InputError
 from .geometry.facets import Facets
 from .geometry.geometry import Geometry
-from .solving.discs import discs
-from .solving.ownership import Ownership
+from .meshes import differential
+from .problem.discs import discs
+from .problem.ownership import Ownership
 
 # A node is on a target's edge if its level is within this share of the change to its neighbours.
 # A rim that was cut along the edge has only the precision of its file, and so gets more leeway.
@@ -308,7 +309,7 @@ class Region(Target):
         # slopes give the direction in which the edge really runs.
         mesh, slopes = geometry.mesh, np.zeros_like(geometry.points)
         beside = (level > 0) & (mesh.cover @ (1 - level) > 0)
-        slopes[beside] = mesh.gradient(level[:, None], beside)[..., 0]
+        slopes[beside] = differential.gradient(mesh, level[:, None], beside)[..., 0]
         return replace(cut, slopes=slopes + mesh.cover @ slopes / 2)
 
 

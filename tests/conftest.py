@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from fpt_core.dispatch import insist_on_kernels
+from fpt_core.base.dispatch import insist_on_kernels
 from fpt_paraview.command.installation import find_paraview
 from fpt_paraview.command.messages import CommandError
 

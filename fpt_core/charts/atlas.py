@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, marked
+from ..base.arrays import Array, marked
+from ..base.stages import Value, each_batch, in_batches
 from ..meshes.mesh import Mesh
 from ..meshes.neighbours import Neighbourhoods, Search, connected, mixed
-from ..stages import Value, each_batch, in_batches
 from . import gmls, monge
 
 MISFIT = 0.02  # of the height, over the support radius; more, and the surface is not resolved

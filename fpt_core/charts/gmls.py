@@ -9,8 +9,8 @@ import functools
 
 import numpy as np
 
-from ..arrays import TINY, Array, dot, length
-from ..dispatch import twin
+from ..base.arrays import TINY, Array, dot, length
+from ..base.dispatch import twin
 from . import monge
 
 POWER = 3  # of the weight (1 − r/ε)ᵖ

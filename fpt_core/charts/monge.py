@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, dot, outer, unit
+from ..base.arrays import Array, dot, outer, unit
 
 
 def laplace_beltrami(hu: Any, hv: Any, huu: Any, huv: Any, hvv: Any) -> tuple[Any, ...]:

@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
+from ..base.ranks import Ranks
 from ..meshes.edges import largest_changes
 from ..meshes.mesh import Mesh
 from ..meshes.neighbours import Search
-from ..ranks import Ranks
 from .atlas import Atlas, stencil_size
 
 RING = 6  # a node's usual number of neighbours

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from ..arrays import Array, dot, length, marked, sum_at, unit
+from ..base.arrays import Array, dot, length, marked, sum_at, unit
+from ..meshes import differential
 from ..meshes.edges import edge_keys, following, pairs, runs, triangle_keys
 from ..meshes.mesh import Mesh
 
@@ -23,7 +24,7 @@ def _tilted(mesh: Mesh, degrees: float) -> tuple[Array, Array]:
     size, which = len(mesh.points), np.flatnonzero(mesh.weights < 1)
     corners, sides = mesh.triangles[which], mesh.sides(which)
     disputed, axes = marked(corners, size), np.zeros((size, 3))
-    axes[disputed] = mesh.axes(disputed)
+    axes[disputed] = differential.normal_axes(mesh, disputed)
     cosines = dot(axes[corners], unit(np.cross(sides[:, 0], sides[:, 1]))[:, None])
     return which, np.abs(cosines) < np.cos(np.radians(degrees))
 

@@ -6,8 +6,8 @@ Boissonnat and Ghosh, "Manifold reconstruction using tangential Delaunay complex
 
 import numpy as np
 
-from ..arrays import TINY, Array, dot
-from ..dispatch import twin
+from ..base.arrays import TINY, Array, dot
+from ..base.dispatch import twin
 
 OPPOSED = -0.5  # the cosine between the normals of two sheets that face each other
 OFF_PLANE = 0.05  # a neighbour nearer than this to the sheet merely has a flipped normal

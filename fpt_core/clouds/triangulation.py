@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import TINY, Array, dot, length, marked, unit
+from ..base.arrays import TINY, Array, dot, length, marked, unit
+from ..base.stages import each_batch, in_batches
 from ..charts.gmls import principal_frames
 from ..charts.monge import frames_about
+from ..meshes import differential
 from ..meshes.edges import distinct, proper
 from ..meshes.mesh import Mesh
 from ..meshes.neighbours import Search
-from ..stages import each_batch, in_batches
 from .disputes import with_one_diagonal, without_bridges
 from .fans import fans
 
@@ -159,7 +160,7 @@ class Election:
         mesh = self.count(votes)
         for _ in range(ROUNDS):
             disputed = marked(mesh.triangles[mesh.weights < 1], size)
-            nodes, proposed = np.flatnonzero(disputed), mesh.axes(disputed)
+            nodes, proposed = np.flatnonzero(disputed), differential.normal_axes(mesh, disputed)
             turned = np.abs(dot(proposed, axes[nodes])) < np.cos(TURNED)
             if not turned.any():
                 break

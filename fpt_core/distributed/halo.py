@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
+from ..base.stages import stage
 from ..equations.system import System
+from ..linalg.petsc import PetscSolver
+from ..linalg.preconditioners import Aids
+from ..linalg.solver import Solver
 from ..meshes.mesh import Mesh
-from ..solvers.petsc import PetscSolver
-from ..solvers.preconditioners import Aids
-from ..solvers.solver import Solver
-from ..solving.ownership import Ownership
-from ..stages import stage
+from ..problem.ownership import Ownership
 from .ranks import MpiRanks
 
 ADOPTED_RINGS = 4  # of triangles around the own nodes: as far as their low-order rows can reach

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, marked
+from ..base.arrays import Array, marked
 from .ranks import MpiRanks
 
 SAMPLES = 4000  # for each box, which balances them to a few percent

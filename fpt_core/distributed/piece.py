@@ -5,16 +5,16 @@ import re
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, length
+from ..base.arrays import Array, length
+from ..base.ranks import NeedsOneRank
+from ..base.stages import stage, timed
 from ..charts.atlas import stencil_size
 from ..errors import InputError, Status
 from ..geometry import reconstruction
 from ..geometry.geometry import Geometry
+from ..geometry.inputs import require_room
 from ..geometry.reconstruction import NO_SURFACE
-from ..inputs import require_room
 from ..meshes.nodes import DUPLICATE
-from ..ranks import NeedsOneRank
-from ..stages import stage, timed
 from ..surface_base import SurfaceBase
 from .halo import TOO_FAR, Halo
 from .partition import Box, Delivery, boxes

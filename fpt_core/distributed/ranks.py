@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from ..base.ranks import Ranks
 from ..errors import SolverError
-from ..ranks import Ranks
 
 NAP = 2e-4  # seconds; a blocking MPI call would spin, on a core that rank 0 could use
 

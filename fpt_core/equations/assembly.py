@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array, length, sparse_rows, unit
+from ..base.arrays import Array, length, sparse_rows, unit
+from ..base.stages import stage
 from ..charts import gmls, monge
 from ..charts.atlas import STABLE, stencil_size
 from ..geometry.geometry import Geometry
-from ..stages import stage
 from .boundary_rows import BoundaryRows
 from .coefficients import Coefficients
 from .domain import Domain

@@ -9,12 +9,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ..arrays import Array, dot, length, sparse_rows
+from ..base.arrays import Array, dot, length, sparse_rows
+from ..base.stages import each_batch
 from ..charts import gmls
 from ..charts.atlas import ladder
 from ..geometry.geometry import Geometry
 from ..meshes.neighbours import Neighbourhoods
-from ..stages import each_batch
 from .coefficients import Coefficients
 from .domain import Domain
 from .edge_points import EdgePoints

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..arrays import Array, dot
+from ..base.arrays import Array, dot
 
 
 class Coefficients(NamedTuple):

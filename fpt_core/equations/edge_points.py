@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from ..arrays import TINY, Array, Sparse, dot, length, marked, sparse_rows, unit
+from ..base.arrays import TINY, Array, Sparse, dot, length, marked, sparse_rows, unit
 from ..charts import gmls
 from ..geometry.geometry import Geometry
 from .domain import Domain

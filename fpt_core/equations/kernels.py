@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Array, Parts
-from ..jit import kernel
+from ..base.arrays import Array, Parts
+from ..base.jit import kernel
 
 u64 = np.uint64  # unsigned indices spare numba its check for negative ones
 

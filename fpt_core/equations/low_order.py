@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import exprel
 
-from ..arrays import Array, Parts, Sparse, dot, length, marked, sparse_rows, sum_at, unit
-from ..dispatch import twin
-from ..meshes import cotangents
+from ..base.arrays import Array, Parts, Sparse, dot, length, marked, sparse_rows, sum_at, unit
+from ..base.dispatch import twin
+from ..meshes import cotangents, differential
 from ..meshes.mesh import Mesh
 from .coefficients import Coefficients
 from .domain import Cut, Domain
@@ -157,10 +157,12 @@ def edge_tilts(mesh: Mesh, terms: Coefficients, i: Array, j: Array) -> Array:
         # The force that the edges feel is T⁻¹ (drift − div T).
         ends = marked(np.r_[i, j], len(mesh.points))
         force = np.zeros_like(mesh.points) if force is None else force.copy()
-        slopes = mesh.gradient(terms.anisotropy.reshape(-1, 9), ends).reshape(-1, 3, 3, 3)
+        slopes = differential.gradient(mesh, terms.anisotropy.reshape(-1, 9), ends).reshape(
+            -1, 3, 3, 3
+        )
         force[ends] -= np.einsum("mcbc->mb", slopes)
         tensor = np.eye(3) + cotangents.bounded(terms.anisotropy[ends])
-        axes = mesh.axes(ends)
+        axes = differential.normal_axes(mesh, ends)
         planar = force[ends] - dot(force[ends], axes)[:, None] * axes
         force[ends] = np.linalg.solve(tensor, planar[..., None])[..., 0]
     if force is None:
@@ -186,7 +188,9 @@ def _conormals(mesh: Mesh, cut: Cut, i: Array, j: Array) -> Array:
     if cut.slopes is None:
         ends = np.c_[i, j]  # both, or a round target would seem to have a longer edge than it has
         beside = marked(ends, len(mesh.points))
-        slopes = mesh.gradient(cut.level[:, None], beside)[np.cumsum(beside)[ends] - 1, :, 0]
+        slopes = differential.gradient(mesh, cut.level[:, None], beside)[
+            np.cumsum(beside)[ends] - 1, :, 0
+        ]
         slopes = slopes.sum(axis=1)
     else:  # slopes are known only near the cut, and a flipped edge may start further away
         slopes = np.where(cut.slopes[i].any(axis=1, keepdims=True), cut.slopes[i], cut.slopes[j])

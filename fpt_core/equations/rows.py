@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from ..arrays import Array, Sparse
+from ..base.arrays import Array, Sparse
 
 
 class Exits(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import TINY, Array, sum_at
+from ..base.arrays import TINY, Array, sum_at
 from ..meshes.mesh import Mesh
 from .domain import Domain
 
@@ -21,7 +21,7 @@ def inside_shares(mesh: Mesh, domain: Domain) -> Array:
         covered = cut.level[mesh.triangles[crossed]] @ samples.T <= 0
         own[crossed] = covered @ cells / cells.sum(axis=0)
         shares = np.maximum(shares, own)
-    nodes, areas = mesh.triangles.ravel(), mesh.corner_areas()
+    nodes, areas = mesh.triangles.ravel(), np.repeat(mesh.triangle_areas() / 3, 3)
     whole = np.maximum(sum_at(nodes, areas, domain.size), TINY)
     return sum_at(nodes, areas * shares.ravel(), domain.size) / whole
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from ..arrays import Array, Parts, Sparse
-from ..dispatch import twin
+from ..base.arrays import Array, Parts, Sparse
+from ..base.dispatch import twin
 from .coefficients import Coefficients
 from .domain import Domain
 from .rows import Exits, Rows

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 from .probes import THICKEST, Probes
 
 LONGEST_VOXEL = 50  # times its shortest side; the thickest serial sections reach about 25

@@ -1,10 +1,10 @@
-"""Carrying values from the measurements to the points of the fitted skin."""
+"""Carrying values from the measurements to the points of the fitted mesh."""
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Sparse, dot
+from ..base.arrays import Sparse, dot
 from .measurements import Fit
 
 MOST_BLENDS = 4
@@ -13,13 +13,13 @@ WIDTH = 0.5  # spacings; narrower would leave gaps between the measurements, and
 
 def carrier(fit: Fit) -> Sparse:
     """(points, measurements): weights that sum to one, on those nearby on the same sheet."""
-    skin, counted = fit.skin, np.flatnonzero(fit.weights > 0)
-    graph = skin.topology.graph()
-    around = (graph + sp.identity(skin.size))[fit.owners[counted]].tocoo()
+    mesh, counted = fit.mesh, np.flatnonzero(fit.weights > 0)
+    graph = mesh.topology.graph()
+    around = (graph + sp.identity(mesh.size))[fit.owners[counted]].tocoo()
     points, places = around.col, counted[around.row]
-    apart = skin.points.take(points, axis=0) - fit.feet.take(places, axis=0)
-    closeness = np.exp(-np.minimum(dot(apart, apart) / (WIDTH * skin.spacing[points]) ** 2 / 2, 50))
-    weights = sp.csr_matrix((closeness, (points, places)), (skin.size, len(fit.owners)))
+    apart = mesh.points.take(points, axis=0) - fit.feet.take(places, axis=0)
+    closeness = np.exp(-np.minimum(dot(apart, apart) / (WIDTH * mesh.spacing[points]) ** 2 / 2, 50))
+    weights = sp.csr_matrix((closeness, (points, places)), (mesh.size, len(fit.owners)))
     totals = weights @ np.ones(weights.shape[1])
     if not totals.all():  # in a gap, take after the nearest point that has measurements
         served = np.flatnonzero(totals)
@@ -28,7 +28,7 @@ def carrier(fit: Fit) -> Sparse:
         weights, totals = weights[nearest], totals[nearest]
     weights = sp.diags(1 / totals) @ weights
     # Where points outnumber the measurements, each has only its nearest. Blend those.
-    blend = sp.diags(1 / (1.0 + np.diff(graph.indptr))) @ (graph + sp.identity(skin.size))
-    for _ in range(min(round(skin.size / len(counted)) - 1, MOST_BLENDS)):
+    blend = sp.diags(1 / (1.0 + np.diff(graph.indptr))) @ (graph + sp.identity(mesh.size))
+    for _ in range(min(round(mesh.size / len(counted)) - 1, MOST_BLENDS)):
         weights = blend @ weights
     return weights.tocsr()

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 
 CORNERS = np.array([(c & 1, c >> 1 & 1, c >> 2) for c in range(8)])
 EDGES = [(c, c | 1 << axis) for axis in range(3) for c in range(8) if not c >> axis & 1]

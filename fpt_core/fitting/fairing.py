@@ -1,4 +1,4 @@
-"""Moving a skin along its normals to the smoothest surface that the measurements allow.
+"""Moving a mesh along its normals to the smoothest surface that the measurements allow.
 
 It minimises Σ (area / ℓ⁶) r² + ∫ |∇H|², where r is a measurement's distance from the surface, ℓ the
 smoothing length and H the sum of the principal curvatures. Spheres and tubes have no ∇H, so unlike
@@ -9,8 +9,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, cg
 
-from ..arrays import TINY, Array, Sparse, dot, sum_at
-from .skin import Skin
+from ..base.arrays import TINY, Array, Sparse, dot, sum_at
+from ..meshes.mesh import Mesh
 
 ITERATIONS = 300
 LEAST_CONDUCTANCE = 0.05  # a tenth of an even mesh's, so that slivers cannot make one negative
@@ -19,16 +19,16 @@ LEAST_CONDUCTANCE = 0.05  # a tenth of an even mesh's, so that slivers cannot ma
 class Bending:
     """H at each point, or along the seam on a seam, and how it changes as the points move."""
 
-    def __init__(self, skin: Skin):
-        topology, edges = skin.topology, skin.topology.edges
-        halves = sum_at(edges.of_side, skin.cotangents.ravel() / 2, len(edges.a))
-        conductances, inside = np.clip(halves, LEAST_CONDUCTANCE, 3), topology.seams == 0
+    def __init__(self, mesh: Mesh):
+        topology, edges = mesh.topology, mesh.topology.edges
+        halves = sum_at(edges.of_side, mesh.cotangents.ravel() / 2, len(edges.a))
+        conductances, inside = np.clip(halves, LEAST_CONDUCTANCE, 3), topology.features == 0
         seam = 1.0 * (edges.twin < 0)
         # A point on a seam has no surface on one side, so it looks only along the seam.
-        self.second = sp.diags(1.0 * inside) @ _normalised(skin, conductances, 4)
+        self.second = sp.diags(1.0 * inside) @ _normalised(mesh, conductances, 4)
         if not inside.all():
-            self.second += _normalised(skin, seam / (skin.lengths + TINY), 2)
-        self.curvature = dot(skin.normals, self.second @ skin.points)
+            self.second += _normalised(mesh, seam / (mesh.lengths + TINY), 2)
+        self.curvature = dot(mesh.normals, self.second @ mesh.points)
         links = np.where(inside[edges.a] & inside[edges.b], conductances, seam)
         self.energy = _laplacian(topology.graph(links))
 
@@ -37,11 +37,11 @@ def _laplacian(graph: Sparse) -> Sparse:
     return (sp.diags(graph @ np.ones(graph.shape[0])) - graph).tocsr()
 
 
-def _normalised(skin: Skin, weights: Array, on_square: int) -> Sparse:
+def _normalised(mesh: Mesh, weights: Array, on_square: int) -> Sparse:
     """Minus a second derivative: the weighted differences, scaled to give −`on_square` on |x|²."""
-    squares = skin.topology.graph(weights * skin.lengths**2) @ np.ones(skin.size)
-    scale = np.divide(on_square, squares, out=np.zeros(skin.size), where=squares > 0)
-    return sp.diags(scale) @ _laplacian(skin.topology.graph(weights))
+    squares = mesh.topology.graph(weights * mesh.lengths**2) @ np.ones(mesh.size)
+    scale = np.divide(on_square, squares, out=np.zeros(mesh.size), where=squares > 0)
+    return sp.diags(scale) @ _laplacian(mesh.topology.graph(weights))
 
 
 def displacement(

@@ -1,15 +1,15 @@
-"""The places at which a surface was seen, and how they lie about a skin."""
+"""The places at which a surface was seen, and how they lie about a mesh."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..arrays import TINY, Array, dot, sum_at
+from ..base.arrays import TINY, Array, dot, sum_at
+from ..meshes.mesh import Mesh
 from .fairing import Bending
-from .skin import Skin
 
-BESIDE = 1.5  # spacings along the skin, beyond which a place lies past a rim and not over a point
+BESIDE = 1.5  # spacings along the mesh, beyond which a place lies past a rim and not over a point
 
 
 @dataclass(frozen=True)
@@ -25,37 +25,37 @@ class Measurements:
 
 
 class Fit:
-    """A skin and its measurements. Each one's *owner* is the nearest point of its own sheet."""
+    """A mesh and its measurements. Each one's *owner* is the nearest point of its own sheet."""
 
-    def __init__(self, skin: Skin, data: Measurements, starts: Array, smoothing: float):
-        self.skin, self.data, self.smoothing = skin, data, smoothing
-        self.owners = _nearest_points(skin, data.places, starts)
-        offsets = data.places - skin.points.take(self.owners, axis=0)
-        self._rise = dot(offsets, skin.normals.take(self.owners, axis=0))
+    def __init__(self, mesh: Mesh, data: Measurements, starts: Array, smoothing: float):
+        self.mesh, self.data, self.smoothing = mesh, data, smoothing
+        self.owners = _nearest_points(mesh, data.places, starts)
+        offsets = data.places - mesh.points.take(self.owners, axis=0)
+        self._rise = dot(offsets, mesh.normals.take(self.owners, axis=0))
         self._aside_squared = dot(offsets, offsets) - self._rise**2
 
     @cached_property
     def bending(self) -> Bending:
-        return Bending(self.skin)
+        return Bending(self.mesh)
 
     @cached_property
     def weights(self) -> Array:
         """1 for a measurement that counts fully, down to 0 for an outlier or one past a rim."""
-        over = self._aside_squared < BESIDE**2 * self.skin.spacing[self.owners] ** 2
+        over = self._aside_squared < BESIDE**2 * self.mesh.spacing[self.owners] ** 2
         return over * np.maximum(1 - (self._rise / self.data.cutoff) ** 4, 0) ** 2
 
     @cached_property
     def heights(self) -> Array:
-        """Of the measurements over the curved skin, less the part that only swelling explains."""
-        topology = self.skin.topology
-        mean_curvature = topology.spread(self.bending.curvature * (topology.seams == 0), 2) / 2
+        """Of the measurements over the curved mesh, less the part that only swelling explains."""
+        topology = self.mesh.topology
+        mean_curvature = topology.spread(self.bending.curvature * (topology.features == 0), 2) / 2
         swollen = self.data.swelling * (self.weights @ self._rise**2) / (self.weights.sum() + TINY)
         fallen = np.where(self.weights > 0, self._aside_squared / 2, 0)
         return self._rise + mean_curvature[self.owners] * (fallen - swollen)
 
     def sums(self, weights: Array) -> Array:
         """(points, 2): of the owned measurements' weighted heights, and of their weights."""
-        return sum_at(self.owners, np.c_[weights * self.heights, weights], self.skin.size)
+        return sum_at(self.owners, np.c_[weights * self.heights, weights], self.mesh.size)
 
     def noise(self) -> float:
         """The heights' scatter times the length over which it is coherent.
@@ -63,30 +63,30 @@ class Fit:
         It is read from means over small patches, so that it is the same for many independent
         errors as for a few shared ones, such as a whole slice that was traced too wide.
         """
-        topology = self.skin.topology
+        topology = self.mesh.topology
         near = topology.spread(self.sums(self.weights / self.data.coarseness**6), 1)
         far = topology.spread(near, 4)
         ripple = near[:, 0] / (near[:, 1] + TINY) - far[:, 0] / (far[:, 1] + TINY)
         # For independent errors, the median of this product is a fifth of scatter × spacing.
-        return 5 * float(np.median((np.abs(ripple) * self.skin.spacing)[near[:, 1] > 0]))
+        return 5 * float(np.median((np.abs(ripple) * self.mesh.spacing)[near[:, 1] > 0]))
 
     @cached_property
     def feet(self) -> Array:
-        """Where on the skin each measurement lies."""
-        return self.data.places - self.heights[:, None] * self.skin.normals[self.owners]
+        """Where on the mesh each measurement lies."""
+        return self.data.places - self.heights[:, None] * self.mesh.normals[self.owners]
 
 
-def _nearest_points(skin: Skin, places: Array, starts: Array) -> Array:
+def _nearest_points(mesh: Mesh, places: Array, starts: Array) -> Array:
     """Walk along the edges towards each place. A search in space could jump to another sheet."""
-    graph, at = skin.topology.graph(), starts.copy()
-    offsets = places - skin.points.take(at, axis=0)
+    graph, at = mesh.topology.graph(), starts.copy()
+    offsets = places - mesh.points.take(at, axis=0)
     squares, walking = dot(offsets, offsets), np.arange(len(at))
     while len(walking):
         here = at[walking]
         asking, entries, ends = walking, graph.indptr[here], graph.indptr[here + 1]
         while len(asking):
             others = graph.indices[entries]
-            offsets = places.take(asking, axis=0) - skin.points.take(others, axis=0)
+            offsets = places.take(asking, axis=0) - mesh.points.take(others, axis=0)
             trial = dot(offsets, offsets)
             closer = np.flatnonzero(trial < squares[asking])
             at[asking[closer]], squares[asking[closer]] = others[closer], trial[closer]

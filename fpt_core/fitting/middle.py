@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..arrays import TINY, Array, dot, length
+from ..base.arrays import TINY, Array, dot, length
+from ..meshes.mesh import Mesh
+from ..meshes.repair import clipped, mended
 from .cubes import CORNERS, EDGES, FACES, polygonise, strides_of
 from .planes import Planes, PlanesAt
-from .repair import clipped, mended
-from .skin import Skin
 
 # On a straight rim, the data's centre lies this many standard deviations inwards.
 RIM = 0.85
@@ -16,7 +16,7 @@ JUMP = 1.25  # cells between two nodes' planes, above which they see different s
 MARGIN = 8  # cells of grid around the seeds
 
 
-def middle_sheet(seeds: Array, planes_at: PlanesAt, cell: float) -> Skin | None:
+def middle_sheet(seeds: Array, planes_at: PlanesAt, cell: float) -> Mesh | None:
     """Traced on a grid of this `cell`, from `seeds` near the sheet. None if there is no sheet."""
     grid = _Grid(seeds, cell)
     cubes = _traced(grid, seeds, planes_at)
@@ -32,11 +32,11 @@ def middle_sheet(seeds: Array, planes_at: PlanesAt, cell: float) -> Skin | None:
     share = np.clip(
         np.abs(heights[a]) / (np.abs(heights[a]) + np.abs(heights[b]) + TINY), 0.05, 0.95
     )
-    skin = Skin(places[a] + share[:, None] * (places[b] - places[a]), triangles)
-    beyond = skin.topology.spread(lopsided[a] + share * (lopsided[b] - lopsided[a]), 2) - RIM
+    mesh = Mesh(places[a] + share[:, None] * (places[b] - places[a]), triangles)
+    beyond = mesh.topology.spread(lopsided[a] + share * (lopsided[b] - lopsided[a]), 2) - RIM
     width = float(np.median(planes.widths[:, 2]))
     return mended(
-        clipped(skin, beyond), width, lambda at: _seen_from(at, planes_at(at))[1] < RIM / 2
+        clipped(mesh, beyond), width, lambda at: _seen_from(at, planes_at(at))[1] < RIM / 2
     )
 
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, dot
-from ..dispatch import expect
+from ..base.arrays import Array, dot
+from ..base.dispatch import expect
+from ..base.memory import require_memory
+from ..base.stages import stage
 from ..errors import InputError
-from ..memory import require_memory
-from ..stages import stage
+from ..meshes.mesh import Mesh
 from . import advice, planes
 from .measurements import Fit, Measurements
 from .middle import middle_sheet
@@ -17,7 +18,6 @@ from .of_points import cloud_sheet
 from .outcome import Outcome
 from .probes import MOSTLY, THICKEST, Probes
 from .settling import settled_on
-from .skin import Skin
 from .voxels import Voxels
 
 RESOLUTION = 1.2  # voxels: the smoothing length that removes their steps and little else
@@ -57,21 +57,21 @@ def _require_boundary(voxels: Voxels) -> None:
 
 
 def _solid(voxels: Voxels, smoothing: float | None) -> Outcome:
-    skin, within, step = voxels.contour
-    pieces = skin.topology.pieces
+    mesh, within, step = voxels.contour
+    pieces = mesh.topology.pieces
     large = np.bincount(pieces) >= SPECK
     if not large.any():
         raise InputError(
             "The labelled objects are too small to have a shape: a few voxels each. Check the "
             "label."
         )
-    skin, kept = Skin.of_used(skin.points, skin.triangles[large[pieces[skin.triangles[:, 0]]]])
+    mesh, kept = Mesh(mesh.points, mesh.triangles[large[pieces[mesh.triangles[:, 0]]]]).compacted()
     within, step = within[kept], step[kept]
     # A point between two voxels is as uncertain as they are far apart.
     extents = np.abs(step) @ voxels.size
-    slack = extents / 2 * np.abs(dot(skin.normals, step))
-    data = Measurements(skin.points, RESOLUTION * voxels.side, extents / voxels.side, slack)
-    fit = settled_on(skin, data, np.arange(skin.size), smoothing)
+    slack = extents / 2 * np.abs(dot(mesh.normals, step))
+    data = Measurements(mesh.points, RESOLUTION * voxels.side, extents / voxels.side, slack)
+    fit = settled_on(mesh, data, np.arange(mesh.size), smoothing)
     sources, beside = within @ voxels.strides, (within + step) @ voxels.strides
     account = f"the boundary of a solid, in voxels of {advice.sides(voxels.size)}"
     if specks := int(np.sum(~large)):
@@ -87,20 +87,20 @@ def _membrane(voxels: Voxels, thickness: float, smoothing: float | None) -> Outc
         places = indices * voxels.size
         sliced = voxels.size.max() > SLICED * max(voxels.size.min(), thickness / 2)
         if sliced:
-            skin = cloud_sheet(places, 2 * voxels.size.max())[0]
+            mesh = cloud_sheet(places, 2 * voxels.size.max())[0]
         else:
             skip = np.maximum(thickness / LAYERS // voxels.size, 1).astype(int)
             sparse = indices[(indices % skip == 0).all(axis=1)] // skip
             planes_at = planes.of_voxels(
                 sparse, voxels.size * skip, max(WALK * thickness, 2 * side)
             )
-            skin = middle_sheet(places[::7], planes_at, max(thickness / 2.5, 0.8 * side))
-        if skin is None:
+            mesh = middle_sheet(places[::7], planes_at, max(thickness / 2.5, 0.8 * side))
+        if mesh is None:
             raise InputError(NO_SHEET)
-        owners = cKDTree(skin.points, balanced_tree=False).query(places)[1]
+        owners = cKDTree(mesh.points, balanced_tree=False).query(places)[1]
     resolution = float(np.clip(thickness / 2, RESOLUTION * side, 2 * RESOLUTION * side))
     data = Measurements(places, resolution, cutoff=1.5 * thickness + side, swelling=2)
-    fit = settled_on(skin, data, owners, smoothing)
+    fit = settled_on(mesh, data, owners, smoothing)
     warnings = advice.voxels_left_out(float(np.mean(fit.weights == 0)))
     warnings += advice.between_slices(thickness, voxels.size.max()) if sliced else []
     account = f"the middle of a membrane {thickness:.3g} thick"
@@ -111,8 +111,8 @@ def _membrane(voxels: Voxels, thickness: float, smoothing: float | None) -> Outc
 
 def _touched(voxels: Voxels, fit: Fit, indices: Array) -> Array:
     """For each voxel, one just off the membrane over or under it: of another label, if any is."""
-    skin, touched = fit.skin, voxels.members.copy()
-    stride = skin.normals[fit.owners] * voxels.size.min() / voxels.size
+    mesh, touched = fit.mesh, voxels.members.copy()
+    stride = mesh.normals[fit.owners] * voxels.size.min() / voxels.size
     for way in (1, -1):
         going = np.flatnonzero(fit.weights)
         for steps in range(1, int(2 * fit.data.cutoff / voxels.size.min()) + 1):

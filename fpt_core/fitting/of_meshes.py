@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..arrays import Array, dot, length, unit
+from ..base.arrays import Array, dot, length, unit
+from ..base.stages import stage
 from ..errors import InputError
-from ..stages import stage
+from ..meshes.mesh import Mesh
 from . import advice, roughness
 from .measurements import Measurements
 from .of_labels import NARROW, RESOLUTION
@@ -12,70 +13,69 @@ from .of_points import scattered_fit, unmoved
 from .outcome import Outcome
 from .probes import FACING, MOSTLY, THICKEST, Probes
 from .settling import NOISE, settled_on
-from .skin import Skin
 from .steps import Steps, bends_both_ways, steps_of
 
 
-def fit_mesh(skin: Skin, kind: str, smoothing: float | None) -> Outcome:
-    """The skin is wound consistently."""
+def fit_mesh(mesh: Mesh, kind: str, smoothing: float | None) -> Outcome:
+    """The mesh is wound consistently."""
     with stage("looking for steps"):
-        probes, everyone = Probes(skin), np.arange(skin.size)
+        probes, everyone = Probes(mesh), np.arange(mesh.size)
         steps = steps_of(probes)
-        spacing = float(np.quantile(skin.spacing, 0.25))
+        spacing = float(np.quantile(mesh.spacing, 0.25))
         voxel = steps.voxel if steps else spacing
     if kind == "membrane" or (kind == "auto" and steps and probes.walls(voxel).share > MOSTLY):
         return _between_walls(probes, voxel, smoothing)
     if steps:
-        outcome = _stepped(skin, steps, smoothing)
+        outcome = _stepped(mesh, steps, smoothing)
         if kind == "auto":
             outcome.warnings.extend(advice.perhaps_a_membrane(probes, voxel))
         return outcome
     noisy = bool(scatter := _noise(probes))
     if not noisy and smoothing is None:
         account = "a smooth mesh, which was left as it is"
-        return Outcome(unmoved(skin, skin.points, everyone), "surface", account, everyone)
+        return Outcome(unmoved(mesh, mesh.points, everyone), "surface", account, everyone)
     resolution = max(spacing, 0.8 * NOISE * (scatter * spacing) ** 0.5)
-    data = Measurements(skin.points, resolution, slack=3 * scatter)
-    fit = settled_on(_calmed(skin, round(10 * scatter / spacing)), data, everyone, smoothing)
+    data = Measurements(mesh.points, resolution, slack=3 * scatter)
+    fit = settled_on(_calmed(mesh, round(10 * scatter / spacing)), data, everyone, smoothing)
     account = f"a mesh whose points scatter by {scatter:.2g}" if noisy else "a smooth mesh"
     return Outcome(fit, "surface", account, everyone, 2 * resolution)
 
 
 def _noise(probes: Probes) -> float:
     """How far the points scatter, or 0 if what looks like scatter is the shape."""
-    tree, edges = probes.tree, probes.skin.topology.graph()
+    tree, edges = probes.tree, probes.mesh.topology.graph()
     # Noise that was smoothed a little, as by ParaView's Smooth, shows only in the wider patches.
     if not any(roughness.noise(tree, k, edges) for k in (roughness.FEW, roughness.MANY)):
         return 0.0
     scatter = roughness.scatter(tree, roughness.MANY, edges).distance
-    return scatter if bends_both_ways(probes.skin, scatter / 10) else 0.0
+    return scatter if bends_both_ways(probes.mesh, scatter / 10) else 0.0
 
 
-def _calmed(skin: Skin, steps: int) -> Skin:
+def _calmed(mesh: Mesh, steps: int) -> Mesh:
     """Strong noise turns triangles over, which leaves no normals to start from."""
-    points, inside = skin.points, skin.topology.seams[:, None] == 0
+    points, inside = mesh.points, mesh.topology.features[:, None] == 0
     for _ in range(steps):
-        points = np.where(inside, skin.topology.spread(points, 1), points)
-    return skin.moved(points)
+        points = np.where(inside, mesh.topology.spread(points, 1), points)
+    return mesh.moved(points)
 
 
-def _stepped(skin: Skin, steps: Steps, smoothing: float | None) -> Outcome:
+def _stepped(mesh: Mesh, steps: Steps, smoothing: float | None) -> Outcome:
     # A point is as uncertain as the voxel is long in the direction of its normal.
-    extents = np.maximum(length(skin.normals @ steps.axes.T * steps.size), steps.size.min())
-    data = Measurements(skin.points, RESOLUTION * steps.voxel, extents / steps.voxel, extents / 2)
-    everyone, sides = np.arange(skin.size), " × ".join(f"{side:.2g}" for side in sorted(steps.size))
-    fit, account = settled_on(skin, data, everyone, smoothing), f"a solid with steps of {sides}"
+    extents = np.maximum(length(mesh.normals @ steps.axes.T * steps.size), steps.size.min())
+    data = Measurements(mesh.points, RESOLUTION * steps.voxel, extents / steps.voxel, extents / 2)
+    everyone, sides = np.arange(mesh.size), " × ".join(f"{side:.2g}" for side in sorted(steps.size))
+    fit, account = settled_on(mesh, data, everyone, smoothing), f"a solid with steps of {sides}"
     return Outcome(fit, "solid", account, everyone, NARROW * steps.voxel)
 
 
 def _between_walls(probes: Probes, voxel: float, smoothing: float | None) -> Outcome:
     """Each point that faces another wall gives the place halfway to it."""
-    skin, thickness = probes.skin, probes.walls(voxel, 3 * THICKEST).thickness
-    inwards: Array = -skin.outwards * unit(skin.topology.spread(skin.vector_areas, 3))
-    partners = probes.tree.query(skin.points + thickness * inwards)[1]
+    mesh, thickness = probes.mesh, probes.walls(voxel, 3 * THICKEST).thickness
+    inwards: Array = -mesh.outwards * unit(mesh.topology.spread(mesh.vector_areas, 3))
+    partners = probes.tree.query(mesh.points + thickness * inwards)[1]
     facing = np.flatnonzero(dot(inwards, inwards[partners]) < -FACING)
-    depths = dot(skin.points[partners] - skin.points, inwards)
-    middles = (skin.points + depths[:, None] / 2 * inwards)[facing]
+    depths = dot(mesh.points[partners] - mesh.points, inwards)
+    middles = (mesh.points + depths[:, None] / 2 * inwards)[facing]
     fit = scattered_fit(middles, smoothing) if thickness and len(facing) else None
     if fit is None:
         raise InputError(

@@ -3,20 +3,19 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array
+from ..base.arrays import Array
+from ..base.stages import stage
 from ..clouds.disputes import doubtful
 from ..clouds.triangulation import agreement, triangulate
 from ..errors import InputError
 from ..meshes.mesh import Mesh
 from ..meshes.neighbours import Search
-from ..stages import stage
+from ..meshes.repair import mended
 from . import advice, planes, roughness
 from .measurements import Fit, Measurements
 from .middle import middle_sheet
 from .outcome import Outcome
-from .repair import mended
 from .settling import NOISE, settled_on
-from .skin import Skin
 
 CLEAR = 0.91  # `agreement` of a cloud's fans: folds, or noise of a quarter of the spacing, give 0.9
 LONELY = 4  # times the usual distance to the nearest few, beyond which a point is an outlier
@@ -35,9 +34,9 @@ NO_SHEET = (
 def fit_cloud(points: Array, smoothing: float | None) -> Outcome:
     """The points are distinct, and in spatial order."""
     sources = np.arange(len(points))
-    if smoothing is None and (mesh := _if_exact(Search(points))) and (skin := _joined_up(mesh)):
+    if smoothing is None and (mesh := _if_exact(Search(points))) and (mesh := _joined_up(mesh)):
         account = "exact points, which were only joined up"
-        exact = unmoved(skin, points, cKDTree(skin.points).query(points)[1])
+        exact = unmoved(mesh, points, cKDTree(mesh.points).query(points)[1])
         warnings = _left_out(exact) + advice.joined_sheets(float(doubtful(mesh).mean()))
         return Outcome(exact, "surface", account, sources, 0, warnings)
     fit = scattered_fit(points, smoothing)
@@ -52,9 +51,9 @@ def _left_out(fit: Fit) -> list[str]:
     return advice.points_left_out(float(np.mean(fit.weights == 0)))
 
 
-def unmoved(skin: Skin, places: Array, owners: Array) -> Fit:
-    spacing = float(np.median(skin.spacing))
-    return Fit(skin, Measurements(places, spacing, cutoff=spacing), owners, 0.0)
+def unmoved(mesh: Mesh, places: Array, owners: Array) -> Fit:
+    spacing = float(np.median(mesh.spacing))
+    return Fit(mesh, Measurements(places, spacing, cutoff=spacing), owners, 0.0)
 
 
 def _if_exact(search: Search) -> Mesh | None:
@@ -66,27 +65,27 @@ def _if_exact(search: Search) -> Mesh | None:
         return mesh if len(mesh.triangles) and agreement(mesh) >= CLEAR else None
 
 
-def _joined_up(mesh: Mesh) -> Skin | None:
+def _joined_up(mesh: Mesh) -> Mesh | None:
     """By the triangles that most of their corners want."""
-    skin = Skin.of_used(mesh.points, mesh.triangles[mesh.weights > 0.5])[0]
-    return mended(skin, float(np.median(skin.lengths)))
+    mesh = Mesh(mesh.points, mesh.triangles[mesh.weights > 0.5]).compacted()[0]
+    return mended(mesh, float(np.median(mesh.lengths)))
 
 
 def scattered_fit(points: Array, smoothing: float | None) -> Fit | None:
     with stage("finding the middle"):
-        skin, scatter = cloud_sheet(points)
-        if skin is None:
+        mesh, scatter = cloud_sheet(points)
+        if mesh is None:
             return None
-        owners = cKDTree(skin.points).query(points)[1]
-    spacing = float(np.sqrt(skin.areas.sum() / len(points)))
+        owners = cKDTree(mesh.points).query(points)[1]
+    spacing = float(np.sqrt(mesh.areas.sum() / len(points)))
     # A little under the length that the noise calls for, which settling then measures.
     resolution = max(spacing, 0.8 * NOISE * (scatter * spacing) ** 0.5, scatter)
     data = Measurements(points, resolution, cutoff=max(OUTLIER * scatter, spacing), swelling=1)
-    fit = settled_on(skin, data, owners, smoothing)
+    fit = settled_on(mesh, data, owners, smoothing)
     return fit if fit.weights.mean() > 0.3 else None
 
 
-def cloud_sheet(points: Array, least_radius: float = 0.0) -> tuple[Skin | None, float]:
+def cloud_sheet(points: Array, least_radius: float = 0.0) -> tuple[Mesh | None, float]:
     """A first mesh, from the smallest patches that are flat enough; and the scatter about it."""
     reach = cKDTree(points).query(points, [min(roughness.FEW, len(points))])[0][:, 0]
     crowd = np.random.default_rng(0).permutation(points[reach <= LONELY * np.median(reach)])
@@ -114,7 +113,7 @@ def pressed_flat(points: Array) -> Array | None:
     if fit is None:
         return None
     near = np.abs(fit.heights) < fit.data.cutoff
-    near &= np.linalg.norm(fit.feet - fit.skin.points[fit.owners], axis=1) < 2 * fit.data.cutoff
+    near &= np.linalg.norm(fit.feet - fit.mesh.points[fit.owners], axis=1) < 2 * fit.data.cutoff
     flat = points.copy()
-    flat[near] = roughness.projected(fit.feet[near], fit.skin.points)
+    flat[near] = roughness.projected(fit.feet[near], fit.mesh.points)
     return flat

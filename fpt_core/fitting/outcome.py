@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..arrays import Array
+from ..base.arrays import Array
 from .measurements import Fit
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, outer
-from ..stages import advance, in_batches
+from ..base.arrays import Array, outer
+from ..base.stages import advance, in_batches
 from .cubes import strides_of
 
 LUMP = 0.85  # a patch's depth over its breadth: 0.4 in a membrane, and 1 inside a solid

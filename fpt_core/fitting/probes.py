@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import TINY, Array, dot, length, sum_at, unit
+from ..base.arrays import TINY, Array, dot, length, sum_at, unit
 from ..meshes.edges import following
-from .repair import wound
-from .skin import Skin
+from ..meshes.mesh import Mesh
+from ..meshes.repair import wound
 
 PROBES = 200
 ASKEW = 0.05  # the share of points with triangles wound both ways, beyond what rims explain
@@ -26,11 +26,11 @@ class Walls(NamedTuple):
 
 
 class Probes:
-    def __init__(self, given: Skin):
+    def __init__(self, given: Mesh):
         self.given = given
 
     @cached_property
-    def skin(self) -> Skin:
+    def mesh(self) -> Mesh:
         """Wound consistently, but for a few triangles at most. Mending that would take long."""
         triangles = self.given.triangles
         # Around a point, each neighbour comes once before it and once after, unless on a rim.
@@ -45,19 +45,19 @@ class Probes:
     @cached_property
     def chosen(self) -> Array:
         """Evenly by area."""
-        areas = np.cumsum(self.skin.areas)
+        areas = np.cumsum(self.mesh.areas)
         return np.searchsorted(areas, np.random.default_rng(0).uniform(0, areas[-1], PROBES))
 
     def _mean_normals(self, radius: float) -> Array:
         """The vector area around each probe, over its area. Walls that face it are left out."""
-        skin, chosen = self.skin, self.chosen
-        found = self.tree.query_ball_point(skin.points[chosen], radius)
+        mesh, chosen = self.mesh, self.chosen
+        found = self.tree.query_ball_point(mesh.points[chosen], radius)
         probe, near = np.repeat(np.arange(PROBES), list(map(len, found))), np.concatenate(found)
-        mean = skin.rough_normals[chosen]
+        mean = mesh.rough_normals[chosen]
         for _ in range(2):
-            own = dot(skin.rough_normals[near], unit(mean)[probe]) > -0.3
-            mean = sum_at(probe[own], skin.vector_areas[near[own]], PROBES)
-        return mean / (sum_at(probe[own], skin.areas[near[own]], PROBES)[:, None] + TINY)
+            own = dot(mesh.rough_normals[near], unit(mean)[probe]) > -0.3
+            mean = sum_at(probe[own], mesh.vector_areas[near[own]], PROBES)
+        return mean / (sum_at(probe[own], mesh.areas[near[own]], PROBES)[:, None] + TINY)
 
     def excess_area(self, radius: float) -> float:
         """What ripples shorter than the radius add to the area, as a share of it."""
@@ -65,15 +65,15 @@ class Probes:
 
     def walls(self, voxel: float, deepest: float = THICKEST) -> Walls:
         """Those up to `deepest` voxels apart. A tube is no wall, since it is not flat."""
-        skin, places = self.skin, self.skin.points[self.chosen]
+        mesh, places = self.mesh, self.mesh.points[self.chosen]
         normals = unit(self._mean_normals(2 * voxel))
         depths = voxel * np.arange(1, deepest + 1)
-        behind = places[:, None] - skin.outwards * depths[:, None] * normals[:, None]
+        behind = places[:, None] - mesh.outwards * depths[:, None] * normals[:, None]
         distances, met = self.tree.query(behind, distance_upper_bound=voxel)
-        met = np.minimum(met, skin.size - 1)
-        hits = (distances < np.inf) & (dot(skin.rough_normals[met], normals[:, None]) < -FACING)
+        met = np.minimum(met, mesh.size - 1)
+        hits = (distances < np.inf) & (dot(mesh.rough_normals[met], normals[:, None]) < -FACING)
         partners = met[np.arange(PROBES), hits.argmax(axis=1)]
-        thickness = np.abs(dot(skin.points[partners] - places, normals))
+        thickness = np.abs(dot(mesh.points[partners] - places, normals))
         walled = hits.any(axis=1) & self._is_flat(places, normals, thickness + voxel)
         return Walls(
             float(walled.mean()), float(np.median(thickness[walled])) if walled.any() else 0
@@ -85,5 +85,5 @@ class Probes:
         turns = np.pi / 3 * np.arange(6)[:, None]
         ways = np.cos(turns) * first[:, None] + np.sin(turns) * np.cross(normals, first)[:, None]
         near = self.tree.query(places[:, None] + reach[:, None, None] * ways)[1]
-        level = np.abs(dot(self.skin.rough_normals[near], normals[:, None])) > FACING
+        level = np.abs(dot(self.mesh.rough_normals[near], normals[:, None])) > FACING
         return (level[:, :3] | level[:, 3:]).all(axis=1) & (level.sum(axis=1) >= 4)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import TINY, Array, Sparse, dot
+from ..base.arrays import TINY, Array, Sparse, dot
+from ..base.stages import in_batches
 from ..charts.gmls import basis, fit
 from ..meshes.neighbours import connected
-from ..stages import in_batches
 
 FEW, MANY = 12, 48  # points in a small and a large fit
 PROBES = 500

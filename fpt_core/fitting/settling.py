@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from ..arrays import TINY, Array
-from ..stages import advance, stage
+from ..base.arrays import TINY, Array
+from ..base.stages import advance, stage
+from ..meshes.differential import curvature
+from ..meshes.mesh import Mesh
+from ..meshes.remeshing import remeshed
 from .fairing import displacement
 from .measurements import Fit, Measurements
-from .remeshing import remeshed
-from .skin import Skin
 
 MOST_ROUNDS = 5
-LISTENING = (1, 2)  # the rounds that measure the noise: the first skin is still too far off
+LISTENING = (1, 2)  # the rounds that measure the noise: the first mesh is still too far off
 SETTLED = 0.02  # of the resolution: the last shift of four points in five
 # ℓ = NOISE √(scatter × spacing) leaves ripples that add about 0.02% to the area.
 NOISE = 3.0
@@ -20,48 +21,48 @@ FINEST = 0.75  # of the resolution: the shortest edge, however sharp the bend
 FEWEST_IN_PIECE = 24  # points
 RADII = 1.0  # the longest smoothing length, in radii of curvature
 JITTER = 0.25  # of the smoothing length: how much farther off than its slack a measurement may be
-STIFFEST = 10  # the most that a measurement's weight grows, to hold the skin within its slack
+STIFFEST = 10  # the most that a measurement's weight grows, to hold the mesh within its slack
 
 
-def settled_on(skin: Skin, data: Measurements, owners: Array, smoothing: float | None) -> Fit:
-    """`owners` are points of the skin near the measurements. No `smoothing` means choose it."""
+def settled_on(mesh: Mesh, data: Measurements, owners: Array, smoothing: float | None) -> Fit:
+    """`owners` are points of the mesh near the measurements. No `smoothing` means choose it."""
     length, stiffness = smoothing or data.resolution, np.ones(len(owners)) / data.coarseness**6
     with stage("smoothing"):
         for done in range(MOST_ROUNDS):
             advance(done / MOST_ROUNDS)
             spacing = max(SPACING * length, data.resolution)
             # The first mesh is stepped, so its normals need more spreading to show real bends.
-            curvature = skin.topology.spread(skin.curvature(3 if done else 8), 2)
-            sizes = np.clip(TURN / (curvature + TINY), FINEST * data.resolution, spacing)
-            skin, successors = remeshed(skin, np.minimum(sizes, _longest_edges(skin)))
-            fit = Fit(skin, data, successors[owners], length)
+            bends = mesh.topology.spread(curvature(mesh, 3 if done else 8), 2)
+            sizes = np.clip(TURN / (bends + TINY), FINEST * data.resolution, spacing)
+            mesh, successors = remeshed(mesh, np.minimum(sizes, _longest_edges(mesh)))
+            fit = Fit(mesh, data, successors[owners], length)
             if smoothing is None and done in LISTENING:
                 length = max(data.resolution, NOISE * fit.noise() ** 0.5)
             if done:
                 strain = np.abs(fit.heights) / (data.slack + JITTER * length)
                 stiffness = np.minimum(stiffness * np.clip(strain, 1, 2) ** 6, STIFFEST)
             shift = np.clip(_shift(fit, stiffness, length), -spacing / 2, spacing / 2)
-            skin, owners = skin.moved(skin.points + shift[:, None] * skin.normals), fit.owners
+            mesh, owners = mesh.moved(mesh.points + shift[:, None] * mesh.normals), fit.owners
             if (
                 done >= max(LISTENING)
                 and np.quantile(np.abs(shift), 0.8) < SETTLED * data.resolution
             ):
                 break
-        return Fit(skin, data, owners, length)
+        return Fit(mesh, data, owners, length)
 
 
-def _longest_edges(skin: Skin) -> Array:
+def _longest_edges(mesh: Mesh) -> Array:
     """At each point, the edge length that leaves its piece enough points to have a shape."""
-    pieces = skin.topology.pieces
-    return np.sqrt(np.bincount(pieces, skin.areas)[pieces] / FEWEST_IN_PIECE)
+    pieces = mesh.topology.pieces
+    return np.sqrt(np.bincount(pieces, mesh.areas)[pieces] / FEWEST_IN_PIECE)
 
 
 def _shift(fit: Fit, stiffness: Array, length: float) -> Array:
-    skin, resolution = fit.skin, fit.data.resolution
-    local = np.clip(RADII / (skin.curvature(2) + TINY), min(length, resolution), length)
-    area_each = skin.areas.sum() / (fit.weights.sum() + TINY)
+    mesh, resolution = fit.mesh, fit.data.resolution
+    local = np.clip(RADII / (curvature(mesh, 2) + TINY), min(length, resolution), length)
+    area_each = mesh.areas.sum() / (fit.weights.sum() + TINY)
     pull, total = fit.sums(area_each * fit.weights * stiffness).T
     # The step leaves out how bends change, so it has to be cautious at sharp ones.
-    damping = skin.areas * (1e-3 / local**6 + skin.curvature() ** 6) + TINY
+    damping = mesh.areas * (1e-3 / local**6 + curvature(mesh) ** 6) + TINY
     heights = pull / (total + TINY)
     return displacement(fit.bending, total / local**6, heights, damping, SETTLED / 2 * resolution)

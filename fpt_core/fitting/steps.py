@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import TINY, Array, dot, length, marked, unit
+from ..base.arrays import TINY, Array, dot, length, marked, unit
+from ..meshes.mesh import Mesh, face_normals
 from .probes import Probes
-from .skin import Skin, face_normals
 
 SAMPLE = 2000  # triangles looked at for a lattice
 CANDIDATES = 150  # normals tried as the commonest; a terrace's is that of a tenth or more
@@ -41,9 +41,9 @@ def steps_of(probes: Probes) -> Steps | None:
     return Steps(*grid, excess) if excess > SLIGHT else None
 
 
-def _sample(skin: Skin, count: int) -> Array:
-    chosen = np.random.default_rng(0).integers(len(skin.triangles), size=count)
-    return skin.triangles.take(chosen, axis=0) if count < len(skin.triangles) else skin.triangles
+def _sample(mesh: Mesh, count: int) -> Array:
+    chosen = np.random.default_rng(0).integers(len(mesh.triangles), size=count)
+    return mesh.triangles.take(chosen, axis=0) if count < len(mesh.triangles) else mesh.triangles
 
 
 def _centres(points: Array, triangles: Array) -> Array:
@@ -60,18 +60,18 @@ def _copies(vectors: Array, within: float) -> tuple[Array, Array]:
 
 def _lattice(probes: Probes) -> tuple[Array, Array] | None:
     """A contour's edges are a few vectors over and over, and the voxel is the least box of them."""
-    skin, triangles = probes.given, _sample(probes.given, SAMPLE)
-    edges = skin.points[triangles[:, 1]] - skin.points[triangles[:, 0]]
+    mesh, triangles = probes.given, _sample(probes.given, SAMPLE)
+    edges = mesh.points[triangles[:, 1]] - mesh.points[triangles[:, 0]]
     edge = np.median(length(edges))
     edges, counts = _copies(edges, SAME * edge)
     common = np.argsort(-counts)[:MOST_EDGES]
     if (
         counts[common].sum() < 0.95 * counts.sum()
         or counts.max() < 10
-        or not bends_both_ways(probes.skin, 0.03 * edge)
+        or not bends_both_ways(probes.mesh, 0.03 * edge)
     ):
         return None
-    normals, counts = _copies(unit(face_normals(skin.points, triangles)), SAME)
+    normals, counts = _copies(unit(face_normals(mesh.points, triangles)), SAME)
     normals = normals[np.argsort(-counts)[:MOST_EDGES]]
     normals = normals[normals.any(axis=1)]
     i, j = np.nonzero(np.abs(normals @ normals.T) < SAME)
@@ -83,21 +83,21 @@ def _lattice(probes: Probes) -> tuple[Array, Array] | None:
     return (frames[best], sizes[best]) if sizes[best].min() > 0.01 * sizes[best].max() else None
 
 
-def bends_both_ways(skin: Skin, depth: float) -> bool:
+def bends_both_ways(mesh: Mesh, depth: float) -> bool:
     """Whether many points stand out from their neighbours by this much, and many lie sunk."""
-    chosen = np.random.default_rng(0).integers(skin.size, size=SAMPLE)
-    a, b, c = marked(chosen, skin.size)[skin.triangles.T]
-    around = Skin(skin.points, skin.triangles[a | b | c])
-    centres = _centres(skin.points, around.triangles)
+    chosen = np.random.default_rng(0).integers(mesh.size, size=SAMPLE)
+    a, b, c = marked(chosen, mesh.size)[mesh.triangles.T]
+    around = Mesh(mesh.points, mesh.triangles[a | b | c])
+    centres = _centres(mesh.points, around.triangles)
     sums = around.topology.gathered(np.c_[centres, np.ones(len(centres)), around.faces])[chosen]
-    rise = dot(sums[:, :3] / sums[:, 3:4] - skin.points[chosen], unit(sums[:, 4:]))
+    rise = dot(sums[:, :3] / sums[:, 3:4] - mesh.points[chosen], unit(sums[:, 4:]))
     return bool(min(np.mean(rise > depth), np.mean(rise < -depth)) > BOTH_WAYS)
 
 
-def _terraces(skin: Skin) -> tuple[Array, Array] | None:
+def _terraces(mesh: Mesh) -> tuple[Array, Array] | None:
     """Smoothing hides the lattice, but level ground still gathers at evenly spaced heights."""
-    triangles = _sample(skin, 10 * SAMPLE)
-    faces, centres = face_normals(skin.points, triangles), _centres(skin.points, triangles)
+    triangles = _sample(mesh, 10 * SAMPLE)
+    faces, centres = face_normals(mesh.points, triangles), _centres(mesh.points, triangles)
     areas, normals = length(faces), unit(faces)
     edge = float(np.sqrt(np.median(areas)))
     for axis in (_commonest(normals[:: 1 + len(normals) // SAMPLE]), *np.eye(3)):

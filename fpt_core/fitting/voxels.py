@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
-from ..stages import advance
+from ..base.arrays import Array
+from ..base.stages import advance
+from ..meshes.mesh import Mesh
 from .cubes import CORNERS, polygonise, strides_of
-from .skin import Skin
 
 SLAB = 4_000_000  # voxels looked at together
 
@@ -81,12 +81,12 @@ class Voxels:
         return self._flat((crossed(mask), corner) for mask, corner in self._boxes(1))
 
     @cached_property
-    def contour(self) -> tuple[Skin, Array, Array]:
+    def contour(self) -> tuple[Mesh, Array, Array]:
         """The stepped boundary; and for each of its points, the voxel within and the step out."""
         first = self.indices(self.cubes)
         inside = np.stack([self.bears(self.at(first + corner)) for corner in CORNERS], axis=1)
         nodes, axes, triangles = polygonise(self.cubes, inside, self.strides)
         low, step = self.indices(nodes), np.eye(3, dtype=np.int8)[axes]
         rising = self.bears(self.at(low))[:, None]
-        skin = Skin((low + step / 2) * self.size, triangles)
-        return skin, low + step * ~rising, np.where(rising, step, -step)
+        mesh = Mesh((low + step / 2) * self.size, triangles)
+        return mesh, low + step * ~rising, np.where(rising, step, -step)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ..arrays import Array, dot
+from ..base.arrays import Array, dot
+from ..base.stages import in_batches
 from ..charts import gmls, monge
 from ..charts.atlas import MISFIT, Atlas, stencil_size
-from ..stages import in_batches
+from ..meshes import differential
 from .geometry import Geometry
 
 SCATTERED = MISFIT / 20  # a chart with more misfit may be following noise, so a wider one is tried
@@ -17,7 +18,7 @@ def principal_curvatures(geometry: Geometry, normals: Array) -> tuple[Array, Arr
     atlas, rough = geometry.atlas, ~geometry.atlas.resolved
     shape = _shape(atlas.frames, atlas.height, normals)
     if rough.any():
-        shape[rough] = geometry.mesh.gradient(normals, rough)
+        shape[rough] = differential.gradient(geometry.mesh, normals, rough)
     scattered = np.flatnonzero(atlas.misfit > SCATTERED)
     if atlas.adaptive and len(scattered):
         frames, height, noisy = in_batches(

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import TINY, Array, Sparse, length, sparse_rows
+from ..base.arrays import TINY, Array, Sparse, length, sparse_rows
 from ..charts.rings import Rings
 from ..meshes.edges import following
 from ..meshes.neighbours import Search

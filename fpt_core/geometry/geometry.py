@@ -4,18 +4,18 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, Sparse, length
+from ..base.arrays import Array, Sparse, length
+from ..base.stages import stage
 from ..charts import gmls, monge
 from ..charts.atlas import Atlas
 from ..charts.rings import Rings
 from ..clouds.disputes import settled
 from ..clouds.triangulation import triangulate
 from ..fitting import roughness
-from ..meshes import cotangents
-from ..meshes.distances import Ruler
+from ..meshes import cotangents, differential
+from ..meshes.geodesics import Ruler
 from ..meshes.mesh import Mesh
 from ..meshes.nodes import Nodes
-from ..stages import stage
 
 POLYHEDRON = 100  # points; with fewer, a neighbourhood spans the shape, whose corners are no noise
 
@@ -60,7 +60,7 @@ class Geometry:
         """Unit normals of either sign."""
         axes = self.smooth_normals()
         if (flat := length(axes) == 0).any():
-            axes[flat] = self.mesh.axes(flat)
+            axes[flat] = differential.normal_axes(self.mesh, flat)
         return axes
 
     @cached_property
@@ -95,7 +95,9 @@ class Geometry:
             dual = monge.dual_basis(atlas.frames[nodes], atlas.height[nodes])
             gradient[nodes] = np.einsum("mi,mic->mc", derivatives[:, :2], dual)
         if not atlas.resolved.all():
-            gradient[~atlas.resolved] = self.mesh.gradient(values[:, None], ~atlas.resolved)[..., 0]
+            gradient[~atlas.resolved] = differential.gradient(
+                self.mesh, values[:, None], ~atlas.resolved
+            )[..., 0]
         return gradient, misfit * atlas.radius
 
     def steps(self, values: Array) -> Array:

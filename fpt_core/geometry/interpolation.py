@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, Sparse, as_numbers, dot, length, sparse_rows
+from ..base.arrays import Array, Sparse, as_numbers, dot, length, sparse_rows
 from ..charts import gmls, monge
 from ..charts.atlas import stencil_size
 from ..errors import InputError

@@ -4,7 +4,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Array, dot, sum_at, unit
+from ..base.arrays import Array, dot, sum_at, unit
+from ..meshes import differential
 from ..meshes.mesh import Mesh
 from ..meshes.signs import consistent_signs, winding_signs
 from .geometry import Geometry
@@ -39,6 +40,9 @@ def _face_normals(mesh: Mesh) -> tuple[Array, Array]:
     """Node normals from consistently wound faces, and from the faces as they are wound."""
     triangles, signs = mesh.triangles, winding_signs(mesh)
     sides = mesh.sides()
-    faces = unit(np.cross(sides[:, 0], sides[:, 1]))[:, None] * mesh.angles(slice(None))[..., None]
+    faces = (
+        unit(np.cross(sides[:, 0], sides[:, 1]))[:, None]
+        * differential.corner_angles(mesh, slice(None))[..., None]
+    )
     size = len(mesh.points)
     return sum_at(triangles, faces * signs[:, None, None], size), sum_at(triangles, faces, size)

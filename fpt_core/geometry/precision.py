@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .. import advice
-from ..arrays import Array
+from ..base.arrays import Array
 from ..errors import InputError
 
 # The step between single-precision numbers, over the spacing of the points. On a sphere, a step of

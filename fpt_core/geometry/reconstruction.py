@@ -5,7 +5,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from .. import advice
-from ..arrays import Array, dot, length, marked, sum_at
+from ..base.arrays import Array, dot, length, marked, sum_at
+from ..base.ranks import ONE_RANK, Ranks
+from ..base.stages import stage
 from ..charts.atlas import LOPSIDED, Atlas, stencil_size
 from ..charts.gmls import principal_frames
 from ..charts.rings import Rings, is_worth_charts
@@ -15,15 +17,12 @@ from ..errors import InputError
 from ..fitting import roughness
 from ..fitting.of_points import CLEAR, pressed_flat
 from ..fitting.probes import MOSTLY, Probes
-from ..fitting.skin import Skin
 from ..fitting.steps import steps_of
 from ..meshes.cleaning import cleaned
 from ..meshes.cracks import cracked
 from ..meshes.mesh import Mesh
 from ..meshes.neighbours import Search
 from ..meshes.nodes import FEWEST, FEWEST_WITH_FACES, Nodes, weld, weld_corners
-from ..ranks import ONE_RANK, Ranks
-from ..stages import stage
 from .geometry import Geometry
 from .precision import minding_precision
 
@@ -185,7 +184,7 @@ def _merged(nodes: Nodes, mesh: Mesh, into: Array) -> tuple[Nodes, Mesh]:
 def _step_warnings(geometry: Geometry) -> list[str]:
     if geometry.atlas.resolved.mean() > SMOOTH:
         return []
-    probes = Probes(Skin(geometry.points, geometry.mesh.triangles))
+    probes = Probes(Mesh(geometry.points, geometry.mesh.triangles))
     if (steps := steps_of(probes)) is None:
         return []
     walls = probes.walls(steps.voxel)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Array, links, marked
+from ..base.arrays import Array, links, marked
 from .edges import distinct, edge_keys, following, pairs, proper
 from .mesh import Mesh
 from .nodes import Nodes
@@ -19,7 +19,7 @@ def cleaned(nodes: Nodes, given: Array) -> Mesh:
     triangles = nodes.of_input[given]
     triangles = triangles.compress(proper(triangles), axis=0)
     kept, copies = distinct(triangles, len(nodes.points))
-    mesh = Mesh(nodes.points, triangles.take(kept, axis=0), np.ones(len(kept)))
+    mesh = Mesh(nodes.points, triangles.take(kept, axis=0))
     if (copies <= 1).all():
         return mesh
     return Mesh(mesh.points, mesh.triangles, 1.0 + _folds(mesh, copies, _once_closed(nodes, given)))
@@ -43,7 +43,7 @@ def _folds(mesh: Mesh, copies: Array, once_closed: Array) -> Array:
     either its rim was closed before welding or it sticks out of a part that came fewer times.
     """
     triangles, size = mesh.triangles, len(mesh.points)
-    (order, starts), (first, second) = mesh.edges, pairs(*mesh.edges)
+    (order, starts), (first, second) = mesh.topology.runs, pairs(*mesh.topology.runs)
     count, sheet = connected_components(links(first // 3, second // 3, len(copies)), directed=False)
     fewest, at_node = np.full(count, copies.max()), np.full(size, copies.max())
     np.minimum.at(fewest, sheet, copies)

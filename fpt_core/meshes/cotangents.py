@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import TINY, Array, Sparse, dot, marked, sum_at, unit
-from ..dispatch import twin
+from ..base.arrays import TINY, Array, Sparse, dot, marked, sum_at, unit
+from ..base.dispatch import twin
 from .edges import following, on_edges
 from .mesh import THINNEST, Mesh, measured
 

@@ -5,7 +5,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, dot, length, links
+from ..base.arrays import Array, dot, length, links
 from .edges import triangle_keys
 from .mesh import Mesh
 

@@ -3,8 +3,8 @@
 import numpy as np
 import scipy.sparse as sp
 
-from ..arrays import Array, Parts, length
-from ..dispatch import twin
+from ..base.arrays import Array, Parts, length
+from ..base.dispatch import twin
 
 
 def following(corners: Array, step: int = 1) -> Array:

@@ -1,17 +1,16 @@
-"""Triangles over the nodes: the input's own, or those that a cloud's points vote for."""
+"""The triangle mesh under everything: a given one, one built on a cloud, or one being fitted."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Array, Sparse, dot, length, links, marked, outer, sparse_rows, sum_at, unit
-from ..dispatch import twin
-from ..stages import in_batches
-from .edges import edge_runs, following, longest_edges, on_edges, opposite_sides
+from ..base.arrays import TINY, Array, Sparse, dot, length, links, marked, unit
+from ..base.dispatch import twin
+from .edges import following, longest_edges, on_edges, opposite_sides
+from .topology import Topology
 
-CREASED = 0.3  # the spread of the faces' normals at a node: 0 if flat, and 1 on a right angle
 THINNEST = 1e-7  # a triangle's height over its length; thinner ones would have no finite angles
 SHORTEST_RIM = 6  # nodes; a smaller gap in a cloud is chance, and not an edge
 
@@ -23,7 +22,14 @@ def measured(points: Array, triangles: Array) -> tuple[Array, Array]:
     sides = c - b, a - c, b - a
     products = -np.stack([dot(sides[k - 2], sides[k - 1]) for k in range(3)], axis=1)
     twice_areas = np.maximum(length(np.cross(*sides[:2])), products @ np.full(3, 2 * THINNEST))
-    return products / twice_areas[:, None], twice_areas
+    return products / (twice_areas[:, None] + TINY), twice_areas
+
+
+def face_normals(points: Array, triangles: Array) -> Array:
+    """Each as long as twice its triangle's area."""
+    a, b, c = (points.take(corner, axis=0) for corner in triangles.T)
+    (ux, uy, uz), (vx, vy, vz) = (b - a).T, (c - a).T
+    return np.stack([uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx], axis=1)
 
 
 @dataclass(frozen=True)
@@ -35,13 +41,23 @@ class Mesh:
 
     points: Array
     triangles: Array  # (t, 3)
-    weights: Array  # (t,)
+    weights: Array = field(default_factory=lambda: np.empty(0))  # (t,), and by default ones
     unenclosed: Array | None = None  # for a cloud, the nodes that their own fan does not surround
 
     def __post_init__(self) -> None:
+        if not len(self.weights):
+            object.__setattr__(self, "weights", np.ones(len(self.triangles)))
         # One type for each array, so that each kernel is compiled once.
         for name, kind in ("points", float), ("triangles", np.int64), ("weights", float):
             object.__setattr__(self, name, np.ascontiguousarray(getattr(self, name), kind))
+
+    @property
+    def size(self) -> int:
+        return len(self.points)
+
+    @cached_property
+    def topology(self) -> Topology:
+        return Topology(self.triangles, self.size)
 
     @cached_property
     def cover(self) -> Sparse:
@@ -77,9 +93,8 @@ class Mesh:
         corners = self.points.take(self.triangles[which], axis=0)
         return following(corners, 2) - following(corners)
 
-    def corner_areas(self) -> Array:
-        """(3t,): a third of each triangle's area for each corner, as in `triangles.ravel()`."""
-        return np.repeat(self.weights * measured(self.points, self.triangles)[1] / 6, 3)
+    def triangle_areas(self) -> Array:
+        return self.weights * measured(self.points, self.triangles)[1] / 2
 
     def touching(self, nodes: Array) -> Array:
         """The numbers of the triangles with a corner among the marked nodes."""
@@ -97,56 +112,65 @@ class Mesh:
             nodes = nodes | (self.cover @ nodes > 0)
         return self.part(self.touching(nodes))
 
-    def angles(self, which: Array | slice) -> Array:
-        """(t, 3): each corner's angle, times its triangle's weight."""
-        sides = unit(self.sides(which))
-        cosines = np.clip(-dot(following(sides), following(sides, 2)), -1, 1)
-        return np.arccos(cosines) * self.weights[which, None]
+    def compacted(self) -> tuple["Mesh", Array]:
+        """Without the points that no triangle uses; and a mask of those that stay."""
+        used = marked(self.triangles, self.size)
+        return Mesh(self.points[used], (np.cumsum(used) - 1)[self.triangles], self.weights), used
 
-    def _sum(self, which: Array, nodes: Array, shares: Array, values: Array) -> Array:
-        """At the marked nodes, the sum of their triangles' values (t, c) times shares (t, 3)."""
-        return (sparse_rows(self.triangles[which], shares, len(nodes)).T @ values)[nodes]
-
-    def axes(self, nodes: Array) -> Array:
-        """Normals of either sign at the marked nodes: the mean of their triangles' normals."""
-        which, size = self.touching(nodes), len(nodes)
-        corners, sides, angles = self.triangles[which], self.sides(which), self.angles(which)
-        faces = unit(np.cross(sides[:, 0], sides[:, 1]))
-        spread = self._sum(which, nodes, angles, outer(faces).reshape(-1, 9)).reshape(-1, 3, 3)
-        strengths, directions = in_batches(lambda part: np.linalg.eigh(spread[part]), len(spread))
-        # Faces have no sign of their own. They take it from their principal axis, or on a crease,
-        # which has none, from the direction in which the area grows.
-        upward, creased = np.zeros((size, 3)), nodes.copy()
-        upward[nodes] = directions[..., 2]
-        creased[nodes] = strengths[:, 1] > CREASED * strengths[:, 2]
-        t, c = np.nonzero(creased[corners])
-        growth = np.cross(faces[t], sides[t, c]) * self.weights[which[t], None]
-        upward[creased] = sum_at(corners[t, c], growth, size)[creased]
-        mean = self._sum(
-            which, nodes, angles * np.sign(dot(faces[:, None], upward[corners])), faces
-        )
-        return np.where(mean.any(axis=1, keepdims=True), unit(mean), directions[..., 2])
-
-    def gradient(self, values: Array, nodes: Array) -> Array:
-        """The mean gradient (m, 3, c) of c linear fields over the marked nodes' triangles."""
-        which = self.touching(nodes)
-        corners, sides, weights = self.triangles[which], self.sides(which), self.weights[which]
-        across = np.cross(sides[:, 0], sides[:, 1])
-        hats = np.cross(unit(across)[:, None], sides) * weights[:, None, None]
-        each = hats.transpose(0, 2, 1) @ (values[corners] - values[corners[:, :1]])
-        whole = np.ones(corners.shape)
-        total = self._sum(which, nodes, whole, each.reshape(len(which), 3 * values.shape[1]))
-        area = self._sum(which, nodes, whole, length(across) * weights)
-        return (
-            total.reshape(len(area), 3, values.shape[1]) / np.maximum(area, 1e-300)[:, None, None]
-        )
-
-    @cached_property
-    def edges(self) -> tuple[Array, Array]:
-        """The sides sorted by edge, and where each edge starts. Side 3t + c faces t's corner c."""
-        return edge_runs(self.triangles, len(self.points))
+    def moved(self, points: Array) -> "Mesh":
+        moved = replace(self, points=points)
+        vars(moved)["topology"] = self.topology  # with all that it has worked out
+        return moved
 
     @cached_property
     def opposite(self) -> Array:
         """For each side, the same side of the one equal triangle across it, or −1."""
-        return opposite_sides(*self.edges, self.weights)
+        return opposite_sides(*self.topology.runs, self.weights)
+
+    @cached_property
+    def lengths(self) -> Array:
+        """Of the topology's edges."""
+        a, b = self.topology.edges[:2]
+        return length(self.points.take(a, axis=0) - self.points.take(b, axis=0))
+
+    @cached_property
+    def faces(self) -> Array:
+        return face_normals(self.points, self.triangles)
+
+    @cached_property
+    def cotangents(self) -> Array:
+        """Of each corner's angle, (t, 3)."""
+        return measured(self.points, self.triangles)[0]
+
+    @cached_property
+    def areas(self) -> Array:
+        """At each point, a third of the area of its triangles."""
+        return self.topology.gathered(self.triangle_areas() / 3)
+
+    @cached_property
+    def normals(self) -> Array:
+        """Weighted so as to be exact on a sphere, however the points lie (Max, 1999)."""
+        squares = (self.lengths**2)[self.topology.edges.of_side].reshape(-1, 3)
+        a, b, c = squares.T
+        return unit(self.topology.gathered(self.faces, squares / (a * b * c + TINY)[:, None]))
+
+    @cached_property
+    def spacing(self) -> Array:
+        """The side of a square with the area of a point hereabouts."""
+        return np.sqrt(self.topology.spread(self.areas, 1))
+
+    @cached_property
+    def vector_areas(self) -> Array:
+        return self.topology.gathered(self.faces) / 6
+
+    @cached_property
+    def rough_normals(self) -> Array:
+        """Weighted by area, which needs no list of edges and suits steps."""
+        return unit(self.vector_areas)
+
+    @cached_property
+    def outwards(self) -> int:
+        """1 if the normals point out of the enclosed volume on the whole, and else −1."""
+        return (
+            1 if dot(self.vector_areas, self.points - self.points.mean(axis=0)).sum() >= 0 else -1
+        )

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, Sparse, sparse_rows
-from ..dispatch import fastest, twin
-from ..stages import in_batches
+from ..base.arrays import Array, Sparse, sparse_rows
+from ..base.dispatch import fastest, twin
+from ..base.stages import in_batches
 
 TIED = 1e-6  # distances that differ by a smaller share are equal but for rounding
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Array, as_numbers, length, links, marked
-from ..dispatch import expect
+from ..base.arrays import Array, as_numbers, length, links, marked
+from ..base.dispatch import expect
 from ..errors import InputError, Status
 from .neighbours import Neighbourhoods, Search, spatial_order
 

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
-from ..arrays import Array, links, sum_at
+from ..base.arrays import Array, links, sum_at
 from .edges import following
 from .mesh import Mesh
 

@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from ..arrays import Array, dot, length, unit
+from ..base.arrays import Array, dot, length, unit
 from .edges import ends_of, following
 from .mesh import Mesh
 
@@ -34,7 +34,7 @@ class Subdivision:
         """With the chosen edges halved. `again` looks only at the triangles of the last split."""
         mesh, size, first = self.mesh, len(self.normals), self.settled if again else 0
         live = mesh.part(np.arange(first, len(mesh.weights))) if first else mesh
-        order, starts = live.edges
+        order, starts = live.topology.runs
         a, b = ends_of(live.triangles, order[starts[:-1]])
         chosen = choose(a, b)
         if not chosen.any():
@@ -114,7 +114,7 @@ def bisected(points: Array, corners: Array, cuts: Array) -> tuple[Array, Array]:
 
 def _room(mesh: Mesh) -> Array:
     """How far the middle of each edge may move."""
-    (order, starts), sides = mesh.edges, mesh.sides()
+    (order, starts), sides = mesh.topology.runs, mesh.sides()
     heights = length(np.cross(sides[:, 0], sides[:, 1]))[:, None] / length(sides)
     return np.minimum.reduceat(heights.ravel()[order], starts[:-1]) * LARGEST_BULGE
 

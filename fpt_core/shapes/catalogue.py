@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpt_core.errors import InputError
-from fpt_core.shapes import profiles
-from fpt_core.shapes.geometry import Exact, revolve, ripple, stand_up
-from fpt_core.shapes.rings import FULL_TURN, lay_rings, parameters, stitched
+from ..errors import InputError
+from . import profiles
+from .geometry import Exact, revolve, ripple, stand_up
+from .rings import FULL_TURN, lay_rings, parameters, stitched
 
 FEWEST_POINTS, MOST_POINTS = 100, 20_000_000
 

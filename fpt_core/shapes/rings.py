@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.integrate import trapezoid
 
-from fpt_core.shapes.profiles import Profile
+from .profiles import Profile
 
 FULL_TURN = (0.0, 2 * np.pi)
 # Rows of equilateral triangles are this far apart when each point has unit area.

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import cKDTree
 
-from fpt_core.arrays import Array, as_vector, dot
-from fpt_core.errors import InputError
-from fpt_core.shapes import profiles
+from ..base.arrays import Array, as_vector, dot
+from ..errors import InputError
+from . import profiles
 
 LOW, HIGH = np.array([-1.4, -1.4, -0.6]), np.array([1.4, 1.4, 3.3])  # the corners of the volume
 NECK_RADIUS = 0.2

@@ -9,13 +9,13 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 from scipy.linalg import expm
 
-from ..arrays import Array, Sparse, as_numbers
+from ..base.arrays import Array, Sparse, as_numbers
+from ..base.stages import advance
 from ..equations.system import System
 from ..errors import InputError, SolverError
-from ..solvers.direct import DirectSolver
-from ..solvers.krylov import Operator, arnoldi
-from ..solvers.local import local_solver
-from ..stages import advance
+from ..linalg.direct import DirectSolver
+from ..linalg.krylov import Operator, arnoldi
+from ..linalg.local import local_solver
 
 WINDOW = 200  # the ratio of the last time to the first that one Krylov space serves
 LARGEST_SPACE = 60  # vectors; beyond it, a new space from a later time is cheaper

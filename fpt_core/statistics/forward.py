@@ -14,16 +14,16 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Array, sparse_rows
-from ..dispatch import count_solve
+from ..base.arrays import Array, sparse_rows
+from ..base.dispatch import count_solve
+from ..base.stages import stage
 from ..equations.assembly import assemble
 from ..equations.coefficients import Coefficients
 from ..equations.system import System
 from ..errors import InputError, SolverError
-from ..solvers.local import local_solver
-from ..solving.reach import absorbing_part
-from ..solving.solution import Problem, Solution
-from ..stages import stage
+from ..linalg.local import local_solver
+from ..problem.reach import absorbing_part
+from ..problem.solution import Problem, Solution
 from .evolution import INNER_RESIDUAL, evolve, resolvent
 from .paths import corners_around
 

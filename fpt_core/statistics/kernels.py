@@ -1,6 +1,6 @@
 """The walk of one particle, compiled from the same source that runs without numba."""
 
-from ..jit import inline_helpers, kernel
+from ..base.jit import inline_helpers, kernel
 from . import walking
 
 inline_helpers(walking)

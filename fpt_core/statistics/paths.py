@@ -8,13 +8,13 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.special import stdtrit
 
-from ..arrays import TINY, Array, dot, length, marked, unit
-from ..dispatch import expect
+from ..base.arrays import TINY, Array, dot, length, marked, unit
+from ..base.dispatch import expect
+from ..base.stages import each_batch
 from ..errors import InputError, SolverError
 from ..meshes.edges import following
 from ..meshes.mesh import THINNEST
-from ..solving.solution import Problem
-from ..stages import each_batch
+from ..problem.solution import Problem
 from .starts import CUT_OFF, IN_TARGET
 from .walking import Ground, walk
 
@@ -177,7 +177,11 @@ def _ground(
     time_step: float | None,
 ) -> Ground:
     mesh, terms, cuts = problem.geometry.mesh, problem.terms, problem.domain.cuts
-    nodes, inward, (sides, starts) = mesh.triangles.astype(np.int64), _inward(corners), mesh.edges
+    nodes, inward, (sides, starts) = (
+        mesh.triangles.astype(np.int64),
+        _inward(corners),
+        mesh.topology.runs,
+    )
     edge = np.empty((len(sides), 2), np.int64)
     edge[sides] = np.repeat(np.c_[starts[:-1], starts[1:]], np.diff(starts), axis=0)
     skew, drift, force = (

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array
+from ..base.arrays import Array
 from ..equations.shares import inside_shares
-from ..solving.grading import graded, is_unseen, sized
-from ..solving.pieces import count_patches
-from ..solving.refinement import MOST_ADDED
-from ..solving.solution import Problem
+from ..problem.grading import graded, is_unseen, sized
+from ..problem.pieces import count_patches
+from ..problem.refinement import MOST_ADDED
+from ..problem.solution import Problem
 
 LONGEST_EDGE = 1 / 20  # of the root of the whole area
 EDGE_AT_SPOT = 1 / 8  # of its radius, which keeps a fitted diffusivity within about 1%

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import TINY, Array, marked
+from ..base.arrays import TINY, Array, marked
+from ..base.memory import require_memory
 from ..equations.domain import Cut
-from ..memory import require_memory
-from ..solving.pieces import connected_pieces
-from ..solving.solution import Problem, Solution
+from ..problem.pieces import connected_pieces
+from ..problem.solution import Problem, Solution
 
 RARE = 1e-6  # a probability too small to condition on
 

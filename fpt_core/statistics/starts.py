@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..arrays import Array, Sparse, length
+from ..base.arrays import Array, Sparse, length
 from ..errors import InputError, SolverError
 from ..geometry.facets import Facets
 from ..geometry.interpolation import interpolation
-from ..solving.solution import Problem, Solution
+from ..problem.solution import Problem, Solution
 
 NO_TIME = 1e-9  # a start whose mean time is below this share of the longest is in the target
 EXTRAPOLATING = 2  # Σ|weights|, which is about 1 among the nodes and grows beyond them

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, as_numbers, sum_at
+from ..base.arrays import Array, as_numbers, sum_at
 from ..errors import InputError
 from ..geometry.geometry import Geometry
 from ..meshes.nodes import Nodes
+from ..problem.refinement import Answer
+from ..problem.solution import Solution
 from ..report import with_error
-from ..solving.refinement import Answer
-from ..solving.solution import Solution
 
 
 @dataclass(frozen=True)
@@ -99,8 +99,6 @@ def overview(answer: Answer, estimated: bool) -> tuple[float, float | None, floa
         return np.nan, None, None
     if ownership.ranks.any(problem.geometry.atlas.mesh is None):  # no triangles have been needed
         return longest, None, largest_error
-    mesh = problem.geometry.mesh
-    areas = sum_at(mesh.triangles.ravel(), mesh.corner_areas(), len(mesh.points))
-    areas *= ~solution.unreachable
+    areas = problem.geometry.mesh.areas * ~solution.unreachable
     average = ownership.total(areas * solution.mean) / ownership.total(areas)
     return longest, float(average), largest_error

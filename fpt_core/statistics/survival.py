@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-from ..arrays import Array, Sparse
+from ..base.arrays import Array, Sparse
+from ..base.memory import require_memory
+from ..base.stages import stage
 from ..equations.system import System
 from ..errors import SolverError
-from ..memory import require_memory
-from ..solving.solution import Problem, Solution
-from ..stages import stage
+from ..problem.solution import Problem, Solution
 from .evolution import as_times, evolve
 
 GROWN = 1.5  # S this far above 1 is an unstable mode, and no longer an overshoot

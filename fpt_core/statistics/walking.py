@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ..arrays import Array
-from ..dispatch import twin
+from ..base.arrays import Array
+from ..base.dispatch import twin
 
 OUT_OF_REACH = 20  # a step that would touch a target with a chance below e⁻²⁰ is not tested
 NEARLY_ONE = 1 - 1e-6  # keeps a tensor of rank one from reflecting a particle along the wall itself

@@ -7,8 +7,8 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 
+from fpt_core.base.ranks import NeedsOneRank
 from fpt_core.distributed.ranks import MpiRanks
-from fpt_core.ranks import NeedsOneRank
 
 from .apply import fitting, parallel, results, units
 from .apply.algorithm import Algorithm

@@ -5,9 +5,9 @@ import pytest
 from scipy.spatial import cKDTree
 
 import fpt_core as fpt
-from fpt_core.dispatch import kernels_beside, numba_failure
+from fpt_core.base.dispatch import kernels_beside, numba_failure
 from fpt_core.meshes.neighbours import TIED, Search, spatial_order
-from fpt_core.solving.residuals import change_on_halving
+from fpt_core.problem.residuals import change_on_halving
 
 from .known import PLANE, UP, error, hull, noisy, random_sphere, solve, sphere
 

@@ -7,8 +7,8 @@ import numpy as np
 import pyamg
 import pytest
 
-from fpt_core import dispatch
-from fpt_core.solvers import kernels, petsc
+from fpt_core.base import dispatch
+from fpt_core.linalg import kernels, petsc
 
 from .known import error, solve, sphere, to_plane
 

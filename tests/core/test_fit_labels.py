@@ -133,9 +133,9 @@ def test_random_voxels_give_a_closed_contour_of_the_right_pieces():
     joined = ndimage.label(labels, ndimage.generate_binary_structure(3, 2))[1]
     cavities = ndimage.label(~labels)[1] - 1
     for layout in (labels, np.asfortranarray(labels)):
-        skin = Voxels(layout, None, np.ones(3)).contour[0]
-        assert not skin.topology.seams.any() and skin.outwards == 1
-        assert skin.topology.pieces.max() + 1 == joined + cavities
+        mesh = Voxels(layout, None, np.ones(3)).contour[0]
+        assert not mesh.topology.features.any() and mesh.outwards == 1
+        assert mesh.topology.pieces.max() + 1 == joined + cavities
 
 
 def test_the_generated_spine_has_its_neck():

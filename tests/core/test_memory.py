@@ -7,7 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 import fpt_core as fpt
-from fpt_core import memory, shapes
+from fpt_core import shapes
+from fpt_core.base import memory
 
 UNLIMITED = 2**63 - 4096  # as version 1 of control groups writes it
 GROUPS = {

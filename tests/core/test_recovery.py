@@ -6,8 +6,8 @@ from scipy.special import eval_legendre, i0e, i1e
 
 import fpt_core as fpt
 from fpt_core import shapes
-from fpt_core.statistics.bleaching import flat_darkness
-from fpt_core.statistics.estimation import LOG_D, MOBILE, Estimate
+from fpt_core.inference.bleaching import flat_darkness
+from fpt_core.inference.estimation import LOG_D, MOBILE, Estimate
 
 SPHERE = shapes.sample("sphere", 4000, triangles=True)
 Z, EDGE = SPHERE.points[:, 2], 0.85

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fpt_core as fpt
-from fpt_core.solvers import solver
+from fpt_core.linalg import solver
 
 from .known import PLANE, UP, error, solve, sphere, to_plane
 

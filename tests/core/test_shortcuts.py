@@ -13,9 +13,9 @@ from vtkmodules.vtkFiltersCore import vtkClipPolyData, vtkTriangleFilter
 
 import fpt_core as fpt
 from fpt_core.charts.rings import Rings
-from fpt_core.solving import halving, refinement
-from fpt_core.solving.reach import all_leave
-from fpt_core.solving.residuals import change_on_halving
+from fpt_core.problem import halving, refinement
+from fpt_core.problem.reach import all_leave
+from fpt_core.problem.residuals import change_on_halving
 from fpt_paraview.vtk_data.to_vtk import fill_surface
 
 from .known import (

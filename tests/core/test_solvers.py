@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import fpt_core as fpt
-from fpt_core.solvers import multigrid
-from fpt_core.solving import solution
+from fpt_core.linalg import multigrid
+from fpt_core.problem import solution
 
 from .known import CUT, PLANE, above_plane, error, globe, hull, noisy, solve, sphere, to_plane
 

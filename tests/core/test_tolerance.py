@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import trapezoid
 
 import fpt_core as fpt
-from fpt_core.solving import refinement
+from fpt_core.problem import refinement
 
 from .known import (
     CUT,

@@ -6,8 +6,8 @@ the innermost, where the compiler turns it into vector instructions.
 
 import numpy as np
 
-from ...arrays import Array
-from ...jit import kernel
+from ...base.arrays import Array
+from ...base.jit import kernel
 from .. import monge
 from ..gmls import EXACTNESS, POWER, RIDGE
 

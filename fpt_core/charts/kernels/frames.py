@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Array
-from ...jit import kernel
+from ...base.arrays import Array
+from ...base.jit import kernel
 
 Symmetric = tuple[float, float, float, float, float, float]  # xx, xy, xz, yy, yz, zz
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import TINY, Array
-from ...jit import kernel
+from ...base.arrays import TINY, Array
+from ...base.jit import kernel
 from ..cotangents import FLIP_ROUNDS, NEGATIVE, SCRAMBLE
 from ..mesh import THINNEST
 
@@ -22,7 +22,8 @@ def measured(points: Array, triangles: Array) -> tuple[Array, Array]:
         at_a, at_b = -(bx * cx + by * cy + bz * cz), -(cx * ax + cy * ay + cz * az)
         at_c = -(ax * bx + ay * by + az * bz)
         across = (ay * bz - az * by) ** 2 + (az * bx - ax * bz) ** 2 + (ax * by - ay * bx) ** 2
-        twice_areas[t] = twice = max(np.sqrt(across), THINNEST * 2 * (at_a + at_b + at_c))
+        twice_areas[t] = max(np.sqrt(across), THINNEST * 2 * (at_a + at_b + at_c))
+        twice = twice_areas[t] + 1e-300
         cotangents[t, 0], cotangents[t, 1] = at_a / twice, at_b / twice
         cotangents[t, 2] = at_c / twice
     return cotangents, twice_areas

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Array, Parts
-from ...jit import kernel
+from ...base.arrays import Array, Parts
+from ...base.jit import kernel
 
 u32, u64 = np.uint32, np.uint64  # unsigned indices spare numba its check for negative ones
 LOW_BITS = 2**32 - 1

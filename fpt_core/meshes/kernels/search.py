@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Array
-from ...jit import kernel
+from ...base.arrays import Array
+from ...base.jit import kernel
 from ..neighbours import TIED
 
 LEAF = 16

@@ -10,7 +10,7 @@ from vtkmodules.vtkCommonCore import vtkCommand, vtkOutputWindow
 from vtkmodules.vtkCommonExecutionModel import vtkDemandDrivenPipeline as Pipeline
 
 import fpt_core as fpt
-from fpt_core.dispatch import numba_notes
+from fpt_core.base.dispatch import numba_notes
 from fpt_core.distributed.ranks import MpiRanks
 
 from ..panels.declaration import FromBounds, Property, Settings, spaced

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from fpt_core import InputError
-from fpt_core.distributed import seams
+from fpt_core.distributed import copies
 from fpt_core.distributed.piece import Piece
 from fpt_core.distributed.ranks import MpiRanks
-from fpt_core.inputs import require_room
-from fpt_core.solvers.petsc import petsc
+from fpt_core.geometry.inputs import require_room
+from fpt_core.linalg.petsc import petsc
 
 from ..cache import Stage
 from ..panels.declaration import Settings
@@ -73,7 +73,7 @@ def _joined(parts: list[Any], starts: np.ndarray, degree: int, cache: Stage) -> 
     fields = _reconciled(
         {name: np.concatenate([part.fields[name] for part in parts]) for name in first.fields},
         {name: np.concatenate([part.weights[name] for part in parts]) for name in first.weights},
-        lambda: cache.then("copies", lambda: seams.copies(points, degree), (points, degree)).value,
+        lambda: cache.then("copies", lambda: copies.welded(points, degree), (points, degree)).value,
     )
     return SurfaceArrays(points, triangles, normals, fields)
 
@@ -82,7 +82,7 @@ def _reconciled(
     fields: dict[str, np.ndarray], weights: dict[str, np.ndarray], nodes: Callable[[], Any]
 ) -> dict[str, np.ndarray]:
     return fields | {
-        name: seams.reconciled(nodes(), fields[name], w) for name, w in weights.items()
+        name: copies.reconciled(nodes(), fields[name], w) for name, w in weights.items()
     }
 
 

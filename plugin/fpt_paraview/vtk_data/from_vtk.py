@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fpt_core import InputError
-from fpt_core.arrays import sum_at
+from fpt_core.base.arrays import sum_at
 
 from ..cache import Pool, Stage
 from ..panels.declaration import ArrayName, Property, Settings

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fpt_core.arrays import sum_at, unit
+from fpt_core.base.arrays import sum_at, unit
 
 from ...vtk_data.cell_list import Cells
 from ..text import decode_lines

@@ -1,0 +1,89 @@
+"""Distance along the triangles from the edge of the nearest of many discs.
+
+Two corners that know their distances from a centre fix where that centre lies in the plane of
+their triangle, and so give the third corner's distance. That is exact on any surface that unfolds.
+"""
+
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import dijkstra
+
+from ..base.arrays import TINY, Array, Sparse, dot, length, links
+from .locator import Finder
+from .mesh import Mesh
+
+SETTLED = 1e-6  # a smaller share of a distance is not worth passing on
+
+
+class Ruler:
+    """A node's level is its distance from its disc's centre, less that disc's radius."""
+
+    def __init__(self, mesh: Mesh):
+        self.mesh = mesh
+
+    @cached_property
+    def finder(self) -> Finder:
+        return Finder(self.mesh)
+
+    @cached_property
+    def _corners(self) -> Sparse:
+        """For each node, its corners 3t + c."""
+        nodes = self.mesh.triangles.ravel()
+        return links(nodes, np.arange(len(nodes)), max(len(nodes), len(self.mesh.points)))
+
+    @cached_property
+    def _lengths(self) -> Sparse:
+        graph, points = self.mesh.cover.tocoo(), self.mesh.points
+        lengths = length(points[graph.row] - points[graph.col])
+        return sp.csr_matrix((lengths, (graph.row, graph.col)), graph.shape)
+
+    def spread(self, level: Array, disc: Array, front: Array, radii: Array, margin: Array) -> None:
+        """Lower the levels in place, from the nodes `front` until they pass the `margin`."""
+        points, corners = self.mesh.points, self.mesh.triangles.ravel()
+        while len(front := front[level[front] < margin[front]]):
+            at = self._corners[front].indices
+            one, other = (corners[at - at % 3 + (at + step) % 3] for step in (1, 2))
+            a, b, c = np.tile(corners[at], 2), np.r_[one, other], np.r_[other, one]
+            radius = radii[disc[a]]
+            from_b = np.where(disc[b] == disc[a], level[b] + radius, np.inf)
+            distance = _unfolded(points[b] - points[a], points[c] - points[a], level[a] + radius,
+                                 from_b)  # fmt: skip
+            better = distance * (1 + SETTLED) - radius < level[c]
+            front = lowered(level, disc, c[better], (distance - radius)[better], disc[a[better]])
+
+    def filled(self, level: Array) -> Array:
+        """The infinite levels replaced by rough ones, along edges. They only have to be far."""
+        known, size = np.flatnonzero(np.isfinite(level)), len(level)
+        far = float(length(np.ptp(self.mesh.points, axis=0)))
+        if not len(known):
+            return np.full(size, far)
+        # A vertex that is joined to all known nodes starts one search from them all.
+        offset = level.min() - far
+        start = sp.csr_matrix((level[known] - offset, (0 * known, known)), (1, size))
+        graph = sp.vstack([self._lengths, start], "csr")
+        graph.resize(size + 1, size + 1)
+        rough = np.minimum(dijkstra(graph, indices=size)[:size] + offset, far)
+        return np.where(np.isfinite(level), level, rough)
+
+
+def lowered(level: Array, disc: Array, nodes: Array, levels: Array, discs: Array) -> Array:
+    """Give each of the nodes the least of the levels offered for it. Returns them, each once."""
+    order = np.argsort(levels)
+    nodes, first = np.unique(nodes[order], return_index=True)
+    level[nodes], disc[nodes] = levels[order[first]], discs[order[first]]
+    return nodes
+
+
+def _unfolded(ab: Array, ac: Array, from_a: Array, from_b: Array) -> Array:
+    """The distance of corner c from a centre, by way of the side ab or else of the corner a."""
+    side, squared = length(ab) + TINY, dot(ac, ac)
+    x = dot(ac, ab) / side
+    y = np.sqrt(np.maximum(squared - x * x, 0))
+    with np.errstate(invalid="ignore"):  # NaN where b has no distance from the same centre
+        along = (from_a**2 - from_b**2 + side**2) / (2 * side)
+        behind = np.sqrt(np.maximum(from_a**2 - along**2, 0))
+        crossing = (along * y + x * behind) / (y + behind)
+        seen = (crossing >= 0) & (crossing <= side)
+    return np.where(seen, np.hypot(x - along, y + behind), from_a + np.sqrt(squared))

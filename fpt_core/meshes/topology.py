@@ -1,0 +1,82 @@
+"""How a mesh's triangles are connected. An edge may have any number of faces."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from ..base.arrays import Array, Sparse, sparse_rows
+from .edges import edge_runs, ends_of
+
+
+class Edges(NamedTuple):
+    """One row for each edge. Side 3t + c of the triangles faces corner c of triangle t."""
+
+    a: Array
+    b: Array
+    side: Array  # one side that runs from a to b
+    twin: Array  # the side that runs back; −1 on a feature edge
+    faces: Array  # how many triangles share the edge: 1 on a rim, and 3 or more on a junction
+    of_side: Array  # for each side, the number of its edge
+
+
+class Topology:
+    """A *feature edge* is not between two triangles that are wound alike: a rim or a junction."""
+
+    def __init__(self, triangles: Array, size: int):
+        self.triangles, self.size = triangles, size
+
+    @cached_property
+    def runs(self) -> tuple[Array, Array]:
+        """The sides sorted by edge, and where each edge starts in that order."""
+        return edge_runs(self.triangles, self.size)
+
+    @cached_property
+    def edges(self) -> Edges:
+        order, starts = self.runs
+        faces, of_side = np.diff(starts), np.empty(len(order), np.intp)
+        of_side[order] = np.repeat(np.arange(len(faces)), faces)
+        # Sorted, so that a fit does not depend on whether the compiled kernel found the runs.
+        first, last = order[starts[:-1]], order[starts[1:] - 1]
+        side, other = np.minimum(first, last), np.maximum(first, last)
+        a, b = ends_of(self.triangles, side)
+        twin = np.where((faces == 2) & (a == ends_of(self.triangles, other)[1]), other, -1)
+        return Edges(a, b, side, twin, faces, of_side)
+
+    @cached_property
+    def _both_ways(self) -> Sparse:
+        """Holds 1 + the number of each edge."""
+        a, b = self.edges[:2]
+        numbers = np.tile(np.arange(1, len(a) + 1), 2)
+        return sp.csr_matrix((numbers, (np.r_[a, b], np.r_[b, a])), (self.size, self.size))
+
+    def graph(self, on_edges: Array | None = None) -> Sparse:
+        """The symmetric matrix with these values, or ones, on the edges."""
+        pattern = self._both_ways
+        data = np.ones(pattern.nnz) if on_edges is None else on_edges[pattern.data - 1]
+        return sp.csr_matrix((data, pattern.indices, pattern.indptr), pattern.shape)
+
+    @cached_property
+    def features(self) -> Array:
+        """How many feature edges meet at each point: 0 inside, and 2 along a plain rim."""
+        a, b, _, twin, _, _ = self.edges
+        return np.bincount(np.r_[a[twin < 0], b[twin < 0]], minlength=self.size)
+
+    @cached_property
+    def pieces(self) -> Array:
+        return connected_components(self.graph(), connection="strong")[1]
+
+    def gathered(self, values: Array, shares: Array | None = None) -> Array:
+        """At each point, the sum of its triangles' values, each times its corner's share (t, 3)."""
+        shares = np.ones(self.triangles.shape) if shares is None else shares
+        return sparse_rows(self.triangles, shares, self.size).T @ values
+
+    def spread(self, values: Array, steps: int) -> Array:
+        """The mean of each point and its neighbours, taken so many times."""
+        graph = self.graph()
+        counts = (1.0 + np.diff(graph.indptr)).reshape(-1, *[1] * (values.ndim - 1))
+        for _ in range(steps):
+            values = (values + graph @ values) / counts
+        return values

@@ -1,0 +1,46 @@
+"""Discs measured along the surface, as a level at the nodes of all ranks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.arrays import Array, length
+from ..geometry.geometry import Geometry
+from ..meshes.geodesics import lowered
+from .ownership import Ownership
+
+MARGIN = 2.0  # stencil radii beyond a disc's edge, within which GMLS rows may read its level
+SAME_PLACE = 1e-9  # of the radius: two ranks' distances that differ by less are rounding
+
+
+class Discs(NamedTuple):
+    level: Array  # the distance from the edge of the nearest, negative inside
+    unseen: bool  # on this rank, one is smaller than its triangle
+    heights: Array  # of the centres above the surface
+
+
+def discs(geometry: Geometry, ownership: Ownership, centres: Array, radii: Array) -> Discs:
+    ruler, ranks = geometry.ruler, ownership.ranks
+    places = ruler.finder.nearest(centres)
+    corners = geometry.mesh.triangles[places.triangles]
+    # A disc starts on each rank that has the nearest place, and passes from there to the others.
+    heights = np.min(ranks.each(places.distances), axis=0)
+    here = np.flatnonzero(places.distances <= heights + SAME_PLACE * radii)
+    corners = corners[here]
+    offers = length(geometry.points[corners] - places.positions[here, None]) - radii[here, None]
+    level, disc = np.full(geometry.size, np.inf), np.zeros(geometry.size, int)
+    front = lowered(level, disc, corners.ravel(), offers.ravel(), np.repeat(here, 3))
+    charted = geometry.atlas.resolved.any()
+    margin = MARGIN * geometry.atlas.radius if charted else geometry.mesh.longest_edges
+    while ranks.any(len(front)):
+        ruler.spread(level, disc, front, radii, margin)
+        theirs, their_disc = ownership.from_owners(level, np.inf), ownership.from_owners(disc, 0)
+        front = np.flatnonzero(theirs < level)
+        level[front], disc[front] = theirs[front], their_disc[front]
+    level = ruler.filled(ownership.from_owners(level, np.inf))
+    # The nearest node stands for a disc that holds none.
+    empty = np.flatnonzero(offers.min(axis=1) > 0)
+    stand_ins = corners[empty, offers[empty].argmin(axis=1)]
+    level[stand_ins] = np.minimum(level[stand_ins], 0)
+    unseen = bool((offers > 0).any())
+    return Discs(ownership.from_owners(level, level.max()), unseen, heights)

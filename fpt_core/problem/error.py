@@ -1,0 +1,115 @@
+"""Estimating the mean time's error by solving again, more accurately."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.arrays import TINY, Array, length, sum_at
+from ..base.stages import stage
+from ..charts.atlas import Atlas
+from ..equations.domain import Domain
+from ..geometry.facets import Facets
+from ..geometry.geometry import Geometry
+from ..meshes.subdivision import Subdivision
+from .halving import finer_time
+from .solution import Problem, Solution
+from .trust import dependable, leans_on_grading
+
+FEW_LOW = 0.002  # the share of the rows that may be low order, for another degree to show the error
+# Halving the edges removes half of the error at a corner, and three quarters elsewhere. What is
+# left is then 1 or 1/3 times the change, and this lies between.
+STILL_LEFT = 0.6
+
+
+class Sources(NamedTuple):
+    """Where the error of low-order rows arises."""
+
+    energy: Array  # each node's part of ∫|∇ error|²
+    worst: float  # the largest error of those rows, over the longest time
+
+
+class Estimate(NamedTuple):
+    error: Array  # at the nodes
+    worst: float  # at or between the nodes, over the longest time
+    sources: Sources | None = None
+
+
+def has_patches(problem: Problem) -> bool:
+    """Their radii are measured on the triangles, with an error that no degree changes."""
+    return any(cut.name == "Patches" for cut in problem.domain.cuts)
+
+
+def estimated(problem: Problem, solution: Solution) -> Estimate:
+    """From the time at another degree, or from that on finer triangles."""
+    with stage("error estimate"):
+        ownership, degrees, u = problem.ownership, solution.degrees, solution.mean
+        longest = max(ownership.largest(np.abs(u)), TINY)
+        few_low = ownership.total(degrees == 1) <= FEW_LOW * ownership.total(degrees > 0)
+        if few_low and not has_patches(problem) and not leans_on_grading(problem, u):
+            error = np.abs(u - dependable(at_another_degree(problem), solution.too_rare).mean)
+            return Estimate(error, ownership.largest(error) / longest)
+        if solution.highest_degree > 1:
+            solution = problem.discretised(high_order=False, too_rare=solution.too_rare)
+        change, between, energy = _on_halved_edges(problem, solution)
+        low_order_error = (1 + STILL_LEFT) * change
+        error = np.abs(solution.mean + low_order_error - u)
+        worst, worst_low = (
+            max(ownership.largest(np.abs(values)), between) / longest
+            for values in (error, low_order_error)
+        )
+        return Estimate(error, worst, Sources(energy, worst_low))
+
+
+def at_another_degree(problem: Problem) -> Problem:
+    geometry, atlas = problem.geometry, problem.geometry.atlas
+    degree = atlas.degree + 2 if atlas.degree <= 6 else 6
+    charts = Atlas(atlas.search, degree, atlas.adaptive, geometry.mesh)
+    return replace(problem, geometry=Geometry(geometry.nodes, charts, geometry.mesh))
+
+
+def _finer(problem: Problem, halved: Subdivision) -> Problem:
+    ends = halved.generations[-1]
+    ownership = problem.ownership.with_midpoints(halved.mesh, ends)
+    finer = problem.on(Facets(problem.given, halved), ownership)
+    # A node that stands for a ball close by has to go on doing so.
+    cuts = [
+        cut if ownership.ranks.any(cut.is_met)
+        else replace(cut, level=np.r_[coarse.level, coarse.level[ends].mean(axis=1)])
+        for cut, coarse in zip(finer.domain.cuts, problem.domain.cuts, strict=True)
+    ]  # fmt: skip
+    return replace(finer, domain=Domain(cuts, finer.domain.size))
+
+
+def _on_halved_edges(problem: Problem, low: Solution) -> tuple[Array, float, Array]:
+    """The change at the nodes, what is missed between them, and `Sources.energy`."""
+    size, u, halved = problem.domain.size, low.mean, problem.halved()
+    ends = halved.generations[-1]
+    a, b = ends.T
+    finer = _finer(problem, halved)
+    fine = finer_time(finer, low, ends)
+    change = fine[:size] - u
+    missed = fine[size:] - (fine[a] + fine[b]) / 2
+    at_marks = np.zeros(len(ends), bool)
+    for cut in finer.domain.cuts:
+        sign, level = cut.sign, cut.level
+        crossing = np.flatnonzero(sign[a] != sign[b])
+        if not cut.sharp:
+            at_marks[crossing] = True
+        elif cut.reactivity < np.inf:
+            missed[(sign[a] != sign[b]) | (sign[a] != sign[size:])] = 0  # the time jumps there
+        else:  # the time has a kink on the way, where it is zero
+            middle = size + crossing
+            end = np.where(sign[middle] == sign[a[crossing]], a[crossing], b[crossing])
+            part = level[middle] / np.where(level[end] == 0, np.inf, level[end])
+            missed[crossing] = fine[middle] - fine[end] * part
+    squares = missed**2 + ((change[a] - change[b]) / 2) ** 2
+    energy = sum_at(a, squares, size) + sum_at(b, squares, size)
+    # Beside the corners of marked points the time is steep at any scale, and no result is read.
+    missed = np.r_[np.zeros(size), np.abs(missed) * ~at_marks]
+    if problem.added:
+        return change, finer.ownership.largest(missed), energy
+    # Between the given nodes only averages are taken, so a narrow layer there does not count.
+    points, total = problem.geometry.points, finer.ownership.total
+    areas = np.r_[np.zeros(size), length(points.take(a, axis=0) - points.take(b, axis=0)) ** 2]
+    return change, float(np.sqrt(total(areas * missed**2) / total(areas))), energy

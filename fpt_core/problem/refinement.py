@@ -1,0 +1,120 @@
+"""Adding points until the estimated error of the mean time is within the tolerance."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..base.arrays import TINY, Array
+from ..base.dispatch import count_solve
+from ..base.stages import stage
+from ..linalg.solver import Unsolvable
+from .error import Estimate, Sources, estimated
+from .grading import graded, is_unseen, sized
+from .screen import may_exceed
+from .solution import Problem, Solution
+from .trust import dependable
+
+MOST_ADDED = 500_000  # points; the estimate then solves on four times as many
+MOST_ROUNDS = 12
+ACCEPTED = 0.8  # of the tolerance, since the true error may be a quarter above the estimate
+AIM = 0.55  # of the tolerance, so that one more round is usually the last
+BOLDEST = 8  # the factor by which one round may try to reduce the error
+STALLED = 0.85  # of the error; if a round leaves more, its points went to the wrong places
+NOT_SHARED = "points have to be added to keep the tolerance"
+
+
+class Answer:
+    """A problem's equations, and how far to trust them. Each is worked out when first asked for."""
+
+    def __init__(self, problem: Problem):
+        self.problem, self.capped = problem, False
+        self._doubts: dict[float | None, bool] = {}
+
+    @cached_property
+    def solution(self) -> Solution:
+        return dependable(self.problem)
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        return estimated(self.problem, self.solution)
+
+    def is_in_doubt(self, tolerance: float | None) -> bool:
+        """Whether the error has to be estimated, or is plainly within the tolerance."""
+        if tolerance not in self._doubts:
+            problem, solution = self.problem, self.solution
+            self._doubts[tolerance] = problem.added > 0 or may_exceed(problem, solution, tolerance)
+        return self._doubts[tolerance]
+
+    def worst(self, tolerance: float | None) -> float:
+        """The estimated error over the longest time; 0 if it is not in doubt."""
+        return self.estimate.worst if self.is_in_doubt(tolerance) else 0.0
+
+
+def within(problem: Problem, tolerance: float | None) -> Answer:
+    """The first answer that keeps the tolerance, or else the best that was found."""
+    count_solve(problem.geometry.size)
+    given = Answer(problem)
+    if tolerance is None or not problem.geometry.atlas.adaptive:
+        return given
+    unseen = is_unseen(problem)
+    if not unseen and given.worst(tolerance) <= ACCEPTED * tolerance:
+        return given
+    problem.ownership.ranks.require(False, NOT_SHARED)
+    with stage("refining"):
+        subdivision, capped = graded(problem, tolerance, MOST_ADDED)
+        answer = Answer(problem.refined(subdivision))
+    if unseen and not capped and is_unseen(answer.problem):
+        return given  # a ball that passes close by: the nearest node stands for it, or it misses
+    if not unseen and not subdivision.added and given.estimate.sources is not None:
+        answer = given
+    answer.capped = capped
+    return _improved(answer, answer if unseen else given, tolerance)
+
+
+def _improved(answer: Answer, best: Answer, tolerance: float) -> Answer:
+    before, stalls = np.inf, 0
+    for _ in range(MOST_ROUNDS):
+        try:
+            estimate = answer.estimate
+        except Unsolvable:
+            break
+        if estimate.worst < best.estimate.worst:
+            best = answer
+        problem, sources = answer.problem, estimate.sources
+        if best.estimate.worst <= ACCEPTED * tolerance or sources is None:
+            break
+        # The error falls as one over the number of points, so this is the most to hope for.
+        size = problem.domain.size
+        at_cap = sources.worst * size / (size + MOST_ADDED - problem.added)
+        if answer.capped or not problem.added and at_cap > best.estimate.worst:
+            best.capped = True
+            break
+        stalls = stalls + 1 if sources.worst > STALLED * before else 0
+        if stalls > 1:  # halving every edge did not help either
+            break
+        with stage("refining"):
+            sizes = _sizes(problem, sources, tolerance, everywhere=stalls > 0)
+            subdivision, capped = sized(problem, sizes, MOST_ADDED)
+            answer, before = Answer(problem.refined(subdivision)), sources.worst
+            answer.capped = capped
+    return best
+
+
+def _sizes(problem: Problem, sources: Sources, tolerance: float, everywhere: bool) -> Array:
+    """The longest edge to allow at each node, such that the fewest points reach the aim.
+
+    Dividing a cell into n divides its energy e by n. The sum of all n is least if n ∝ √e.
+    """
+    reduction = min(sources.worst / (AIM * tolerance), BOLDEST)
+    weights = np.sqrt(sources.energy / (sources.energy.sum() + TINY))
+    factors = np.geomspace(1, BOLDEST * len(weights), 60)
+    enough = (f for f in factors if np.sum(weights**2 / _parts(f * weights)) <= 1 / reduction)
+    parts = _parts(next(enough, factors[-1]) * weights)
+    if everywhere:
+        parts = np.maximum(parts, 2)
+    return np.where(parts > 1, problem.geometry.longest_edges / np.sqrt(parts), np.inf)
+
+
+def _parts(wanted: Array) -> Array:
+    """An edge is halved or is not, so a cell that wants fewer than two parts stays whole."""
+    return np.where(wanted < 2, 1, np.minimum(wanted, BOLDEST**2))
