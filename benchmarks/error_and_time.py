@@ -11,7 +11,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import fpt_core as fpt
-from fpt_core.base.dispatch import insist_on_kernels
+from fpt_core.host import insist_on_kernels
 from tests.core import known
 from tests.core.voxelised import AXIS, Dumbbell, contour, scan
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import fpt_core as fpt
-from fpt_core.base.dispatch import insist_on_kernels
+from fpt_core.host import insist_on_kernels
 from tests.core import known
 from tests.core.voxelised import ball, contour, scan
 

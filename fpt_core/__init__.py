@@ -3,7 +3,7 @@
 from .base.stages import progress
 from .concentration import Concentration
 from .dynamics import Dynamics
-from .errors import InputError, SolverError, Status
+from .errors import InputError, SolverError, Status, WarningText
 from .fit import fit_labels, fit_surface
 from .passage import FirstPassage, generator
 from .recovery import fit_recovery, recovery_curve
@@ -13,5 +13,5 @@ from .targets import Ball, LevelSet, OpenEdges, Patches, Plane, Region
 __all__ = [
     "Ball", "Dynamics", "FirstPassage", "InputError", "LevelSet", "OpenEdges", "Plane", "Region",
     "SolverError", "Status", "Surface", "fit_labels", "fit_surface", "generator", "progress",
-    "Concentration", "fit_recovery", "recovery_curve", "Patches",
+    "Concentration", "fit_recovery", "recovery_curve", "Patches", "WarningText",
 ]  # fmt: skip

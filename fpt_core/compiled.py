@@ -1,10 +1,12 @@
 """`python -m fpt_core.compiled` fills numba's disk cache, so that every later job has the kernels.
 
-With `--background` it runs at low priority, and ends at once if another such run is under way.
+With `--background` it runs at low priority until its standard input closes, and ends at once if
+another such run is under way.
 """
 
 import os
 import sys
+import threading
 
 import numpy as np
 
@@ -30,7 +32,13 @@ def use_every_kernel() -> None:
     passage.sample_paths((0, 0, 1), 1)
 
 
+def _end_with_parent() -> None:
+    os.read(0, 1)
+    os._exit(0)  # numba writes each file of its cache whole or not at all
+
+
 def _step_back() -> None:
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     if sys.platform != "win32":
         import fcntl
 

@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import kinetic_advice
+from .advice import kinetics as kinetic_advice
 from .base.arrays import Array, as_numbers, as_vector, length
 from .base.memory import require_memory
 from .dynamics import Dynamics
 from .equations.low_order import STEEP
 from .equations.shares import inside_shares
-from .errors import InputError
+from .errors import InputError, Warnings
 from .passage import FirstPassage
 from .posing import as_tolerance, posed
 from .problem.solution import Problem
@@ -94,9 +94,9 @@ class Concentration:
             return values.amount * self._forward.unit_at(np.array(values.position))
         return self._problem.geometry.nodes.gather(values, name)
 
-    def _output(self, c: Array) -> tuple[Array, Array]:
-        """At the input points, and the whole amount, which those alone may not show."""
-        return self._surface._at_points(c.T).T, c @ self._forward.areas
+    def _output(self, c: Array, with_total: bool) -> Array | tuple[Array, Array]:
+        at_points = self._surface._at_points(c.T).T
+        return (at_points, c @ self._forward.areas) if with_total else at_points
 
     def released_at(self, position: ArrayLike, amount: float = 1.0) -> Release:
         """Particles at one place, to give as an initial concentration or as a source.
@@ -121,7 +121,9 @@ class Concentration:
             raise InputError(f"The amount must be one finite number, not {amount}.")
         return Release(tuple(as_vector(position, "position")), float(given))
 
-    def at(self, times: ArrayLike, initial: Given, source: Given = 0.0) -> Array:
+    def at(
+        self, times: ArrayLike, initial: Given, source: Given = 0.0, *, return_total: bool = False
+    ) -> Any:
         """The concentration at some times. Ask for all at once, since they share the work.
 
         Parameters
@@ -132,6 +134,8 @@ class Concentration:
             The concentration at time 0.
         source : float or (n,) array, in amount/(length² time), or a release; optional
             What is added from then on, outside the targets.
+        return_total : bool, optional
+            Also return the whole amount, which the input points alone may be too few to show.
 
         Returns
         -------
@@ -147,24 +151,23 @@ class Concentration:
         >>> print((c @ surface.areas).round(3), c[1].max().round(3))
         [1. 1.] 0.08
         """
-        return self._in_time(times, initial, source)[0]
-
-    def _in_time(self, times: ArrayLike, initial: Given, source: Given) -> tuple[Array, Array]:
         wanted, size = as_times(times), self._problem.geometry.size
         require_memory(
             56 * len(wanted) * size, f"The concentration at {len(wanted):,} times", "Ask for fewer."
         )
         ascending, back = np.unique(wanted, return_inverse=True)
         given = self._at_nodes(initial, "initial concentration"), self._at_nodes(source, "source")
-        return self._output(self._forward.at(ascending, *given)[back])
+        return self._output(self._forward.at(ascending, *given)[back], return_total)
 
-    def steady(self, source: Given) -> Array:
+    def steady(self, source: Given, *, return_total: bool = False) -> Any:
         """The concentration at which the targets and the loss balance a source.
 
         Parameters
         ----------
         source : float or (n,) array, in amount/(length² time)
             As in `at`.
+        return_total : bool, optional
+            Also return the whole amount, which the input points alone may be too few to show.
 
         Returns
         -------
@@ -176,10 +179,7 @@ class Concentration:
         >>> print(f"{caps.steady(1).max():.2f}")
         0.14
         """
-        return self._in_balance(source)[0]
-
-    def _in_balance(self, source: Given) -> tuple[Array, Array]:
-        return self._output(self._forward.steady(self._at_nodes(source, "source")))
+        return self._output(self._forward.steady(self._at_nodes(source, "source")), return_total)
 
     def uptake(self, source: Given) -> Array:
         """The rate at which each target absorbs, in the steady state.
@@ -214,7 +214,7 @@ class Concentration:
         return (outside * geometry.nodes.gather(source, "source")) @ chances
 
     @cached_property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> Warnings:
         """Each doubt about the results, with its remedy."""
         problem, surface, drained = self._problem, self._surface, self._forward.drained
         if self._passage is not None:
@@ -223,12 +223,12 @@ class Concentration:
         return surface.warnings + drift_warnings(problem) + kinetic_advice.undrained(closed)
 
 
-def drift_warnings(problem: Problem) -> list[str]:
+def drift_warnings(problem: Problem) -> Warnings:
     geometry, terms = problem.geometry, problem.terms
-    tilt = np.zeros(geometry.size) if terms.potential is None else geometry.steps(terms.potential)
+    peclet = np.zeros(geometry.size) if terms.potential is None else geometry.steps(terms.potential)
     if terms.drift is not None:
-        tilt += length(terms.drift) * geometry.spacing
-    return kinetic_advice.swept(float(np.mean(tilt > STEEP)))
+        peclet += length(terms.drift) * geometry.spacing
+    return kinetic_advice.swept(float(np.mean(peclet > STEEP)))
 
 
 def as_surface(surface: object) -> Surface:

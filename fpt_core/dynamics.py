@@ -62,19 +62,21 @@ def coefficients(geometry: Geometry, dynamics: Dynamics) -> Coefficients:
     if not isinstance(dynamics, Dynamics):
         raise InputError(f"The dynamics must be a Dynamics, not {type(dynamics).__name__}.")
     nodes = geometry.nodes
-    scale, anisotropy = _diffusion(geometry, dynamics)
+    diffusivity, anisotropy = _diffusion(geometry, dynamics)
     drift = potential = push = None
     if dynamics.drift is not None and (given := nodes.gather(dynamics.drift, "drift", (3,))).any():
         # A mesh's flat faces each take their own part, which a corner's mean normal would weaken.
         normals = geometry.axes if geometry.is_cloud else geometry.smooth_normals()
-        push = given / scale[:, None]
+        push = given / diffusivity[:, None]
         drift = push - dot(push, normals)[:, None] * normals
     if dynamics.potential is not None:
         given = nodes.gather(dynamics.potential, "potential")
         potential = given if np.ptp(given) else None
     loss = nodes.gather(dynamics.loss_rate, "loss rate")
     _refuse(geometry, loss < 0, "is negative", "Give 0 where nothing is lost.", "loss rate")
-    return Coefficients(scale, anisotropy, drift, potential, loss if loss.any() else None, push)
+    return Coefficients(
+        diffusivity, anisotropy, drift, potential, loss if loss.any() else None, push
+    )
 
 
 def _diffusion(geometry: Geometry, dynamics: Dynamics) -> tuple[Array, Array | None]:
@@ -95,15 +97,17 @@ def _diffusion(geometry: Geometry, dynamics: Dynamics) -> tuple[Array, Array | N
             "Give bbᵀ/2.",
         )
     else:
-        scale = nodes.gather(given, "diffusivity")
-        _refuse(geometry, scale <= 0, "is zero or negative", "Give a positive value everywhere.")
-        return scale, None
+        diffusivity = nodes.gather(given, "diffusivity")
+        _refuse(
+            geometry, diffusivity <= 0, "is zero or negative", "Give a positive value everywhere."
+        )
+        return diffusivity, None
     project = np.eye(3) - outer(geometry.axes)
     tangential = project @ tensor @ project
-    scale = np.einsum("mii->m", tangential) / 2
-    still = scale <= NO_DIFFUSION * np.abs(tensor).max(axis=(1, 2))
+    diffusivity = np.einsum("mii->m", tangential) / 2
+    still = diffusivity <= NO_DIFFUSION * np.abs(tensor).max(axis=(1, 2))
     _refuse(geometry, still, "is zero or negative along the surface", "Give it a tangential part.")
-    anisotropy = tangential / scale[:, None, None] - project
+    anisotropy = tangential / diffusivity[:, None, None] - project
     excess = magnitude(anisotropy)
     _refuse(
         geometry,
@@ -111,7 +115,7 @@ def _diffusion(geometry: Geometry, dynamics: Dynamics) -> tuple[Array, Array | N
         "is negative in some direction",
         "Give a positive semi-definite tensor.",
     )
-    return scale, anisotropy if excess.max() > ISOTROPIC else None
+    return diffusivity, anisotropy if excess.max() > ISOTROPIC else None
 
 
 def _refuse(

@@ -36,6 +36,42 @@ class SolverError(RuntimeError):
     """
 
 
+class WarningText(str):
+    """A doubt about a result, with its remedy. The words may change; the `code` stays.
+
+    Attributes
+    ----------
+    code : str
+        A short name for the kind of doubt, under which the manual's troubleshooting page lists it.
+
+    Examples
+    --------
+    >>> import fpt_core as fpt
+    >>> from fpt_core import shapes
+    >>> points = shapes.sample("sphere", 2000).points
+    >>> points[7] = float("nan")
+    >>> [warning.code for warning in fpt.Surface(points).warnings]
+    ['no-value']
+    """
+
+    code: str
+
+
+Warnings = list[WarningText]
+
+
+def warning(code: str, text: str, unless: object = False) -> Warnings:
+    """A list of this warning, or an empty one."""
+    coded = WarningText(text)
+    coded.code = code
+    return [] if unless else [coded]
+
+
+def prefixed(name: str, warnings: Warnings) -> Warnings:
+    """The same warnings, each opening with the name of the file that it is about."""
+    return [named for each in warnings for named in warning(each.code, f"{name}: {each}")]
+
+
 class Status(IntEnum):
     """Why a point has the value that it has, or has none.
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .advice import fits as advice
 from .base.arrays import Array, as_numbers, as_vector
 from .base.stages import stage
-from .errors import InputError
+from .errors import InputError, Warnings
 from .fitted import FittedSurface
-from .fitting import advice
 from .fitting.of_labels import fit_voxels
 from .fitting.of_meshes import fit_mesh
 from .fitting.of_points import fit_cloud
@@ -121,7 +121,7 @@ def fit_surface(
 @minding_precision
 def _fit_points(
     places: Array, faces: Array | None, kind: str, smoothing: float | None
-) -> tuple[Outcome, list[str]]:
+) -> tuple[Outcome, Warnings]:
     with stage("cleaning"):
         nodes = weld(Nodes.of(places), FEWEST)[0]
         broken = int(np.sum(~nodes.finite))

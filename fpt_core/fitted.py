@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .advice import fits as advice
 from .base.arrays import Array, dot, length
 from .base.stages import stage
-from .errors import InputError
-from .fitting import advice
+from .errors import InputError, Warnings
 from .fitting.carrying import carrier
 from .fitting.necks import narrow_places
 from .fitting.outcome import Outcome
@@ -80,7 +80,7 @@ class FittedSurface:
         return np.abs(self._offset - self._heights)
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> Warnings:
         before, after = (face_normals(at, self.triangles) for at in (self._places, self.points))
         turned = length(before)[dot(before, after) < 0].sum() / length(before).sum()
         return [

@@ -10,18 +10,18 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from . import advice
+from .advice import passages as advice
 from .base.arrays import Array, Sparse, as_numbers, as_vector
 from .base.dispatch import numba_notes
 from .base.stages import stage, timed
 from .dynamics import Dynamics, coefficients
 from .equations.assembly import assemble
 from .equations.domain import Domain
-from .errors import InputError, Status
+from .errors import InputError, Status, Warnings, WarningText
 from .geometry.interpolation import as_positions
 from .posing import FAULTY_INPUT, as_tolerance, posed
 from .problem import checks
-from .problem.refinement import Answer, within
+from .problem.refinement import AdaptiveSolution, solve_to_tolerance
 from .problem.solution import Problem, Solution
 from .report import Report
 from .statistics import paths, splitting, starts
@@ -39,7 +39,7 @@ def _timed(method: Method) -> Method:
     def run(self: "FirstPassage", *arguments: Any, **options: Any) -> Any:
         with timed(self._seconds):
             answer = method(self, *arguments, **options)
-        self._ranks.check()  # so that no rank keeps an answer that an aborted one lacks
+        self._comm.check()  # so that no rank keeps an answer that an aborted one lacks
         return answer
 
     return cast(Method, run)
@@ -50,7 +50,7 @@ def _on_one_rank(method: Method) -> Method:
 
     @wraps(method)
     def run(self: "FirstPassage", *arguments: Any, **options: Any) -> Any:
-        self._ranks.require(False, f"{method.__name__} does not share its work")
+        self._comm.require(False, f"{method.__name__} does not share its work")
         return method(self, *arguments, **options)
 
     return _timed(cast(Method, run))
@@ -139,27 +139,27 @@ class FirstPassage:
             raise InputError(f"Give at least one target: a {', '.join(kinds)} or {last}.")
         self._surface, self._tolerance = surface, as_tolerance(tolerance)
         self._shows_added = False  # whether results have rows for the added points too
-        self._ranks, self._separate_pieces = surface._ownership.ranks, separate_pieces
+        self._comm, self._separate_pieces = surface._ownership.comm, separate_pieces
         self._seconds: dict[str, float] = {}
-        self._about_f: dict[str, None] = {}  # the warnings of every f so far, each once
+        self._about_f: dict[WarningText, None] = {}  # the warnings of every f so far, each once
         with timed(self._seconds), stage("boundary"):
             refining = tolerance is not None and surface._geometry.atlas.adaptive
             self._given = posed(surface, listed, dynamics or Dynamics(), refining)
 
     @cached_property
     @_timed
-    def _answer(self) -> Answer:
-        return within(self._given, self._tolerance)
+    def _adaptive(self) -> AdaptiveSolution:
+        return solve_to_tolerance(self._given, self._tolerance)
 
     @property
     def _problem(self) -> Problem:
         """With any added points, which follow the given nodes."""
-        return self._answer.problem
+        return self._adaptive.problem
 
     @cached_property
     @_timed
     def _solution(self) -> Solution:
-        return self._answer.solution
+        return self._adaptive.solution
 
     @cached_property
     @_timed
@@ -169,7 +169,7 @@ class FirstPassage:
     @cached_property
     @_timed
     def _error(self) -> Array:
-        return self._answer.estimate.error
+        return self._adaptive.estimate.error
 
     @cached_property
     @_timed
@@ -184,18 +184,18 @@ class FirstPassage:
     @cached_property
     @_timed
     def _overview(self) -> tuple[float, float | None, float | None]:
-        return overview(self._answer, self._answer.is_in_doubt(self._tolerance))
+        return overview(self._adaptive, self._adaptive.is_in_doubt(self._tolerance))
 
     def _not_negative(self, times: Array) -> Array:
         return np.maximum(times, 0) if self._problem.geometry.atlas.adaptive else times
 
     def _at_nodes(self, values: ArrayLike, name: str) -> Array:
         nodes = self._problem.geometry.nodes
-        with self._ranks.one_rank_if(InputError, FAULTY_INPUT):
+        with self._comm.one_rank_if(InputError, FAULTY_INPUT):
             return nodes.gather(values, name)
 
-    def _about(self, f: ArrayLike) -> list[str]:
-        with self._ranks.one_rank_if(InputError, FAULTY_INPUT):
+    def _about(self, f: ArrayLike) -> Warnings:
+        with self._comm.one_rank_if(InputError, FAULTY_INPUT):
             final = self._given.geometry.nodes.gather(f, "final value f")
         return checks.final_value_warnings(self._given, final)
 
@@ -592,9 +592,20 @@ class FirstPassage:
         view._shows_added = True
         return RefinedSurface(mesh.points.copy(), mesh.triangles.copy(), view)
 
-    def _hidden_share(self) -> float:
-        """How far a picture of the given points alone is from the mean time, over the longest."""
-        return checks.hidden_share(self._problem, self._mean)
+    def interpolation_error(self) -> float:
+        """How much a picture of the input points alone misses of the mean time between them.
+
+        Returns
+        -------
+        float
+            The root mean square, over the longest time. It is 0 if no points were added.
+
+        Examples
+        --------
+        >>> passage.interpolation_error()
+        0.0
+        """
+        return checks.interpolation_error(self._problem, self._mean)
 
     @property
     def status(self) -> Array:
@@ -612,14 +623,14 @@ class FirstPassage:
 
     @cached_property
     @_timed
-    def _warnings(self) -> list[str]:
+    def _warnings(self) -> Warnings:
         surface, given, mean = self._surface, self._given, self._mean[: self._given.domain.size]
         return [
             *surface._warnings(mean),
             *checks.target_warnings(self._problem, given),
             *checks.marked_edge_warnings(given, mean),
             *checks.drift_warnings(given),
-            *checks.solution_warnings(self._answer, self._tolerance, surface._count_points),
+            *checks.solution_warnings(self._adaptive, self._tolerance, surface._count_points),
         ]
 
     @property
@@ -650,14 +661,14 @@ class FirstPassage:
         """
         return self._report(self._about(f))
 
-    def _report(self, about_f: list[str]) -> Report:
+    def _report(self, about_f: Warnings) -> Report:
         warnings, total = self._warnings + about_f, self._problem.ownership.total
         degrees, seconds = self._solution.degrees, dict(self._surface._seconds)
         for name, taken in self._seconds.items():
             seconds[name] = seconds.get(name, 0.0) + taken
         high_order = float(total(degrees > 1) / total(degrees > 0))
         _, solver, iterations, residual = self._solution.mean_solve
-        notes = list(dict.fromkeys(self._ranks.joined(numba_notes())))
+        notes = list(dict.fromkeys(self._comm.joined(numba_notes())))
         notes += advice.refined(self._problem.added)
         work = high_order, solver, iterations, residual, seconds, notes
         return Report(warnings, *work, *self._overview, self._problem.terms.loss is not None)
@@ -692,8 +703,8 @@ def generator(surface: Surface, dynamics: Dynamics | None = None) -> Sparse:
     geometry, nodes = surface._charted, surface._nodes
     terms = coefficients(geometry, dynamics or Dynamics())
     matrix = assemble(geometry, Domain([], geometry.size), terms).matrix
-    if (terms.scale != 1).any():
-        matrix.data *= np.repeat(terms.scale, np.diff(matrix.indptr))
+    if (terms.diffusivity != 1).any():
+        matrix.data *= np.repeat(terms.diffusivity, np.diff(matrix.indptr))
     # The points without a node take an empty last row.
     matrix.resize(geometry.size + 1, geometry.size)
     matrix, count = matrix[nodes.of_input], len(nodes.of_input)

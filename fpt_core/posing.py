@@ -32,11 +32,11 @@ def posed(
     problem = _on(deepcopy(targets), deepcopy(dynamics), surface._geometry, surface._ownership)
     ownership, domain = problem.ownership, problem.domain
     alike = ownership.from_owners(domain.absorbed, False) == domain.absorbed
-    ownership.ranks.require(
+    ownership.comm.require(
         alike[ownership.trusted].all(), "the ranks disagree on where the target lies"
     )
     if not ownership.total(~domain.absorbed):
-        ownership.ranks.require(False, FAULTY_INPUT)
+        ownership.comm.require(False, FAULTY_INPUT)
         # A coarse mesh may have all its points on the rim, and free faces between them.
         if not refining or problem.refined(problem.halved()).domain.absorbed.all():
             raise InputError(
@@ -50,9 +50,9 @@ def _on(
 ) -> Problem:
     cuts = []
     for target in targets:
-        with ownership.ranks.one_rank_if(InputError, FAULTY_INPUT):
+        with ownership.comm.one_rank_if(InputError, FAULTY_INPUT):
             cuts.append(target._shared_cut(geometry, ownership))
-    with ownership.ranks.one_rank_if(InputError, FAULTY_INPUT):
+    with ownership.comm.one_rank_if(InputError, FAULTY_INPUT):
         terms = coefficients(geometry, dynamics)
     again = partial(_on, targets, dynamics)
     return Problem(geometry, Domain(cuts, geometry.size), terms, ownership, again)

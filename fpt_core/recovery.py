@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import kinetic_advice
+from .advice import kinetics as kinetic_advice
 from .base.arrays import Array, as_numbers
 from .concentration import as_surface, as_targets, drift_warnings
 from .dynamics import Dynamics
 from .equations.domain import Domain
 from .equations.shares import inside_shares
-from .errors import InputError
+from .errors import InputError, Warnings
 from .inference import bleaching
-from .inference.estimation import LOG_D, LOSS, MOBILE, Estimate
+from .inference.estimation import LOG_D, LOSS, MOBILE, ParameterFit
 from .posing import posed
 from .statistics.evolution import as_times
 from .statistics.resolution import around_spot
@@ -56,7 +56,7 @@ class RecoveryFit:
     flat_diffusivity: float
     curve: Array
     flat_curve: Array
-    warnings: list[str]
+    warnings: Warnings
 
     def __str__(self) -> str:
         rows = [
@@ -102,11 +102,13 @@ class Bleach:
 
     def curve(self, times: ArrayLike) -> Array:
         ascending, back = np.unique(as_times(times), return_inverse=True)
-        return np.maximum(1 - bleaching.darkness(self.problem, self.shares, ascending), 0)[back]
+        return np.maximum(1 - bleaching.bleached_fraction(self.problem, self.shares, ascending), 0)[
+            back
+        ]
 
     def telling_times(self, count: int) -> Array:
         """From 0 until the recovery is nearly over, and closer together where it is fast."""
-        crossing = self.area / np.pi / np.median(self.problem.terms.scale)
+        crossing = self.area / np.pi / np.median(self.problem.terms.diffusivity)
         trials = crossing * np.geomspace(1 / LONGEST, LONGEST, 100)
         curve = self.curve(trials)
         end = trials[np.argmax(curve >= NEARLY_OVER * curve[-1])]
@@ -203,10 +205,10 @@ def fit_recovery(
         raise InputError(f"The length unit must be a positive number, not {length_unit}.")
     bleach = Bleach(surface, spot, Dynamics(length_unit**2))
     shaped, flat = (
-        Estimate(darkness, bleach.area / length_unit**2, t, measured, bool(loss))
-        for darkness in (
-            bleaching.free_darkness(bleach.problem, bleach.shares),
-            bleaching.flat_darkness(bleach.radius / length_unit),
+        ParameterFit(bleached_fraction, bleach.area / length_unit**2, t, measured, bool(loss))
+        for bleached_fraction in (
+            bleaching.free_decay(bleach.problem, bleach.shares),
+            bleaching.flat_decay(bleach.radius / length_unit),
         )
     )
     d, mobile, rate = (shaped.interval(which) for which in (LOG_D, MOBILE, LOSS))

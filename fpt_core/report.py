@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, field, replace
 
+from .errors import Warnings
+
 MOST_DIGITS = 6  # of a time, however small its error
 
 
@@ -34,7 +36,7 @@ class Report:
         Of these times, if it is known.
     """
 
-    warnings: list[str]
+    warnings: Warnings
     high_order_share: float
     solver: str
     iterations: int

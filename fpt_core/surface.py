@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .base.arrays import Array, dot
 from .base.stages import timed
 from .charts.atlas import Atlas
-from .errors import InputError, Status
+from .errors import InputError, Status, Warnings
 from .geometry import reconstruction
 from .geometry.curvature import principal_curvatures
 from .geometry.geometry import Geometry
@@ -86,7 +86,7 @@ class Surface(SurfaceBase):
         )
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> Warnings:
         """Each doubt about the surface, with its remedy."""
         return self._warnings(None)
 
@@ -240,6 +240,6 @@ class Surface(SurfaceBase):
         [1.2]
         """
         places = as_positions(positions)
-        nearest = self._atlas.search.tree.query(places)[1]
+        nearest = self._geometry.locator.nearest(places).nodes[:, 0]
         weights = interpolation(self._charted, places, nearest, np.zeros(self._geometry.size))
         return weights @ self._nodes.gather(values, "array", finite=False)

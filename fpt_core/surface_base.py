@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from . import advice
+from .advice import passages as advice
 from .base.arrays import Array
-from .errors import Status
+from .errors import Status, Warnings
 from .geometry.geometry import Geometry
 from .problem.ownership import Ownership
 from .problem.solution import energy_share
@@ -17,14 +17,14 @@ class SurfaceBase:
         self,
         geometry: Geometry,
         ownership: Ownership,
-        warnings: list[str],
+        warnings: Warnings,
         has_normals: bool,
         seconds: dict[str, float],
     ):
         self._geometry, self._ownership = geometry, ownership
         self._has_normals, self._seconds = has_normals, seconds
         counts = np.bincount(self._status(np.zeros(geometry.size)), minlength=len(Status))
-        self._faults = warnings + advice.left_out(ownership.ranks.sum(counts))
+        self._faults = warnings + advice.left_out(ownership.comm.sum(counts))
 
     def _at_points(self, values: Array, missing: float = np.nan) -> Array:
         return self._geometry.nodes.scatter(values, missing)
@@ -34,12 +34,12 @@ class SurfaceBase:
 
     def _count_points(self, marked: Array) -> int:
         """How many input points the marked nodes stand for."""
-        ranks = self._ownership.ranks
-        if not ranks.any(marked.any()):
+        comm = self._ownership.comm
+        if not comm.any(marked.any()):
             return 0
-        return int(ranks.sum(self._at_points(marked, False).sum()))
+        return int(comm.sum(self._at_points(marked, False).sum()))
 
-    def _warnings(self, mean_time: Array | None) -> list[str]:
+    def _warnings(self, mean_time: Array | None) -> Warnings:
         """With a mean time, doubtful places count by how much they matter to it, too."""
         geometry, ownership = self._geometry, self._ownership
         doubtful = np.zeros(geometry.size, bool) if geometry.doubtful is None else geometry.doubtful

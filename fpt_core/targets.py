@@ -7,12 +7,12 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import advice
+from .advice import passages as advice
 from .base.arrays import TINY, Array, as_numbers, as_vector, dot, length, unit
 from .equations.domain import Cut
 from .errors import InputError
-from .geometry.facets import Facets
 from .geometry.geometry import Geometry
+from .geometry.refined import RefinedGeometry
 from .meshes import differential
 from .problem.discs import discs
 from .problem.ownership import Ownership
@@ -146,15 +146,15 @@ class Ball(Target):
             if geometry.atlas.resolved[nearest]:
                 height = abs(dot(offsets[nearest], geometry.axes[nearest]))
             else:  # a corner has no tangent plane
-                height = geometry.ruler.finder.nearest(centre[None]).distances[0]
+                height = geometry.locator.nearest(centre[None]).distances[0]
             level[nearest] *= height > radius + NEAR_MISS * spacing
-        return self._named(level, spots=self._spots)
+        return self._named(level, spots=self._spots, through_space=True)
 
     def _spots(self, geometry: Geometry) -> tuple[Array, Array]:
         """The ball itself, and the disc that it cuts from a flat surface at the nearest place."""
         centre, radius = as_vector(self.center, "ball's centre")[None], float(self.radius)
         _require_resolvable(radius, centre)
-        place = geometry.ruler.finder.nearest(centre)
+        place = geometry.locator.nearest(centre)
         disc = np.sqrt(np.maximum(radius**2 - place.distances**2, (GRAZING * radius) ** 2))
         return np.r_[centre, place.positions], np.r_[radius, disc]
 
@@ -200,12 +200,16 @@ class Patches(Target):
         size = max(ownership.largest(x) + ownership.largest(-x) for x in geometry.points.T)
         warnings = advice.far_centres(heights > np.maximum(radii, FAR_OFF * size), heights)
         return self._named(
-            _snapped(geometry, level), spots=self._spots, unseen=unseen, warnings=tuple(warnings)
+            _snapped(geometry, level),
+            spots=self._spots,
+            unseen=unseen,
+            geodesic=True,
+            warnings=tuple(warnings),
         )
 
     def _spots(self, geometry: Geometry) -> tuple[Array, Array]:
         centres, radii = self._checked()
-        places = geometry.ruler.finder.nearest(centres).positions
+        places = geometry.locator.nearest(centres).positions
         _require_resolvable(radii.min(), places)
         return places, radii
 
@@ -290,7 +294,7 @@ class Region(Target):
     )
 
     def _cut(self, geometry: Geometry) -> Cut:
-        if isinstance(geometry, Facets):  # the given points alone say how the edge runs
+        if isinstance(geometry, RefinedGeometry):  # the given points alone say how the edge runs
             cut, carried = self._cut(geometry.given), geometry.subdivision.carried
             slopes = None if cut.slopes is None else carried(cut.slopes)
             return replace(cut, level=carried(cut.level), slopes=slopes)
@@ -308,9 +312,9 @@ class Region(Target):
         # Uptake grows with the edge's length, which a staircase of points exaggerates. Smoothed
         # slopes give the direction in which the edge really runs.
         mesh, slopes = geometry.mesh, np.zeros_like(geometry.points)
-        beside = (level > 0) & (mesh.cover @ (1 - level) > 0)
+        beside = (level > 0) & (mesh.adjacency @ (1 - level) > 0)
         slopes[beside] = differential.gradient(mesh, level[:, None], beside)[..., 0]
-        return replace(cut, slopes=slopes + mesh.cover @ slopes / 2)
+        return replace(cut, slopes=slopes + mesh.adjacency @ slopes / 2)
 
 
 @dataclass(frozen=True, eq=False)

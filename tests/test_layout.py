@@ -14,7 +14,6 @@ ORDER = {
         "errors",
         "base",
         "advice",
-        "kinetic_advice",
         "report",
         "meshes",
         "charts",
@@ -39,6 +38,7 @@ ORDER = {
         "shapes",
         "distributed",
         "compiled",
+        "host",
         "__init__",
     ],
     CHECKOUT / "plugin" / "fpt_paraview": [
@@ -109,3 +109,9 @@ def test_the_core_needs_no_vtk_and_reaches_numba_only_through_the_dispatch():
         assert not parts & {"vtk", "vtkmodules", "paraview", "fpt_paraview"}, name
         if not {"kernels", "jit"} & set(name.split(".")):
             assert not parts & {"numba", "jit", "kernels"}, name
+
+
+def test_the_plugin_uses_only_the_public_names_and_the_hosts():
+    package = CHECKOUT / "plugin" / "fpt_paraview"
+    used = {name for names in imports(package).values() for name in names if "fpt_core" in name}
+    assert used <= {"fpt_core", "fpt_core.host"}

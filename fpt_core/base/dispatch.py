@@ -1,13 +1,15 @@
-"""Choosing between a NumPy function and its compiled twin.
+"""Choosing between a NumPy function and its compiled version.
 
 A folder's kernels are in its own module `kernels`, which is loaded by name at the first call. So
 nothing here depends on the folders, and nothing else imports numba.
 
 Loading numba takes longer than a small job, and compiling far longer. So a process does its first
 small solves in NumPy, and loads the kernels only if more follow. Only a large job waits for one to
-be compiled. A small one goes on in NumPy, while another process compiles them all.
+be compiled. A small one goes on in NumPy, while another process compiles them. That
+process ends with this one, and the next run goes on where it stopped.
 """
 
+import atexit
 import contextlib
 import functools
 import importlib
@@ -68,7 +70,7 @@ def may_compile() -> bool:
     return _demand.always or _demand.is_large
 
 
-def twin(function: Function) -> Function:
+def accelerated(function: Function) -> Function:
     """Call the kernel of the same name and signature instead, whenever there is one."""
     name = function.__name__
 
@@ -134,17 +136,16 @@ def _imported(name: str) -> ModuleType | None:
 
 
 @functools.cache
-def _compile_in_background() -> "subprocess.Popen[bytes] | None":
-    """Once. The process may outlive this one, or a short script would never fill the cache."""
+def _compile_in_background() -> None:
+    """Once. It ends when its standard input closes, which happens however this process ends."""
     if Path(sys.executable or "").name.lower().startswith("python"):  # and not ParaView itself
         with contextlib.suppress(OSError):
-            return subprocess.Popen(
+            compiler = subprocess.Popen(
                 [sys.executable, "-m", f"{PACKAGE}.compiled", "--background"],
                 cwd=Path(__file__).parents[2],
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-                stdin=subprocess.DEVNULL,
+                stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
-                start_new_session=True,
             )
-    return None
+            atexit.register(compiler.communicate)  # closes that input, and waits

@@ -13,7 +13,7 @@ from numba.extending import is_jitted, register_jitable
 
 from .dispatch import PACKAGE, NotCompiled, may_compile
 
-# Kernels release the GIL and are threaded by batch, like their NumPy twins. Infinities and NaN
+# Kernels release the GIL and are threaded by batch, like their NumPy versions. Infinities and NaN
 # keep their meaning, because they mark a failed fit.
 FASTMATH = ("contract", "reassoc", "arcp")
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": set(FASTMATH)}

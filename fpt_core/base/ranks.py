@@ -1,8 +1,8 @@
-"""The processes that share a job. This is the form for one; `distributed.MpiRanks` is for many.
+"""The processes that share a job: here one, and in `distributed.MpiCommunicator` many.
 
-Code that asks every question about the whole surface through `Ranks` is right on both. Such calls
-are collective: all ranks must make them in the same order, so none may sit behind a condition that
-holds on some ranks only.
+Code that asks every question about the whole surface through a `Communicator` is right on both.
+Such calls are collective: all ranks must make them in the same order, so none may sit behind a
+condition that holds on some ranks only.
 """
 
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ class NeedsOneRank(Exception):
     """Raised on all ranks at once, with the reason why the job cannot be shared."""
 
 
-class Ranks:
+class Communicator:
     rank, size = 0, 1
 
     def each(self, value: Any) -> list[Any]:
@@ -55,4 +55,4 @@ class Ranks:
         self.require(True, reason)
 
 
-ONE_RANK = Ranks()
+ONE_RANK = Communicator()

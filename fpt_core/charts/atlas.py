@@ -9,7 +9,7 @@ import numpy as np
 from ..base.arrays import Array, marked
 from ..base.stages import Value, each_batch, in_batches
 from ..meshes.mesh import Mesh
-from ..meshes.neighbours import Neighbourhoods, Search, connected, mixed
+from ..meshes.neighbours import Neighbourhoods, NeighbourSearch, connected, mixed
 from . import gmls, monge
 
 MISFIT = 0.02  # of the height, over the support radius; more, and the surface is not resolved
@@ -29,7 +29,7 @@ def stencil_size(degree: int, widening: float = 1.0) -> int:
     return round(widening * (1.75 * (degree + 1) * (degree + 2) / 2 + 4))
 
 
-def ladder(degree: int, adaptive: bool) -> list[tuple[int, int]]:
+def stencil_choices(degree: int, adaptive: bool) -> list[tuple[int, int]]:
     """The (degree, neighbours) to try in turn."""
     steps = [(degree, stencil_size(degree, widening)) for widening in WIDENINGS]
     for lower in range((degree - 1) // 2 * 2, 1, -2) if adaptive else ():
@@ -38,7 +38,7 @@ def ladder(degree: int, adaptive: bool) -> list[tuple[int, int]]:
 
 
 class Stencils(NamedTuple):
-    """The nodes of one step of the ladder."""
+    """The nodes that share one of the `stencil_choices`."""
 
     degree: int
     neighbours: Array  # (m, k)
@@ -77,7 +77,7 @@ class Atlas:
 
     def __init__(
         self,
-        search: Search,
+        search: NeighbourSearch,
         degree: int,
         adaptive: bool,
         mesh: Mesh | None,
@@ -94,7 +94,7 @@ class Atlas:
         self.group, self.row = np.zeros(size, np.int8), np.zeros(size, np.int32)
         self.surrounded = np.ones(size, bool)
         nodes = np.arange(size) if only is None else only
-        for step, k in ladder(degree, adaptive):
+        for step, k in stencil_choices(degree, adaptive):
             nodes = self._try(nodes, step, first or search.around(k, nodes))
             first = None
             if not len(nodes) or mesh is None:
@@ -106,7 +106,7 @@ class Atlas:
         """Blank out the neighbours that are near in space but not along the triangles."""
         if self.mesh is None:
             return neighbours
-        return connected(neighbours, self.mesh.cover.indptr, self.mesh.cover.indices)
+        return connected(neighbours, self.mesh.adjacency.indptr, self.mesh.adjacency.indices)
 
     def _try(self, nodes: Array, degree: int, near: Neighbourhoods) -> Array:
         """Fit the nodes, keep each fit that is the best so far, and return those to try again."""
@@ -218,13 +218,15 @@ class Atlas:
             if len(nodes):
                 yield nodes, self.row[nodes], group
 
-    def on_patches(self, nodes: Array, work: Callable[[gmls.Patch], Value]) -> Iterator[Value]:
+    def on_fits(self, nodes: Array, work: Callable[[gmls.LocalFit], Value]) -> Iterator[Value]:
         """`work` on the fits of these nodes' stencils, a batch at a time."""
 
         def run(members: Array, group: Stencils, part: slice) -> Value:
             at = members[part]
             neighbours, frames = group.neighbours[self.row[at]], self.frames[at]
-            return work(gmls.Patch(self.points, neighbours, frames, self.radius[at], group.degree))
+            return work(
+                gmls.LocalFit(self.points, neighbours, frames, self.radius[at], group.degree)
+            )
 
         for members, _, group in self.stencils(marked(nodes, len(self.points))):
             yield from each_batch(partial(run, members, group), len(members), gmls.BATCH)

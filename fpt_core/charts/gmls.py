@@ -10,7 +10,7 @@ import functools
 import numpy as np
 
 from ..base.arrays import TINY, Array, dot, length
-from ..base.dispatch import twin
+from ..base.dispatch import accelerated
 from . import monge
 
 POWER = 3  # of the weight (1 − r/ε)ᵖ
@@ -62,7 +62,7 @@ def bump(r: Array) -> Array:
     return np.maximum(1 - r, 0) ** POWER
 
 
-@twin
+@accelerated
 def solve_normal(design: Array, weighted: Array, right: Array, ridge: float) -> Array:
     """(Pᵀ W P)⁻¹ right, from P and W P, both (m, k, size), and right (m, size)."""
     normal = weighted.transpose(0, 2, 1) @ design
@@ -94,7 +94,7 @@ def with_centre(weights: Array) -> Array:
     return weights
 
 
-class Patch:
+class LocalFit:
     """The fits on m neighbourhoods of k nodes each."""
 
     def __init__(self, points: Array, neighbours: Array, frames: Array, radius: Array, degree: int):
@@ -139,7 +139,7 @@ def is_exact(weights: Array, design: Array, wanted: Array) -> Array:
     return np.abs(error) <= EXACTNESS * (wanted[:, 2] + wanted[:, 4])
 
 
-@twin
+@accelerated
 def principal_frames(points: Array, neighbours: Array) -> tuple[Array, Array, Array]:
     """PCA frames about each centre, and two measures of each neighbourhood's shape.
 
@@ -153,7 +153,7 @@ def principal_frames(points: Array, neighbours: Array) -> tuple[Array, Array, Ar
     return frames, shift / np.sqrt(total * neighbours.shape[1]), 4 * minors
 
 
-@twin
+@accelerated
 def fit_rows(
     points: Array,
     neighbours: Array,
@@ -169,7 +169,7 @@ def fit_rows(
     derivatives (m, 5), and its misfit over the radius. The `operator` is (m, 5) or LAPLACIAN.
     A `field` other than NOTHING is fitted in place of the height.
     """
-    patch = Patch(points, neighbours, frames, radius, exponents.max())
+    patch = LocalFit(points, neighbours, frames, radius, exponents.max())
     heights = patch.differences(field) / radius[:, None] if len(field) else patch.local[..., 2]
     shape, misfit = patch.fit(heights)
     derivatives = shape[:, :5] * [1, 1, 2, 1, 2] / radius[:, None] ** [0, 0, 1, 1, 1]

@@ -10,7 +10,7 @@ from ..meshes import differential
 from ..meshes.edges import edge_keys, following, pairs, runs, triangle_keys
 from ..meshes.mesh import Mesh
 
-FIRM = 1.2  # an edge's `cover`: above the 1 of a single triangle, so it has one on each side
+FIRM = 1.2  # an edge's `adjacency`: above the 1 of a single triangle, so it has one on each side
 # Degrees between a triangle's normal and a corner's. Beyond the first it may be leaving its sheet,
 # and beyond the second it stands across the sheet.
 LEANING, UPRIGHT = 15, 50
@@ -41,7 +41,7 @@ def without_bridges(mesh: Mesh) -> Mesh:
     which = which[tilted.any(axis=1)]
     if not len(which):
         return mesh
-    firm = (mesh.cover > FIRM) + sp.identity(len(mesh.points), bool, "csr")
+    firm = (mesh.adjacency > FIRM) + sp.identity(len(mesh.points), bool, "csr")
     a, b = mesh.triangles[which].ravel(), following(mesh.triangles[which]).ravel()
     paths = (firm[a] @ firm).multiply(firm[b]).tocsr()
     bridges = which[(np.diff(paths.indptr) == 0).reshape(-1, 3).any(axis=1)]
@@ -85,13 +85,13 @@ def settled(mesh: Mesh) -> Mesh:
     a, b = mesh.triangles[which].ravel(), following(mesh.triangles[which]).ravel()
     edge = np.unique(edge_keys(a, b, size), return_inverse=True)[1].reshape(-1, 3)
 
-    def cover(weights: Array) -> Array:
+    def adjacency(weights: Array) -> Array:
         return sum_at(edge, np.repeat(weights[:, None], 3, axis=1), int(edge.max()) + 1)[edge]
 
     weights = mesh.weights[which]
-    bordering = np.rint(np.asarray(mesh.cover[a, b]).reshape(-1, 3) - cover(weights)) == 1
+    bordering = np.rint(np.asarray(mesh.adjacency[a, b]).reshape(-1, 3) - adjacency(weights)) == 1
     for _ in range(8):
-        excess = np.where(bordering, np.log(cover(weights)), 0).sum(axis=1)
+        excess = np.where(bordering, np.log(adjacency(weights)), 0).sum(axis=1)
         weights = weights * np.exp(-excess / np.maximum(bordering.sum(axis=1), 1))
     result = mesh.weights.copy()
     result[which] = np.where(weights > WHOLE, 1, weights)

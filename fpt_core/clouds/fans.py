@@ -7,13 +7,13 @@ Boissonnat and Ghosh, "Manifold reconstruction using tangential Delaunay complex
 import numpy as np
 
 from ..base.arrays import TINY, Array, dot
-from ..base.dispatch import twin
+from ..base.dispatch import accelerated
 
 OPPOSED = -0.5  # the cosine between the normals of two sheets that face each other
 OFF_PLANE = 0.05  # a neighbour nearer than this to the sheet merely has a flipped normal
 
 
-@twin
+@accelerated
 def fans(
     points: Array, neighbours: Array, frames: Array, lift: Array, normals: Array
 ) -> tuple[Array, Array]:

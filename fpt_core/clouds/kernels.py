@@ -1,4 +1,4 @@
-"""The compiled twin of `fans`, which wraps one point's fan at a time."""
+"""The compiled version of `fans`, which wraps one point's fan at a time."""
 
 import numpy as np
 

@@ -11,7 +11,7 @@ from ..charts.monge import frames_about
 from ..meshes import differential
 from ..meshes.edges import distinct, proper
 from ..meshes.mesh import Mesh
-from ..meshes.neighbours import Search
+from ..meshes.neighbours import NeighbourSearch
 from .disputes import with_one_diagonal, without_bridges
 from .fans import fans
 
@@ -43,11 +43,11 @@ def joined(parts: list[Votes]) -> Votes:
     return Votes(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 
-def triangulate(search: Search, normals: Array | None) -> Mesh:
+def triangulate(search: NeighbourSearch, normals: Array | None) -> Mesh:
     return without_bridges(_elect(search, normals))
 
 
-def _elect(search: Search, normals: Array | None) -> Mesh:
+def _elect(search: NeighbourSearch, normals: Array | None) -> Mesh:
     """Given normals are used unless the points agree better without them."""
     election = Election(search)
     if normals is None:
@@ -67,7 +67,7 @@ def agreement(mesh: Mesh) -> float:
 
 
 class Election:
-    def __init__(self, search: Search):
+    def __init__(self, search: NeighbourSearch):
         self.search, self.points = search, search.points
         self.near = search.around(FAN_SIZES[0])
         self.axes, self.widest = self._first_planes()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array, marked
-from .ranks import MpiRanks
+from .ranks import MpiCommunicator
 
 SAMPLES = 4000  # for each box, which balances them to a few percent
 
@@ -26,12 +26,12 @@ class Box:
         return depth
 
 
-def boxes(ranks: MpiRanks, points: Array) -> list[Box]:
+def boxes(comm: MpiCommunicator, points: Array) -> list[Box]:
     """Recursive bisection of a sample of all ranks' points."""
-    share = SAMPLES * ranks.size / ranks.sum(len(points))
-    chosen = points[np.random.default_rng(ranks.rank).random(len(points)) < share]
-    sample = np.concatenate(ranks.each(chosen[np.isfinite(chosen).all(axis=1)]))
-    return _bisected(Box(np.full(3, -np.inf), np.full(3, np.inf)), sample, ranks.size)
+    share = SAMPLES * comm.size / comm.sum(len(points))
+    chosen = points[np.random.default_rng(comm.rank).random(len(points)) < share]
+    sample = np.concatenate(comm.each(chosen[np.isfinite(chosen).all(axis=1)]))
+    return _bisected(Box(np.full(3, -np.inf), np.full(3, np.inf)), sample, comm.size)
 
 
 def _bisected(box: Box, sample: Array, count: int) -> list[Box]:
@@ -51,14 +51,14 @@ def _bisected(box: Box, sample: Array, count: int) -> list[Box]:
 class Delivery:
     """Each rank's points within `widths` of its box, and the triangles that touch those.
 
-    They arrive in the order of the ranks, so that all agree on which of two twins is the earlier.
+    They arrive in the order of the ranks, so that all agree on which of two copies is the earlier.
     """
 
     def __init__(
-        self, ranks: MpiRanks, points: Array, triangles: Array | None, all_boxes: list[Box],
+        self, comm: MpiCommunicator, points: Array, triangles: Array | None, all_boxes: list[Box],
         widths: list[float],
     ):  # fmt: skip
-        self.ranks, self.count = ranks, len(points)
+        self.comm, self.count = comm, len(points)
         self.sent: list[Array] = []
         self._homes = np.full(len(points), -1, np.int32)
         faces = []
@@ -70,20 +70,20 @@ class Delivery:
                 near |= marked(touching, len(points))
                 faces.append((np.cumsum(near) - 1)[touching])
             self.sent.append(np.flatnonzero(near))
-        self.starts = np.cumsum([0, *ranks.exchange([len(sent) for sent in self.sent])])
+        self.starts = np.cumsum([0, *comm.exchange([len(sent) for sent in self.sent])])
         self.triangles = None
         if triangles is not None:
-            parts = zip(ranks.exchange(faces), self.starts, strict=False)
+            parts = zip(comm.exchange(faces), self.starts, strict=False)
             self.triangles = np.concatenate([part + start for part, start in parts])
 
     def forward(self, values: Array) -> Array:
         """From one row for each point given here to one for each point received here."""
-        return np.concatenate(self.ranks.exchange([values[sent] for sent in self.sent]))
+        return np.concatenate(self.comm.exchange([values[sent] for sent in self.sent]))
 
     def back(self, values: Array, missing: float) -> Array:
         """The reverse: each point gets its value from the rank whose box holds it."""
         result = np.full((self.count, *values.shape[1:]), missing, values.dtype)
-        for rank, part in enumerate(self.ranks.exchange(np.split(values, self.starts[1:-1]))):
+        for rank, part in enumerate(self.comm.exchange(np.split(values, self.starts[1:-1]))):
             at_home = self._homes[self.sent[rank]] == rank
             result[self.sent[rank][at_home]] = part[at_home]
         return result
@@ -94,5 +94,5 @@ class Delivery:
 
     def numbers(self) -> Array:
         """Of the received points among those of all ranks, ascending."""
-        first = sum(self.ranks.each(self.count)[: self.ranks.rank])
+        first = sum(self.comm.each(self.count)[: self.comm.rank])
         return self.forward(first + np.arange(self.count))

@@ -1,7 +1,5 @@
 """One rank's share of a surface: the nodes that it owns, and a halo of its neighbours' nodes."""
 
-import re
-
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -9,7 +7,7 @@ from ..base.arrays import Array, length
 from ..base.ranks import NeedsOneRank
 from ..base.stages import stage, timed
 from ..charts.atlas import stencil_size
-from ..errors import InputError, Status
+from ..errors import InputError, Status, Warnings, WarningText
 from ..geometry import reconstruction
 from ..geometry.geometry import Geometry
 from ..geometry.inputs import require_room
@@ -18,7 +16,7 @@ from ..meshes.nodes import DUPLICATE
 from ..surface_base import SurfaceBase
 from .halo import TOO_FAR, Halo
 from .partition import Box, Delivery, boxes
-from .ranks import MpiRanks
+from .ranks import MpiCommunicator
 
 FEWEST_PER_RANK = 500  # points; with fewer, the halo would be most of the surface
 HALO = 5.0  # stencil radii: half for the widest stencils of the owned rows, half for their members'
@@ -37,24 +35,24 @@ class Piece(SurfaceBase):
     """
 
     def __init__(
-        self, ranks: MpiRanks, points: Array, triangles: Array | None, normals: Array | None,
+        self, comm: MpiCommunicator, points: Array, triangles: Array | None, normals: Array | None,
         degree: int, adaptive: bool,
     ):  # fmt: skip
         seconds: dict[str, float] = {}
         with timed(seconds):
             with stage("partition"):
-                all_boxes = boxes(ranks, points)
-                width = HALO * _radius_at_faces(ranks, points, all_boxes, stencil_size(degree))
+                all_boxes = boxes(comm, points)
+                width = HALO * _radius_at_faces(comm, points, all_boxes, stencil_size(degree))
             for _ in range(ATTEMPTS):
                 with stage("partition"):
-                    self.delivery = Delivery(ranks, points, triangles, all_boxes, ranks.each(width))
+                    self.delivery = Delivery(comm, points, triangles, all_boxes, comm.each(width))
                     self.points = self.delivery.forward(points)
                     given = None if normals is None else self.delivery.forward(normals)
-                depth = all_boxes[ranks.rank].depth(self.points) + width
+                depth = all_boxes[comm.rank].depth(self.points) + width
                 self._geometry, warnings = self._built(given, degree, adaptive, depth < width / 2)
                 source = self._geometry.nodes.source
                 needed = _width_needed(self._geometry, depth[source], width)
-                if not ranks.any(needed > width):
+                if not comm.any(needed > width):
                     break
                 width = needed
                 del self._geometry  # before its successor takes as much memory again
@@ -62,32 +60,32 @@ class Piece(SurfaceBase):
                 raise NeedsOneRank(TOO_FAR)
             with stage("partition"):
                 homes, names = self.delivery.homes()[source], self.delivery.numbers()[source]
-                ranks.require(np.any(homes == ranks.rank), NO_SURFACE)
-                halo = Halo(ranks, homes, names, inner := depth[source] >= width / 2)
-        ranks.require(halo.trusted[inner].all(), "the ranks disagree on which points to use")
+                comm.require(np.any(homes == comm.rank), NO_SURFACE)
+                halo = Halo(comm, homes, names, inner := depth[source] >= width / 2)
+        comm.require(halo.trusted[inner].all(), "the ranks disagree on which points to use")
         self.nodes = self._geometry.nodes
         super().__init__(self._geometry, halo, warnings, normals is not None, seconds)
 
     def _built(
         self, normals: Array | None, degree: int, adaptive: bool, margin: Array
-    ) -> tuple[Geometry, list[str]]:
+    ) -> tuple[Geometry, Warnings]:
         points, triangles, self.delivery.triangles = self.points, self.delivery.triangles, None
-        ranks = self.delivery.ranks
+        comm = self.delivery.comm
         require_room(len(points), degree)
         if triangles is None:
-            with ranks.one_rank_if(InputError, NO_SURFACE):
+            with comm.one_rank_if(InputError, NO_SURFACE):
                 built = reconstruction.from_cloud(points, normals, degree, adaptive, margin)
         else:
-            own = self.delivery.homes() == ranks.rank
-            built = reconstruction.from_mesh(points, triangles, degree, adaptive, ranks, own)
+            own = self.delivery.homes() == comm.rank
+            built = reconstruction.from_mesh(points, triangles, degree, adaptive, comm, own)
         geometry, warnings = built
         unmoved = np.array_equal(geometry.points, points[geometry.nodes.source])
-        ranks.require(unmoved, "a noisy cloud has to be flattened as a whole")
+        comm.require(unmoved, "a noisy cloud has to be flattened as a whole")
         # Each rank has its own figures for the same doubt. The first rank's stand for them all.
-        doubts: dict[str, str] = {}
-        for warning in ranks.joined(warnings):
-            doubts.setdefault(re.sub(r"[\d.,]", "", warning), warning)
-        return geometry, list(doubts.values())
+        first: dict[str, WarningText] = {}
+        for each in comm.joined(warnings):
+            first.setdefault(each.code, each)
+        return geometry, list(first.values())
 
     def _at_points(self, values: Array, missing: float = np.nan) -> Array:
         return self.delivery.back(super()._at_points(values, missing), missing)
@@ -96,11 +94,11 @@ class Piece(SurfaceBase):
         return self.delivery.back(super()._status(at_nodes), Status.NOT_FINITE)
 
 
-def _radius_at_faces(ranks: MpiRanks, points: Array, all_boxes: list[Box], k: int) -> float:
+def _radius_at_faces(comm: MpiCommunicator, points: Array, all_boxes: list[Box], k: int) -> float:
     """A generous radius of the stencils beside the faces of this rank's box."""
-    own = Delivery(ranks, points, None, all_boxes, [0.0] * ranks.size).forward(points)
-    ranks.require(len(own) >= FEWEST_PER_RANK, "there are too few points to share")
-    depth = all_boxes[ranks.rank].depth(own)
+    own = Delivery(comm, points, None, all_boxes, [0.0] * comm.size).forward(points)
+    comm.require(len(own) >= FEWEST_PER_RANK, "there are too few points to share")
+    depth = all_boxes[comm.rank].depth(own)
     # Probe the points nearest to the faces, in a slab thick enough to hold their neighbours.
     slab = own[depth <= np.quantile(depth, min(1, 0.1 + 10 * RADIUS_PROBES / len(own)))]
     probes = own[depth <= np.quantile(depth, 0.05)]
@@ -122,6 +120,6 @@ def _reach(geometry: Geometry, outer: Array) -> Array:
     """The radius of each node's stencil, or its longest edge to an `outer` node if that is more."""
     reach = geometry.atlas.radius.copy()
     if (mesh := geometry.atlas.mesh) is not None:
-        i, j = mesh.cover[outer].nonzero()
+        i, j = mesh.adjacency[outer].nonzero()
         np.maximum.at(reach, j, length(geometry.points[outer[i]] - geometry.points[j]))
     return reach

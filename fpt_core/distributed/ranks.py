@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ..base.ranks import Ranks
+from ..base.ranks import Communicator
 from ..errors import SolverError
 
 NAP = 2e-4  # seconds; a blocking MPI call would spin, on a core that rank 0 could use
@@ -23,18 +23,18 @@ def has_mpi4py() -> bool:
     return True
 
 
-class MpiRanks(Ranks):
+class MpiCommunicator(Communicator):
     """An mpi4py communicator.
 
     Each exchange starts with a roll call. A rank that fails answers one too, with its message, and
     so the others stop instead of waiting. Call `check` before communicating by other means.
     """
 
-    def __init__(self, comm: Any):
+    def __init__(self, mpi: Any):
         from mpi4py.util import pkl5
 
-        self.comm, self.rank, self.size = comm, comm.rank, comm.size
-        self._pairs = pkl5.Intracomm(comm)  # has no limit of 2 GB to a message
+        self.mpi, self.rank, self.size = mpi, mpi.rank, mpi.size
+        self._pairs = pkl5.Intracomm(mpi)  # has no limit of 2 GB to a message
 
     @contextmanager
     def together(self, describe: Callable[[BaseException], str]) -> Iterator[None]:
@@ -49,10 +49,10 @@ class MpiRanks(Ranks):
         self.check()
 
     def _roll_call(self, failure: str, value: Any) -> list[tuple[str, Any]]:
-        arrival = self.comm.Ibarrier()
+        arrival = self.mpi.Ibarrier()
         while not arrival.Test():
             time.sleep(NAP)
-        return self.comm.allgather((failure, value))
+        return self.mpi.allgather((failure, value))
 
     def each(self, value: Any) -> list[Any]:
         failures, values = zip(*self._roll_call("", value), strict=True)

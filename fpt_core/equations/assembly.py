@@ -83,7 +83,7 @@ class HighOrder:
                 self.eligible &= length(self.drift) * spacing <= PECLET * along
 
     def operator(self, nodes: Array) -> Array:
-        """The five coefficients of L / scale in the nodes' charts."""
+        """The five coefficients of L / diffusivity in the nodes' charts."""
         drift = np.zeros((len(nodes), 3)) if self.drift is None else self.drift[nodes]
         anisotropy = self.terms.anisotropy
         tensor = None if anisotropy is None else np.eye(3) + anisotropy[nodes]

@@ -12,7 +12,7 @@ import numpy as np
 from ..base.arrays import Array, dot, length, sparse_rows
 from ..base.stages import each_batch
 from ..charts import gmls
-from ..charts.atlas import ladder
+from ..charts.atlas import stencil_choices
 from ..geometry.geometry import Geometry
 from ..meshes.neighbours import Neighbourhoods
 from .coefficients import Coefficients
@@ -44,7 +44,7 @@ class BoundaryRows:
     def at(self, nodes: Array) -> Iterator[Rows]:
         """Rows for as many of the nodes as can have a stable one."""
         atlas = self.geometry.atlas
-        for degree, k in ladder(atlas.degree, atlas.adaptive)[1:]:
+        for degree, k in stencil_choices(atlas.degree, atlas.adaptive)[1:]:
             if not len(nodes) or not len(self.edge.owners):
                 return
             near = atlas.search.around(k, nodes)
@@ -62,7 +62,7 @@ class BoundaryRows:
         samples, present = self._samples(np.where(own_side, self.edge_point_of[neighbours], -1))
         blocked |= self._is_complicated(samples)
         neighbours = np.where(own_side & ~domain.absorbed[neighbours], neighbours, centres)
-        patch = gmls.Patch(atlas.points, neighbours, atlas.frames[nodes], radius, degree)
+        patch = gmls.LocalFit(atlas.points, neighbours, atlas.frames[nodes], radius, degree)
         conditions, absorbing, importance = self._conditions(patch, samples)
         design = np.concatenate([patch.design, conditions], axis=1)
         weighted = np.concatenate(
@@ -95,7 +95,7 @@ class BoundaryRows:
         conormals, targets = self.edge.conormals[samples], self.edge.targets[samples]
         return ((dot(conormals, conormals[:, :1]) < 0) | (targets != targets[:, :1])).any(axis=1)
 
-    def _conditions(self, patch: gmls.Patch, samples: Array) -> tuple[Array, Array, Array]:
+    def _conditions(self, patch: gmls.LocalFit, samples: Array) -> tuple[Array, Array, Array]:
         """The boundary condition at each edge point, as one more datum for the fitted polynomial p.
 
         It reads α p + (1 − α) ∂p/∂ν = α f, where α is 1 if the edge absorbs and 0 if it reflects.
@@ -123,4 +123,4 @@ class BoundaryRows:
 
     @cached_property
     def _diffusivity(self) -> Array:
-        return np.exp(self.edge.values @ np.log(self.terms.scale))
+        return np.exp(self.edge.values @ np.log(self.terms.diffusivity))

@@ -6,17 +6,17 @@ from ..base.arrays import Array, dot
 
 
 class Coefficients(NamedTuple):
-    """L = scale × (T:∇∇ + drift·∇ − T∇U·∇) − loss at the nodes, with T = I + anisotropy.
+    """L = diffusivity × (T:∇∇ + drift·∇ − T∇U·∇) − loss at the nodes, with T = I + anisotropy.
 
     The anisotropy is tangential and traceless, and the drift is tangential wherever the surface is
     resolved. A term that is absent is None.
     """
 
-    scale: Array
+    diffusivity: Array
     anisotropy: Array | None
     drift: Array | None
     potential: Array | None
-    loss: Array | None = None  # a rate, which the scale does not multiply
+    loss: Array | None = None  # a rate, which the diffusivity does not multiply
     push: Array | None = None  # the drift as it was given, with its part across the surface
 
     def times(self, nodes: Array | slice, vectors: Array) -> Array:

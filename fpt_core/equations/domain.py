@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array
+from ..errors import WarningText
 from ..geometry.geometry import Geometry
 
 
@@ -13,7 +14,7 @@ from ..geometry.geometry import Geometry
 class Cut:
     """One target at the nodes. Its edge is where `level` is zero, and along any `rim` nodes."""
 
-    name: str  # of its class, for warnings
+    name: str  # of its class, to quote in a warning
     missing: str  # what to say if it does not meet the surface
     level: Array  # (m,)
     reactivity: float
@@ -24,8 +25,10 @@ class Cut:
     # For a round target: the centres (k, 3) and radii of the discs that added points must resolve.
     spots: Callable[[Geometry], tuple[Array, Array]] | None = None
     unseen: bool = False  # one of those is smaller than its triangle
+    through_space: bool = False  # a ball, which may also take in a sheet behind the one meant
+    geodesic: bool = False  # its level is a distance that was measured along the triangles
     vague: bool = False  # the true edge lies somewhere between the marked nodes and the next
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[WarningText, ...] = ()
 
     @property
     def inside(self) -> Array:

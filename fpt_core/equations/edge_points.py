@@ -47,7 +47,7 @@ def edge_points(geometry: Geometry, domain: Domain, beside: Array) -> tuple[Edge
                 change = np.abs(around - around[:, :1]).max(axis=1)
                 close.append(nodes[np.abs(around[:, 0]) < REACH * change])
             project = partial(_projected, domain, number)
-            for found, failed in atlas.on_patches(np.concatenate(close), project):
+            for found, failed in atlas.on_fits(np.concatenate(close), project):
                 parts.append(found)
                 rough[failed] = True
         elif cut.rim is not None or geometry.atlas.adaptive or cut.reactivity < np.inf:
@@ -63,13 +63,13 @@ def _behind_long_rim_edges(geometry: Geometry) -> Array:
     found = np.zeros(geometry.size, bool)
     if geometry.on_rim.any():
         ends = np.flatnonzero(geometry.on_rim)
-        rows, inner = geometry.mesh.cover[ends].nonzero()
+        rows, inner = geometry.mesh.adjacency[ends].nonzero()
         apart = length(geometry.points[ends[rows]] - geometry.points[inner])
         found[inner[apart > geometry.atlas.radius[inner]]] = True
     return found
 
 
-def _projected(domain: Domain, number: int, patch: gmls.Patch) -> tuple[EdgePoints, Array]:
+def _projected(domain: Domain, number: int, patch: gmls.LocalFit) -> tuple[EdgePoints, Array]:
     """Newton's method from each centre to the zero of the fitted level; and where that failed."""
     cut, nodes, degree = domain.cuts[number], patch.neighbours[:, 0], patch.degree
     start = cut.level[nodes]
@@ -118,7 +118,7 @@ def _smooth_rim(geometry: Geometry) -> tuple[Array, Array]:
     points = geometry.points
     if not geometry.on_rim.any():
         return np.empty(0, int), np.empty((0, 3))
-    rim, graph = geometry.mesh.rim, geometry.mesh.cover
+    rim, graph = geometry.mesh.rim, geometry.mesh.adjacency
     nodes = np.flatnonzero((np.diff(rim.indptr) == 2) & geometry.atlas.resolved)
     behind = points[nodes] - points[rim.indices[rim.indptr[nodes]]]
     ahead = points[rim.indices[rim.indptr[nodes] + 1]] - points[nodes]

@@ -1,4 +1,4 @@
-"""Compiled twins for `system` and `low_order`."""
+"""Compiled versions for `system` and `low_order`."""
 
 import numpy as np
 

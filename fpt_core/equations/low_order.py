@@ -1,6 +1,6 @@
 """Conservative rows on triangles, for wherever GMLS cannot be trusted.
 
-L u = div(T∇u) + (drift − div T − T∇U)·∇u, as a Markov chain along the edges. Drift tilts each
+L u = div(T∇u) + (drift − div T − T∇U)·∇u, as a Markov chain along the edges. Drift biases each
 edge's rate by exponential fitting (Scharfetter and Gummel, 1969), which is exact along the edge.
 """
 
@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import exprel
 
 from ..base.arrays import Array, Parts, Sparse, dot, length, marked, sparse_rows, sum_at, unit
-from ..base.dispatch import twin
+from ..base.dispatch import accelerated
 from ..meshes import cotangents, differential
 from ..meshes.mesh import Mesh
 from .coefficients import Coefficients
@@ -19,7 +19,7 @@ from .domain import Cut, Domain
 from .rows import Exits, Rows
 
 RINGS = 3  # of triangles around the rows, within which edges may flip
-LARGEST_TILT = 600  # kT; the exponential of much more overflows
+LARGEST_PECLET = 600  # kT; the exponential of much more overflows
 STEEP = 1.0  # kT along an edge, beyond which a negative conductance would make the times oscillate
 NEAREST_CROSSING = 1e-12  # of an edge; a target nearer to its node would give an infinite rate
 GRAZING = 1e-9  # an edge counts as crossing a target by at least this share of its length
@@ -34,7 +34,7 @@ class Jumps(NamedTuple):
     j: Array
     chords: Array  # from i to j
     conductance: Array
-    tilt: Array  # the work that the drift does on the way, in kT
+    peclet: Array  # the work that the drift does on the way, in kT
     reach: Array  # how far along the edge the first target lies
     crossed: Array  # the number of that target
 
@@ -55,35 +55,37 @@ def low_order_rows(
     conductances, areas = laplacian or cotangents.laplacian(
         local, terms.anisotropy, domain.absorbed
     )
-    edges, tilts = _tilted(local, terms, conductances, monotone)
+    edges, peclets = _with_drift(local, terms, conductances, monotone)
     row, crossing = entries_across(edges.indptr, edges.indices, nodes, domain.labels)
     i, j = nodes[row], edges.indices[crossing]
-    tilt = np.zeros(len(row)) if tilts is None else tilts[crossing]
+    peclet = np.zeros(len(row)) if peclets is None else peclets[crossing]
     chords = mesh.points[j] - mesh.points[i]
-    jumps = Jumps(row, i, j, chords, edges.data[crossing], tilt, *_crossings(domain, i, j))
+    jumps = Jumps(row, i, j, chords, edges.data[crossing], peclet, *_crossings(domain, i, j))
     rates, areas = _rates(local, domain, terms, jumps, areas[nodes])
     exits = [_into_targets(jumps, rates, domain.size)]
-    exits += _through_rims(mesh, domain, nodes, terms.scale[nodes] * areas)
+    exits += _through_rims(mesh, domain, nodes, terms.diffusivity[nodes] * areas)
     leaving = np.sum([sum_at(part.nodes, part.rates, domain.size) for part in exits], axis=0)
-    flows = edges.data.copy() if tilts is None else edges.data / exprel(-tilts)
+    flows = edges.data.copy() if peclets is None else edges.data / exprel(-peclets)
     flows[crossing] = 0
     parts = chain(flows, edges.indices, edges.indptr, nodes, areas, leaving)
     return Rows(nodes, 1, Sparse(parts, (len(nodes), domain.size)), exits, areas)
 
 
-def _tilted(
+def _with_drift(
     mesh: Mesh, terms: Coefficients, conductances: Sparse, monotone: bool
 ) -> tuple[Sparse, Array | None]:
-    """The conductances to use, and the tilt of each unless there is no drift."""
-    data, j, starts, tilts = conductances.data, conductances.indices, conductances.indptr, None
+    """The conductances to use, and the Péclet number of each unless there is no drift."""
+    data, j, starts, peclets = conductances.data, conductances.indices, conductances.indptr, None
     if any(term is not None for term in (terms.potential, terms.drift, terms.anisotropy)):
         i = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
-        tilts = np.clip(edge_tilts(mesh, terms, i, j), -LARGEST_TILT, LARGEST_TILT)
-        data = np.where(np.abs(tilts) > STEEP, np.maximum(data, 0), data)
-    return Sparse((np.maximum(data, 0) if monotone else data, j, starts), conductances.shape), tilts
+        peclets = np.clip(peclet_numbers(mesh, terms, i, j), -LARGEST_PECLET, LARGEST_PECLET)
+        data = np.where(np.abs(peclets) > STEEP, np.maximum(data, 0), data)
+    return Sparse(
+        (np.maximum(data, 0) if monotone else data, j, starts), conductances.shape
+    ), peclets
 
 
-@twin
+@accelerated
 def entries_across(
     starts: Array, adjacent: Array, nodes: Array, labels: Array
 ) -> tuple[Array, Array]:
@@ -100,7 +102,7 @@ def _rates(
 ) -> tuple[Array, Array]:
     """Of the jumps; and the rows' areas, which change beside a target that partly reflects."""
     # Of each edge as far as its target, over that of the whole edge without a drift.
-    resistance = jumps.reach * exprel(-jumps.reach * jumps.tilt)
+    resistance = jumps.reach * exprel(-jumps.reach * jumps.peclet)
     for number, cut in enumerate(domain.cuts):
         crossing = np.flatnonzero(jumps.crossed == number)
         if len(crossing) and cut.reactivity < np.inf:
@@ -119,15 +121,15 @@ def _partly_absorbing(
 
     A finite reactivity is a second resistance, in series with the edge's own.
     """
-    _, i, j, chords, conductance, tilt, reach, _ = jumps
+    _, i, j, chords, conductance, peclet, reach, _ = jumps
     conormal = _conormals(mesh, cut, i, j)
     depth = np.maximum(np.abs(dot(conormal, chords)), GRAZING * length(chords))
     across = np.maximum(terms.along(i, conormal), cotangents.WEAKEST)
-    barrier = terms.scale[i] * across / (cut.reactivity * depth) * np.exp(-reach * tilt)
+    barrier = terms.diffusivity[i] * across / (cut.reactivity * depth) * np.exp(-reach * peclet)
     whole = resistance + barrier
     # A cell normally ends halfway along the edge. To the extent that the target reflects, it ends
     # at the target instead, and the drift piles particles up against that or draws them away.
-    filled = reach * exprel(reach * tilt) + exprel(-np.maximum(tilt, 0) / 2) / 2
+    filled = reach * exprel(reach * peclet) + exprel(-np.maximum(peclet, 0) / 2) / 2
     return whole, conductance * depth**2 / across * (filled - 1) * barrier / whole
 
 
@@ -137,7 +139,7 @@ def _into_targets(jumps: Jumps, rates: Array, size: int) -> Exits:
     return Exits(jumps.i, rates, jumps.crossed, np.arange(len(rates)), between)
 
 
-@twin
+@accelerated
 def chain(
     flows: Array, adjacent: Array, starts: Array, nodes: Array, areas: Array, leaving: Array
 ) -> Parts:
@@ -149,9 +151,11 @@ def chain(
     return rows.data, rows.indices, rows.indptr
 
 
-def edge_tilts(mesh: Mesh, terms: Coefficients, i: Array, j: Array) -> Array:
+def peclet_numbers(mesh: Mesh, terms: Coefficients, i: Array, j: Array) -> Array:
     """The work that the drift does along each edge, in kT."""
-    tilt = np.zeros(len(i)) if terms.potential is None else terms.potential[i] - terms.potential[j]
+    peclet = (
+        np.zeros(len(i)) if terms.potential is None else terms.potential[i] - terms.potential[j]
+    )
     force = terms.drift
     if terms.anisotropy is not None:
         # The force that the edges feel is T⁻¹ (drift − div T).
@@ -166,9 +170,9 @@ def edge_tilts(mesh: Mesh, terms: Coefficients, i: Array, j: Array) -> Array:
         planar = force[ends] - dot(force[ends], axes)[:, None] * axes
         force[ends] = np.linalg.solve(tensor, planar[..., None])[..., 0]
     if force is None:
-        return tilt
+        return peclet
     chords = mesh.points.take(j, axis=0) - mesh.points.take(i, axis=0)
-    return tilt + dot(force.take(i, axis=0) + force.take(j, axis=0), chords) / 2
+    return peclet + dot(force.take(i, axis=0) + force.take(j, axis=0), chords) / 2
 
 
 def _crossings(domain: Domain, i: Array, j: Array) -> tuple[Array, Array]:

@@ -51,7 +51,7 @@ class Exits(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """L / scale at some nodes. The diagonal includes the rates of the exits."""
+    """L / diffusivity at some nodes. The diagonal includes the rates of the exits."""
 
     nodes: Array
     degree: int  # 1 for low-order rows

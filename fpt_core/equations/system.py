@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..base.arrays import Array, Parts, Sparse
-from ..base.dispatch import twin
+from ..base.dispatch import accelerated
 from .coefficients import Coefficients
 from .domain import Domain
 from .rows import Exits, Rows
@@ -14,11 +14,11 @@ from .rows import Exits, Rows
 
 @dataclass(frozen=True)
 class System:
-    """scale × (matrix u + Σ rate × f at the exits) = L u, on the `unknowns`."""
+    """diffusivity × (matrix u + Σ rate × f at the exits) = L u, on the `unknowns`."""
 
     unknowns: Array  # node numbers, ascending
     matrix: Sparse
-    scale: Array
+    diffusivity: Array
     areas: Array  # of the low-order rows, and 0 for the others
     exits: Exits  # with nodes numbered among the unknowns
     degrees: Array  # of every node's row; 0 where it has none
@@ -32,15 +32,15 @@ class System:
             areas[rows.nodes] = 0 if rows.areas is None else rows.areas
         unknowns, number = np.flatnonzero(degrees), np.cumsum(degrees > 0, dtype=np.int32) - 1
         matrix = _merged(parts, np.maximum(number, 0), len(unknowns))
-        scale, loss = terms.scale[unknowns], np.zeros(len(unknowns))
+        diffusivity, loss = terms.diffusivity[unknowns], np.zeros(len(unknowns))
         if terms.loss is not None:
             loss = terms.loss[unknowns]
-            matrix = (matrix - sp.diags(loss / scale)).tocsr()
+            matrix = (matrix - sp.diags(loss / diffusivity)).tocsr()
         exits = Exits.joined([part for rows in parts for part in rows.exits], domain.size)
         return cls(
             unknowns,
             matrix,
-            scale,
+            diffusivity,
             areas[unknowns],
             exits._replace(nodes=number[exits.nodes]),
             degrees,
@@ -56,7 +56,7 @@ class System:
         return System(
             self.unknowns[keep],
             self.matrix[keep][:, keep],
-            self.scale[keep],
+            self.diffusivity[keep],
             self.areas[keep],
             exits,
             self.degrees,
@@ -80,7 +80,7 @@ def _merged(parts: list[Rows], number: Array, size: int) -> Sparse:
     return matrix
 
 
-@twin
+@accelerated
 def copy_rows(source: Parts, rows: Array, target: Parts, places: Array, columns: Array) -> None:
     """Copy `rows` of one matrix to `places` in another, renumbering the columns."""
     for first in range(0, len(rows), 4096):

@@ -17,19 +17,19 @@ LEAST_CONDUCTANCE = 0.05  # a tenth of an even mesh's, so that slivers cannot ma
 
 
 class Bending:
-    """H at each point, or along the seam on a seam, and how it changes as the points move."""
+    """H at each point, and how it changes as the points move along their normals."""
 
     def __init__(self, mesh: Mesh):
         topology, edges = mesh.topology, mesh.topology.edges
         halves = sum_at(edges.of_side, mesh.cotangents.ravel() / 2, len(edges.a))
         conductances, inside = np.clip(halves, LEAST_CONDUCTANCE, 3), topology.features == 0
-        seam = 1.0 * (edges.twin < 0)
-        # A point on a seam has no surface on one side, so it looks only along the seam.
+        feature = 1.0 * (edges.twin < 0)
+        # On a rim or a junction H is not defined, so the curvature of that curve stands for it.
         self.second = sp.diags(1.0 * inside) @ _normalised(mesh, conductances, 4)
         if not inside.all():
-            self.second += _normalised(mesh, seam / (mesh.lengths + TINY), 2)
+            self.second += _normalised(mesh, feature / (mesh.lengths + TINY), 2)
         self.curvature = dot(mesh.normals, self.second @ mesh.points)
-        links = np.where(inside[edges.a] & inside[edges.b], conductances, seam)
+        links = np.where(inside[edges.a] & inside[edges.b], conductances, feature)
         self.energy = _laplacian(topology.graph(links))
 
 

@@ -48,7 +48,7 @@ class Fit:
     def heights(self) -> Array:
         """Of the measurements over the curved mesh, less the part that only swelling explains."""
         topology = self.mesh.topology
-        mean_curvature = topology.spread(self.bending.curvature * (topology.features == 0), 2) / 2
+        mean_curvature = topology.averaged(self.bending.curvature * (topology.features == 0), 2) / 2
         swollen = self.data.swelling * (self.weights @ self._rise**2) / (self.weights.sum() + TINY)
         fallen = np.where(self.weights > 0, self._aside_squared / 2, 0)
         return self._rise + mean_curvature[self.owners] * (fallen - swollen)
@@ -64,8 +64,8 @@ class Fit:
         errors as for a few shared ones, such as a whole slice that was traced too wide.
         """
         topology = self.mesh.topology
-        near = topology.spread(self.sums(self.weights / self.data.coarseness**6), 1)
-        far = topology.spread(near, 4)
+        near = topology.averaged(self.sums(self.weights / self.data.coarseness**6), 1)
+        far = topology.averaged(near, 4)
         ripple = near[:, 0] / (near[:, 1] + TINY) - far[:, 0] / (far[:, 1] + TINY)
         # For independent errors, the median of this product is a fifth of scatter × spacing.
         return 5 * float(np.median((np.abs(ripple) * self.mesh.spacing)[near[:, 1] > 0]))

@@ -33,7 +33,7 @@ def middle_sheet(seeds: Array, planes_at: PlanesAt, cell: float) -> Mesh | None:
         np.abs(heights[a]) / (np.abs(heights[a]) + np.abs(heights[b]) + TINY), 0.05, 0.95
     )
     mesh = Mesh(places[a] + share[:, None] * (places[b] - places[a]), triangles)
-    beyond = mesh.topology.spread(lopsided[a] + share * (lopsided[b] - lopsided[a]), 2) - RIM
+    beyond = mesh.topology.averaged(lopsided[a] + share * (lopsided[b] - lopsided[a]), 2) - RIM
     width = float(np.median(planes.widths[:, 2]))
     return mended(
         clipped(mesh, beyond), width, lambda at: _seen_from(at, planes_at(at))[1] < RIM / 2

@@ -18,7 +18,7 @@ def narrow_places(mesh: Mesh, width: float) -> Array:
     topology, reach = mesh.topology, np.pi * width / 2
     graph = topology.graph(mesh.lengths)
     near_rim = (
-        topology.spread(1.0 * topology.features, int(reach / np.median(mesh.lengths)) + 2) > 0
+        topology.averaged(1.0 * topology.features, int(reach / np.median(mesh.lengths)) + 2) > 0
     )
     sharp = np.flatnonzero((curvature(mesh) > 1.5 / width) & ~near_rim)
     sharp = sharp[:: 1 + len(sharp) // MOST]

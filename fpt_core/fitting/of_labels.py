@@ -5,19 +5,20 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..advice import fits as advice
 from ..base.arrays import Array, dot
 from ..base.dispatch import expect
 from ..base.memory import require_memory
 from ..base.stages import stage
 from ..errors import InputError
 from ..meshes.mesh import Mesh
-from . import advice, planes
+from . import planes
+from .iteration import fitted_to
 from .measurements import Fit, Measurements
 from .middle import middle_sheet
 from .of_points import cloud_sheet
 from .outcome import Outcome
 from .probes import MOSTLY, THICKEST, Probes
-from .settling import settled_on
 from .voxels import Voxels
 
 RESOLUTION = 1.2  # voxels: the smoothing length that removes their steps and little else
@@ -39,7 +40,7 @@ def fit_voxels(voxels: Voxels, kind: str, smoothing: float | None) -> Outcome:
         probes = Probes(voxels.contour[0])
     if kind == "membrane" or (kind == "auto" and probes.walls(voxels.side).share > MOSTLY):
         return _membrane(voxels, probes.walls(voxels.side, 3 * THICKEST).thickness, smoothing)
-    warnings = advice.perhaps_a_membrane(probes, voxels.side) if kind == "auto" else []
+    warnings = probes.kind_warnings(voxels.side) if kind == "auto" else []
     return replace(_solid(voxels, smoothing), warnings=warnings)
 
 
@@ -71,7 +72,7 @@ def _solid(voxels: Voxels, smoothing: float | None) -> Outcome:
     extents = np.abs(step) @ voxels.size
     slack = extents / 2 * np.abs(dot(mesh.normals, step))
     data = Measurements(mesh.points, RESOLUTION * voxels.side, extents / voxels.side, slack)
-    fit = settled_on(mesh, data, np.arange(mesh.size), smoothing)
+    fit = fitted_to(mesh, data, np.arange(mesh.size), smoothing)
     sources, beside = within @ voxels.strides, (within + step) @ voxels.strides
     account = f"the boundary of a solid, in voxels of {advice.sides(voxels.size)}"
     if specks := int(np.sum(~large)):
@@ -100,7 +101,7 @@ def _membrane(voxels: Voxels, thickness: float, smoothing: float | None) -> Outc
         owners = cKDTree(mesh.points, balanced_tree=False).query(places)[1]
     resolution = float(np.clip(thickness / 2, RESOLUTION * side, 2 * RESOLUTION * side))
     data = Measurements(places, resolution, cutoff=1.5 * thickness + side, swelling=2)
-    fit = settled_on(mesh, data, owners, smoothing)
+    fit = fitted_to(mesh, data, owners, smoothing)
     warnings = advice.voxels_left_out(float(np.mean(fit.weights == 0)))
     warnings += advice.between_slices(thickness, voxels.size.max()) if sliced else []
     account = f"the middle of a membrane {thickness:.3g} thick"

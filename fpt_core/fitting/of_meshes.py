@@ -6,13 +6,13 @@ from ..base.arrays import Array, dot, length, unit
 from ..base.stages import stage
 from ..errors import InputError
 from ..meshes.mesh import Mesh
-from . import advice, roughness
+from . import roughness
+from .iteration import NOISE, fitted_to
 from .measurements import Measurements
 from .of_labels import NARROW, RESOLUTION
 from .of_points import scattered_fit, unmoved
 from .outcome import Outcome
 from .probes import FACING, MOSTLY, THICKEST, Probes
-from .settling import NOISE, settled_on
 from .steps import Steps, bends_both_ways, steps_of
 
 
@@ -28,7 +28,7 @@ def fit_mesh(mesh: Mesh, kind: str, smoothing: float | None) -> Outcome:
     if steps:
         outcome = _stepped(mesh, steps, smoothing)
         if kind == "auto":
-            outcome.warnings.extend(advice.perhaps_a_membrane(probes, voxel))
+            outcome.warnings.extend(probes.kind_warnings(voxel))
         return outcome
     noisy = bool(scatter := _noise(probes))
     if not noisy and smoothing is None:
@@ -36,7 +36,7 @@ def fit_mesh(mesh: Mesh, kind: str, smoothing: float | None) -> Outcome:
         return Outcome(unmoved(mesh, mesh.points, everyone), "surface", account, everyone)
     resolution = max(spacing, 0.8 * NOISE * (scatter * spacing) ** 0.5)
     data = Measurements(mesh.points, resolution, slack=3 * scatter)
-    fit = settled_on(_calmed(mesh, round(10 * scatter / spacing)), data, everyone, smoothing)
+    fit = fitted_to(_calmed(mesh, round(10 * scatter / spacing)), data, everyone, smoothing)
     account = f"a mesh whose points scatter by {scatter:.2g}" if noisy else "a smooth mesh"
     return Outcome(fit, "surface", account, everyone, 2 * resolution)
 
@@ -55,7 +55,7 @@ def _calmed(mesh: Mesh, steps: int) -> Mesh:
     """Strong noise turns triangles over, which leaves no normals to start from."""
     points, inside = mesh.points, mesh.topology.features[:, None] == 0
     for _ in range(steps):
-        points = np.where(inside, mesh.topology.spread(points, 1), points)
+        points = np.where(inside, mesh.topology.averaged(points, 1), points)
     return mesh.moved(points)
 
 
@@ -64,14 +64,14 @@ def _stepped(mesh: Mesh, steps: Steps, smoothing: float | None) -> Outcome:
     extents = np.maximum(length(mesh.normals @ steps.axes.T * steps.size), steps.size.min())
     data = Measurements(mesh.points, RESOLUTION * steps.voxel, extents / steps.voxel, extents / 2)
     everyone, sides = np.arange(mesh.size), " × ".join(f"{side:.2g}" for side in sorted(steps.size))
-    fit, account = settled_on(mesh, data, everyone, smoothing), f"a solid with steps of {sides}"
+    fit, account = fitted_to(mesh, data, everyone, smoothing), f"a solid with steps of {sides}"
     return Outcome(fit, "solid", account, everyone, NARROW * steps.voxel)
 
 
 def _between_walls(probes: Probes, voxel: float, smoothing: float | None) -> Outcome:
     """Each point that faces another wall gives the place halfway to it."""
     mesh, thickness = probes.mesh, probes.walls(voxel, 3 * THICKEST).thickness
-    inwards: Array = -mesh.outwards * unit(mesh.topology.spread(mesh.vector_areas, 3))
+    inwards: Array = -mesh.outwards * unit(mesh.topology.averaged(mesh.vector_areas, 3))
     partners = probes.tree.query(mesh.points + thickness * inwards)[1]
     facing = np.flatnonzero(dot(inwards, inwards[partners]) < -FACING)
     depths = dot(mesh.points[partners] - mesh.points, inwards)

@@ -3,19 +3,20 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..advice import fits as advice
 from ..base.arrays import Array
 from ..base.stages import stage
 from ..clouds.disputes import doubtful
 from ..clouds.triangulation import agreement, triangulate
-from ..errors import InputError
+from ..errors import InputError, Warnings
 from ..meshes.mesh import Mesh
-from ..meshes.neighbours import Search
+from ..meshes.neighbours import NeighbourSearch
 from ..meshes.repair import mended
-from . import advice, planes, roughness
+from . import planes, roughness
+from .iteration import NOISE, fitted_to
 from .measurements import Fit, Measurements
 from .middle import middle_sheet
 from .outcome import Outcome
-from .settling import NOISE, settled_on
 
 CLEAR = 0.91  # `agreement` of a cloud's fans: folds, or noise of a quarter of the spacing, give 0.9
 LONELY = 4  # times the usual distance to the nearest few, beyond which a point is an outlier
@@ -34,7 +35,11 @@ NO_SHEET = (
 def fit_cloud(points: Array, smoothing: float | None) -> Outcome:
     """The points are distinct, and in spatial order."""
     sources = np.arange(len(points))
-    if smoothing is None and (mesh := _if_exact(Search(points))) and (mesh := _joined_up(mesh)):
+    if (
+        smoothing is None
+        and (mesh := _if_exact(NeighbourSearch(points)))
+        and (mesh := _joined_up(mesh))
+    ):
         account = "exact points, which were only joined up"
         exact = unmoved(mesh, points, cKDTree(mesh.points).query(points)[1])
         warnings = _left_out(exact) + advice.joined_sheets(float(doubtful(mesh).mean()))
@@ -47,7 +52,7 @@ def fit_cloud(points: Array, smoothing: float | None) -> Outcome:
     return Outcome(fit, "surface", account, sources, 2 * fit.data.resolution, warnings)
 
 
-def _left_out(fit: Fit) -> list[str]:
+def _left_out(fit: Fit) -> Warnings:
     return advice.points_left_out(float(np.mean(fit.weights == 0)))
 
 
@@ -56,7 +61,7 @@ def unmoved(mesh: Mesh, places: Array, owners: Array) -> Fit:
     return Fit(mesh, Measurements(places, spacing, cutoff=spacing), owners, 0.0)
 
 
-def _if_exact(search: Search) -> Mesh | None:
+def _if_exact(search: NeighbourSearch) -> Mesh | None:
     """The triangles that the points vote for, unless they are noisy."""
     with stage("triangles"):
         if roughness.is_solid(search.tree) or roughness.noise(search.tree):
@@ -81,7 +86,7 @@ def scattered_fit(points: Array, smoothing: float | None) -> Fit | None:
     # A little under the length that the noise calls for, which settling then measures.
     resolution = max(spacing, 0.8 * NOISE * (scatter * spacing) ** 0.5, scatter)
     data = Measurements(points, resolution, cutoff=max(OUTLIER * scatter, spacing), swelling=1)
-    fit = settled_on(mesh, data, owners, smoothing)
+    fit = fitted_to(mesh, data, owners, smoothing)
     return fit if fit.weights.mean() > 0.3 else None
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ..base.arrays import Array
+from ..errors import Warnings
 from .measurements import Fit
 
 
@@ -13,5 +14,5 @@ class Outcome:
     account: str  # what the input was taken for, in words
     sources: Array  # for each measurement, the input point or the voxel's flat index
     narrowest: float = 0.0  # the width of neck below which the data says too little
-    warnings: list[str] = field(default_factory=list)
+    warnings: Warnings = field(default_factory=list)
     beside: Array | None = None  # for each measurement, the voxel outside the label that it touches

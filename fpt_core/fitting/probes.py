@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..advice import fits as advice
 from ..base.arrays import TINY, Array, dot, length, sum_at, unit
+from ..errors import Warnings
 from ..meshes.edges import following
 from ..meshes.mesh import Mesh
 from ..meshes.repair import wound
@@ -16,6 +18,7 @@ ASKEW = 0.05  # the share of points with triangles wound both ways, beyond what 
 FACING = 0.6  # the cosine between a rough normal and a sheet's, above which it is of that sheet
 MOSTLY = 0.5  # the share of a surface in thin walls, above which it wraps a membrane
 THICKEST = 8  # voxels; a labelled membrane is 1 to 6 thick, and a filled cisterna 10 or more
+FLAT_SHARES = {THICKEST: 0.15, 3 * THICKEST: 0.4}
 
 
 class Walls(NamedTuple):
@@ -78,6 +81,12 @@ class Probes:
         return Walls(
             float(walled.mean()), float(np.median(thickness[walled])) if walled.any() else 0
         )
+
+    def kind_warnings(self, voxel: float) -> Warnings:
+        for deepest, least in FLAT_SHARES.items():
+            if (walls := self.walls(voxel, deepest)).share > least:
+                return advice.perhaps_a_membrane(*walls)
+        return []
 
     def _is_flat(self, places: Array, normals: Array, reach: Array) -> Array:
         """Whether the surface keeps to its plane, this far to one side or the other every way."""

@@ -8,12 +8,13 @@ from ..base.arrays import Array, Sparse, length
 from ..base.stages import stage
 from ..charts import gmls, monge
 from ..charts.atlas import Atlas
-from ..charts.rings import Rings
+from ..charts.empty_atlas import EmptyAtlas
 from ..clouds.disputes import settled
 from ..clouds.triangulation import triangulate
 from ..fitting import roughness
 from ..meshes import cotangents, differential
-from ..meshes.geodesics import Ruler
+from ..meshes.geodesics import Geodesics
+from ..meshes.locator import Locator
 from ..meshes.mesh import Mesh
 from ..meshes.nodes import Nodes
 
@@ -82,8 +83,12 @@ class Geometry:
         return roughness.noise(self.atlas.search.tree)
 
     @cached_property
-    def ruler(self) -> Ruler:
-        return Ruler(self.mesh)
+    def geodesics(self) -> Geodesics:
+        return Geodesics(self.mesh)
+
+    @cached_property
+    def locator(self) -> Locator:
+        return Locator(self.mesh)
 
     def gradient(self, values: Array) -> tuple[Array, Array]:
         """(m, 3), from the triangles where there is no chart; and the misfit of the GMLS fits."""
@@ -107,6 +112,6 @@ class Geometry:
     def charted(self) -> "Geometry":
         """With a chart wherever there can be one, even if the equations have no use for them."""
         atlas = self.atlas
-        if not isinstance(atlas, Rings):
+        if not isinstance(atlas, EmptyAtlas):
             return self
         return Geometry(self.nodes, Atlas(atlas.search, atlas.degree, True, self.mesh), self.mesh)

@@ -32,7 +32,7 @@ def interpolation(geometry: Geometry, positions: Array, nearest: Array, sides: A
         )
         neighbours = atlas.on_sheet(neighbours)
         frames = monge.frames_about(geometry.axes[nearest])
-        patch = gmls.Patch(geometry.points, neighbours, frames, near.radius, degree)
+        patch = gmls.LocalFit(geometry.points, neighbours, frames, near.radius, degree)
         q = patch.to_chart(positions[:, None])[:, 0, :2]
         q /= np.maximum(2 * length(q), 1)[:, None]  # never extrapolate far past an edge
         fitted = patch.interpolation(q)

@@ -17,13 +17,15 @@ def oriented_normals(geometry: Geometry, given: Array | None) -> Array:
         winding, wound = _face_normals(mesh)
         axes = np.where(dot(axes, winding)[:, None] < 0, -axes, axes)
         given = wound if given is None else given
-        piece = connected_components(mesh.cover, directed=False)[1]
+        piece = connected_components(mesh.adjacency, directed=False)[1]
     else:
-        i, j = sp.triu(mesh.cover).nonzero()
+        i, j = sp.triu(mesh.adjacency).nonzero()
         chord = unit(mesh.points[j] - mesh.points[i])
         # Along a circular arc, each end's normal is the other's mirrored in the chord's bisector.
         mirrored = axes[i] - 2 * dot(axes[i], chord)[:, None] * chord
-        trust = (1 - dot(axes[i], chord) ** 2) * np.asarray(mesh.cover[i, j]).ravel().clip(0, 2) / 2
+        trust = (
+            (1 - dot(axes[i], chord) ** 2) * np.asarray(mesh.adjacency[i, j]).ravel().clip(0, 2) / 2
+        )
         signs, piece = consistent_signs(size, i, j, trust * dot(mirrored, axes[j]))
         axes = axes * signs[:, None]
     count = piece.max() + 1

@@ -7,9 +7,9 @@ from typing import Concatenate, ParamSpec, TypeVar
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .. import advice
+from ..advice import passages as advice
 from ..base.arrays import Array
-from ..errors import InputError
+from ..errors import InputError, Warnings
 
 # The step between single-precision numbers, over the spacing of the points. On a sphere, a step of
 # 0.1 makes times 0.5% wrong, and one of 0.4 makes them 4% wrong.
@@ -42,14 +42,14 @@ def is_coarsely_rounded(points: Array) -> bool:
 
 
 def minding_precision(
-    build: Callable[Concatenate[Array, Options], tuple[Built, list[str]]],
-) -> Callable[Concatenate[Array, Options], tuple[Built, list[str]]]:
+    build: Callable[Concatenate[Array, Options], tuple[Built, Warnings]],
+) -> Callable[Concatenate[Array, Options], tuple[Built, Warnings]]:
     """Names rounding as the cause, ahead of the warnings or the refusal that it brings about."""
 
     @functools.wraps(build)
     def minded(
         points: Array, /, *args: Options.args, **kwargs: Options.kwargs
-    ) -> tuple[Built, list[str]]:
+    ) -> tuple[Built, Warnings]:
         cause = advice.single_precision(is_coarsely_rounded(points))
         try:
             built, warnings = build(points, *args, **kwargs)

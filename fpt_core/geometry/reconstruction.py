@@ -4,16 +4,16 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from .. import advice
+from ..advice import passages as advice
 from ..base.arrays import Array, dot, length, marked, sum_at
-from ..base.ranks import ONE_RANK, Ranks
+from ..base.ranks import ONE_RANK, Communicator
 from ..base.stages import stage
 from ..charts.atlas import LOPSIDED, Atlas, stencil_size
+from ..charts.empty_atlas import EmptyAtlas, is_worth_charts
 from ..charts.gmls import principal_frames
-from ..charts.rings import Rings, is_worth_charts
 from ..clouds.disputes import doubtful, settled
 from ..clouds.triangulation import agreement, triangulate
-from ..errors import InputError
+from ..errors import InputError, Warnings
 from ..fitting import roughness
 from ..fitting.of_points import CLEAR, pressed_flat
 from ..fitting.probes import MOSTLY, Probes
@@ -21,15 +21,17 @@ from ..fitting.steps import steps_of
 from ..meshes.cleaning import cleaned
 from ..meshes.cracks import cracked
 from ..meshes.mesh import Mesh
-from ..meshes.neighbours import Search
+from ..meshes.neighbours import NeighbourSearch
 from ..meshes.nodes import FEWEST, FEWEST_WITH_FACES, Nodes, weld, weld_corners
 from .geometry import Geometry
 from .precision import minding_precision
 
 SHEET = 0.55  # `agreement` of a cloud's fans, below which it is no surface; a volume gives 0.45
 SMOOTH = 0.9  # the share of resolved points, above which a mesh has no steps worth looking for
-TWINS = 0.01  # of the stencil's radius, for a cloud that holds many points twice
-MANY_TWINS = 0.03  # the share of points with so near a neighbour: ten times what chance gives
+NEAR_DUPLICATE = 0.01  # of the stencil's radius, for a cloud that holds many points twice
+MANY_NEAR_DUPLICATES = (
+    0.03  # the share of points with so near a neighbour: ten times what chance gives
+)
 NO_AREA = 1e-7  # the triangles' area over their squared sides, below which they are lines
 ON_CURVES = 0.9  # a cloud with a larger share of points that no fan surrounds is not a surface
 # The share of a piece's triangles that must be unanimous, or it is a clump of outliers. A few
@@ -40,16 +42,16 @@ NO_SURFACE = "one rank's part is not a surface on its own"
 
 @minding_precision
 def from_mesh(
-    points: Array, triangles: Array, degree: int, adaptive: bool, ranks: Ranks = ONE_RANK,
+    points: Array, triangles: Array, degree: int, adaptive: bool, comm: Communicator = ONE_RANK,
     own: Array | None = None,
-) -> tuple[Geometry, list[str]]:  # fmt: skip
+) -> tuple[Geometry, Warnings]:  # fmt: skip
     """Charts only if the equations will keep them. Under MPI, `own` marks this rank's points."""
-    with ranks.one_rank_if(InputError, NO_SURFACE), stage("cleaning"):
+    with comm.one_rank_if(InputError, NO_SURFACE), stage("cleaning"):
         nodes, mesh, search = _cleaned(points, triangles, degree)
     with stage("charts"):
         own = np.ones(len(nodes.source), bool) if own is None else own[nodes.source]
-        if adaptive and not is_worth_charts(search, degree, mesh, ranks, own):
-            geometry = Geometry(nodes, Rings(search, degree, mesh), mesh)
+        if adaptive and not is_worth_charts(search, degree, mesh, comm, own):
+            geometry = Geometry(nodes, EmptyAtlas(search, degree, mesh), mesh)
         else:
             geometry = Geometry(nodes, Atlas(search, degree, adaptive, mesh), mesh)
     with stage("cleaning"):
@@ -57,7 +59,7 @@ def from_mesh(
         return geometry, warnings + advice.cracks(len(cracked(mesh)))
 
 
-def _cleaned(points: Array, triangles: Array, degree: int) -> tuple[Nodes, Mesh, Search]:
+def _cleaned(points: Array, triangles: Array, degree: int) -> tuple[Nodes, Mesh, NeighbourSearch]:
     faceless = ~marked(triangles, len(points))
     nodes, search = weld_corners(
         Nodes.of(points, FEWEST_WITH_FACES), stencil_size(degree), spare=faceless
@@ -72,13 +74,13 @@ def _cleaned(points: Array, triangles: Array, degree: int) -> tuple[Nodes, Mesh,
     if used.all():
         return nodes, mesh, search
     nodes, mesh = _merged(nodes, mesh, np.where(used, np.arange(len(used)), -1))
-    return nodes, mesh, Search(nodes.points)
+    return nodes, mesh, NeighbourSearch(nodes.points)
 
 
 @minding_precision
 def from_cloud(
     points: Array, normals: Array | None, degree: int, adaptive: bool, margin: Array | None = None
-) -> tuple[Geometry, list[str]]:
+) -> tuple[Geometry, Warnings]:
     """Charts alone for a closed, even and smooth cloud, and for any other, triangles too.
 
     Under MPI, `margin` marks the outer points of a rank's piece. They serve only as neighbours,
@@ -86,9 +88,9 @@ def from_cloud(
     """
     with stage("cleaning"):
         nodes, near = weld(Nodes.of(points), stencil_size(degree))
-        if np.mean(near.gap < TWINS * near.radius) > MANY_TWINS:
-            nodes, near = weld(nodes, stencil_size(degree), TWINS)
-    search = Search(nodes.points)
+        if np.mean(near.gap < NEAR_DUPLICATE * near.radius) > MANY_NEAR_DUPLICATES:
+            nodes, near = weld(nodes, stencil_size(degree), NEAR_DUPLICATE)
+    search = NeighbourSearch(nodes.points)
     with stage("charts"):
         unused = np.zeros(len(nodes.points), bool) if margin is None else margin[nodes.source]
         if _is_plain(nodes, near.nodes, normals, unused):
@@ -103,7 +105,7 @@ def from_cloud(
         in_doubt, mesh = doubtful(mesh), settled(mesh)
     with stage("charts"):
         atlas = Atlas(
-            Search(nodes.points), degree, adaptive, mesh, near if nodes is welded else None
+            NeighbourSearch(nodes.points), degree, adaptive, mesh, near if nodes is welded else None
         )
     geometry = Geometry(nodes, atlas, mesh, in_doubt & ~atlas.resolved)
     return geometry, warnings or _roughness_warnings(geometry)
@@ -128,8 +130,8 @@ def _is_plain(nodes: Nodes, neighbours: Array, normals: Array | None, unused: Ar
 
 
 def _as_sheet(
-    nodes: Nodes, mesh: Mesh, search: Search, adaptive: bool
-) -> tuple[Nodes, Mesh, list[str]]:
+    nodes: Nodes, mesh: Mesh, search: NeighbourSearch, adaptive: bool
+) -> tuple[Nodes, Mesh, Warnings]:
     """Press a noisy or thick cloud flat, and refuse one that is no surface."""
     if not len(mesh.triangles) or np.mean(np.asarray(mesh.unenclosed)) > ON_CURVES:
         raise InputError(
@@ -148,14 +150,14 @@ def _as_sheet(
             )
         return nodes, mesh, []
     warnings = advice.smoothed(float(np.sqrt(np.mean(length(flat - nodes.points) ** 2))))
-    nodes, _ = weld(nodes.moved(flat), FEWEST, 2 * TWINS)
-    return nodes, triangulate(Search(nodes.points), None), warnings
+    nodes, _ = weld(nodes.moved(flat), FEWEST, 2 * NEAR_DUPLICATE)
+    return nodes, triangulate(NeighbourSearch(nodes.points), None), warnings
 
 
 def _without_strays(nodes: Nodes, mesh: Mesh) -> tuple[Nodes, Mesh]:
     """Points off every sheet join the nearest node if that is near, and are otherwise dropped."""
     size = len(nodes.points)
-    piece = connected_components(mesh.cover, connection="strong")[1]
+    piece = connected_components(mesh.adjacency, connection="strong")[1]
     members = np.bincount(piece)
     unanimous = sum_at(piece[mesh.triangles[:, 0]], mesh.weights == 1, len(members))
     total = sum_at(piece[mesh.triangles[:, 0]], mesh.weights, len(members))
@@ -181,7 +183,7 @@ def _merged(nodes: Nodes, mesh: Mesh, into: Array) -> tuple[Nodes, Mesh]:
     )
 
 
-def _step_warnings(geometry: Geometry) -> list[str]:
+def _step_warnings(geometry: Geometry) -> Warnings:
     if geometry.atlas.resolved.mean() > SMOOTH:
         return []
     probes = Probes(Mesh(geometry.points, geometry.mesh.triangles))
@@ -195,5 +197,5 @@ def _step_warnings(geometry: Geometry) -> list[str]:
     )
 
 
-def _roughness_warnings(geometry: Geometry) -> list[str]:
+def _roughness_warnings(geometry: Geometry) -> Warnings:
     return advice.rough(geometry.noise.flatness) if geometry.noise else []

@@ -19,22 +19,22 @@ from .modes import decay_modes
 
 WITHIN_CELL = np.pi**2 / 4  # the rate of mixing across a square cell, over that of jumps from it
 
-Darkness = Callable[[Array], Array]  # of diffusivity × time
+BleachedFraction = Callable[[Array], Array]  # of diffusivity × time
 
 
-def darkness(problem: Problem, bleached: Array, times: Array) -> Array:
+def bleached_fraction(problem: Problem, bleached: Array, times: Array) -> Array:
     """At ascending times. The problem has no targets; `bleached` is the share of each cell."""
     chain = Forward(problem).chain
     with stage("recovery"):
         before = equilibrium(problem)
         seen = bleached * chain.areas / (bleached * chain.areas @ before)
-        start = chain.scale * before * bleached
-        between_cells = evolve(chain, start, times, Sparse(seen / chain.scale))[0][:, 0]
+        start = chain.diffusivity * before * bleached
+        between_cells = evolve(chain, start, times, Sparse(seen / chain.diffusivity))[0][:, 0]
     rate, weight = _within_cells(chain, seen * before * (1 - bleached))
     return between_cells + weight * np.exp(-rate * times)
 
 
-def free_darkness(problem: Problem, bleached: Array) -> Darkness:
+def free_decay(problem: Problem, bleached: Array) -> BleachedFraction:
     """For any multiple of the problem's diffusivity, which is constant, with no drift or loss."""
     chain = Forward(problem).chain
     area = chain.areas @ bleached
@@ -45,7 +45,7 @@ def free_darkness(problem: Problem, bleached: Array) -> Darkness:
     return lambda spread: np.exp(-np.outer(spread, rates)) @ weights
 
 
-def flat_darkness(radius: float) -> Darkness:
+def flat_decay(radius: float) -> BleachedFraction:
     """Of a disc in an endless plane (Soumpasis, 1983)."""
 
     def dark(spread: Array) -> Array:
@@ -57,5 +57,5 @@ def flat_darkness(radius: float) -> Darkness:
 
 def _within_cells(chain: System, weights: Array) -> tuple[float, float]:
     """The rate and the weight of that mode, from its weight in each cell."""
-    jumps, weight = -chain.scale * chain.matrix.diagonal(), weights.sum()
+    jumps, weight = -chain.diffusivity * chain.matrix.diagonal(), weights.sum()
     return WITHIN_CELL * weight / max(weights @ (1 / jumps), TINY), weight

@@ -1,4 +1,4 @@
-"""Fitting signal = mobile × (1 − exp(−k t) × darkness(D t)) by least squares.
+"""Fitting signal = mobile × (1 − exp(−k t) × bleached_fraction(D t)) by least squares.
 
 An interval holds the values that an F test does not reject once the other parameters are fitted
 again (a profile likelihood). Unlike a standard error, it stays open where the curve says nothing.
@@ -9,7 +9,7 @@ from scipy.optimize import brentq, least_squares
 from scipy.special import stdtrit
 
 from ..base.arrays import TINY, Array
-from .bleaching import Darkness
+from .bleaching import BleachedFraction
 
 LOG_D, MOBILE, LOSS = range(3)  # the parameters; LOSS is k times the last time
 BEYOND = 1e4  # D is sought until recovery is this much slower, or faster, than the data could show
@@ -19,11 +19,18 @@ FIRST_STEP = 0.02  # from the best value, in the search for an interval's end
 FINEST = 1e-6  # of the signal; a smaller scatter is taken as this
 
 
-class Estimate:
+class ParameterFit:
     """`area` is that of the spot. The signal is scaled inside, so that it may have any size."""
 
-    def __init__(self, darkness: Darkness, area: float, times: Array, signal: Array, loss: bool):
-        self._darkness, self._times, self._last = darkness, times, times.max()
+    def __init__(
+        self,
+        bleached_fraction: BleachedFraction,
+        area: float,
+        times: Array,
+        signal: Array,
+        loss: bool,
+    ):
+        self._bleached_fraction, self._times, self._last = bleached_fraction, times, times.max()
         self._size = np.abs(signal).max()
         self._signal, self._count = signal / self._size, 2 + loss
         slowest, fastest = area / self._last / BEYOND, area / times[times > 0].min() * BEYOND
@@ -55,7 +62,7 @@ class Estimate:
 
     def _model(self, p: Array, times: Array) -> Array:
         staying = np.exp(-p[LOSS] * times / self._last) if len(p) > LOSS else 1
-        return p[MOBILE] * (1 - staying * self._darkness(np.exp(p[LOG_D]) * times))
+        return p[MOBILE] * (1 - staying * self._bleached_fraction(np.exp(p[LOG_D]) * times))
 
     def _misfit(self, p: Array) -> Array:
         return self._model(p, self._times) - self._signal

@@ -52,7 +52,7 @@ def decay_modes(system: System, start: Array) -> tuple[Array, Array]:
         rates, shares = np.maximum(rates, 0), vectors[0] ** 2
         previous, curve = curve, np.exp(-np.outer(probes, rates)) @ shares
         if np.abs(curve - previous).max() < SAME_CURVE:
-            return np.r_[0, rates * system.scale[0]], np.r_[whole - size, shares * size]
+            return np.r_[0, rates * system.diffusivity[0]], np.r_[whole - size, shares * size]
     raise SolverError("The recovery curve does not converge. Mend or resample the surface.")
 
 

@@ -8,7 +8,7 @@ from scipy.sparse.linalg import splu
 
 from ..base.arrays import TINY, Array, Sparse
 from ..base.memory import require_memory
-from .products import Team
+from .products import ThreadPool
 from .solver import Solver, Unsolvable
 
 FEW_ENTRIES = 10_000  # up to so many, SuperLU is quicker than setting up and running multigrid
@@ -46,7 +46,7 @@ class DirectSolver(Solver):
         super().__init__(f"SuperLU ({reason})" if reason else "SuperLU", matrix.diagonal())
         self.matrix = matrix
 
-    def roughly(self, team: Team, right: Array) -> Array:
+    def roughly(self, threads: ThreadPool, right: Array) -> Array:
         return self._inverse(right)
 
     def _times(self, x: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Compiled twins for `multigrid` and `products`: passes over the rows of a sparse matrix."""
+"""Compiled versions for `multigrid` and `products`: passes over the rows of a sparse matrix."""
 
 import numpy as np
 

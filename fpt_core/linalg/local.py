@@ -9,23 +9,23 @@ from ..base.stages import stage
 from . import solver
 from .direct import FEW_ENTRIES, DirectSolver
 from .krylov import gmres
-from .preconditioners import Aids, Preconditioner, ladder
-from .products import Team
+from .preconditioners import Preconditioner, SolverHints, candidates
+from .products import ThreadPool
 from .solver import Solved, Solver, Unsolvable
 
 # A preconditioner is slow if so many iterations leave more than this share of the residual.
 PATIENCE, SLOW = 12, 1e-3
 QUICK = 7  # if so few suffice for that, a restart costs no iterations and frees their vectors
-NO_AIDS = Aids()
+NO_HINTS = SolverHints()
 
 
-def local_solver(matrix: Sparse, areas: Array, aids: Aids = NO_AIDS) -> Solver:
+def local_solver(matrix: Sparse, areas: Array, hints: SolverHints = NO_HINTS) -> Solver:
     """The quickest for its size. If multigrid cannot be set up, the solver's name says why."""
     if matrix.nnz <= FEW_ENTRIES:
         return DirectSolver(matrix)
     with stage("solver set-up"):
         try:
-            return MultigridSolver(matrix, ladder(matrix, areas, aids))
+            return MultigridSolver(matrix, candidates(matrix, areas, hints))
         except Unsolvable:  # the coarsest level is singular
             return DirectSolver(matrix, "multigrid failed")
         except (ImportError, OSError, AttributeError, TypeError, ValueError) as error:
@@ -53,8 +53,8 @@ class MultigridSolver(Solver):
                     del self._preconditioner, self._stronger  # makes room for the factors
             return self._direct.solve(right, tolerance)
 
-    def roughly(self, team: Team, right: Array) -> Array:
-        return (self._direct.roughly if self._direct else self._preconditioner)(team, right)
+    def roughly(self, threads: ThreadPool, right: Array) -> Array:
+        return (self._direct.roughly if self._direct else self._preconditioner)(threads, right)
 
     def _times(self, x: Array) -> Array:
         return self.matrix @ x
@@ -64,15 +64,19 @@ class MultigridSolver(Solver):
 
         def apply(vector: Array) -> Array:
             self._iterated(1)
-            return team.product(self.matrix, preconditioner(team, diagonal * vector)) / diagonal
+            return (
+                threads.product(self.matrix, preconditioner(threads, diagonal * vector)) / diagonal
+            )
 
         def is_enough(mix: Array, left: float) -> bool:
             if left <= reduction or len(mix) == QUICK and left <= SLOW:
                 return True
             return len(mix) == PATIENCE and left > SLOW and self._strengthen()
 
-        with Team() as team:
-            x = preconditioner(team, diagonal * gmres(apply, residual, is_enough, solver.RESTART))
+        with ThreadPool() as threads:
+            x = preconditioner(
+                threads, diagonal * gmres(apply, residual, is_enough, solver.RESTART)
+            )
         if self._preconditioner is preconditioner or not np.isfinite(x).all():
             return x
         left = residual - self._times(x) / diagonal

@@ -8,9 +8,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..base.arrays import Array, Parts, Sparse
-from ..base.dispatch import twin
+from ..base.dispatch import accelerated
 from .direct import factorised
-from .products import Team
+from .products import ThreadPool
 
 WEAK = 0.1  # a GMLS weight below this share of its row's largest is left out of the strong part
 STRONG = (
@@ -23,7 +23,7 @@ COSTLY_LEVELS = 2  # the finest hold most of the entries; on the others, care is
 GMLS_DIAGONAL = 3.5  # a typical diagonal entry times its node's area
 
 
-@twin
+@accelerated
 def strong_part(
     data: Array, indices: Array, starts: Array, areas: Array
 ) -> tuple[Array, Array, Array, Array]:
@@ -66,28 +66,32 @@ class Multigrid:
         *parts, self.weights = strong_part(matrix.data, matrix.indices, matrix.indptr, areas)
         matrix = sp.csr_matrix(tuple(parts), matrix.shape)
         self.levels: list[Level] = []
-        with Team() as team:
+        with ThreadPool() as threads:
             while matrix.shape[0] > COARSEST:
                 level = _coarsened(matrix, self._coarse_nodes)
                 size, fewer = level.prolongation.shape
                 if not 0 < fewer < LEAST_SHRINKING * size:
                     break
                 self.levels.append(level)
-                matrix = team.triple_product(level.restriction.tocsr(), matrix, level.prolongation)
+                matrix = threads.triple_product(
+                    level.restriction.tocsr(), matrix, level.prolongation
+                )
         self.coarsest = factorised(matrix)
 
-    def __call__(self, team: Team, right: Array) -> Array:
+    def __call__(self, threads: ThreadPool, right: Array) -> Array:
         """Roughly A⁻¹ right."""
-        return self._cycle(team, 0, -self.weights * right)
+        return self._cycle(threads, 0, -self.weights * right)
 
-    def _cycle(self, team: Team, depth: int, right: Array) -> Array:
+    def _cycle(self, threads: ThreadPool, depth: int, right: Array) -> Array:
         if depth == len(self.levels):
             return self.coarsest(right)
         matrix, diagonal, prolongation, restriction = self.levels[depth]
         # Both sweeps on the way up converge as well as one each way, and need no residual.
-        coarse = self._cycle(team, depth + 1, restriction @ right)
-        x = team.product(prolongation, OVERSHOOT * coarse)
-        return team.sweep(matrix, diagonal, team.sweep(matrix, diagonal, x, right, 1), right, -1)
+        coarse = self._cycle(threads, depth + 1, restriction @ right)
+        x = threads.product(prolongation, OVERSHOOT * coarse)
+        return threads.sweep(
+            matrix, diagonal, threads.sweep(matrix, diagonal, x, right, 1), right, -1
+        )
 
     def _coarse_nodes(self, strong: Sparse) -> Array:
         import pyamg
@@ -127,7 +131,7 @@ def _coarsened(matrix: Sparse, split: Callable[[Sparse], Array]) -> Level:
     return Level(matrix, diagonal, prolongation, prolongation.T)
 
 
-@twin
+@accelerated
 def strong_links(data: Array, indices: Array, starts: Array) -> Parts:
     """The sizes of the negative entries that are near their row's largest."""
     least = STRONG * np.minimum(np.minimum.reduceat(data, starts[:-1]), 0)
@@ -135,7 +139,7 @@ def strong_links(data: Array, indices: Array, starts: Array) -> Parts:
     return -data[keep], indices[keep], np.r_[0, np.cumsum(keep)][starts].astype(np.int32)
 
 
-@twin
+@accelerated
 def direct_interpolation(
     data: Array, indices: Array, starts: Array, number: Array, kept: Array
 ) -> Parts:

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..base.arrays import Array, Sparse
-from ..base.ranks import Ranks
+from ..base.ranks import Communicator
 from .multigrid import strong_part
 from .solver import RESTART, Solver
 
@@ -63,52 +63,52 @@ class WeightedRows:
 class PetscSolver(Solver):
     """`own` lists the rows of `matrix` that are this rank's, and `numbers` all in PETSc's order.
 
-    `comm` is the mpi4py communicator of the `ranks`, and `where` describes them. As on one rank,
+    `mpi` is mpi4py's object behind `comm`, and `where` describes the ranks. As on one rank,
     multigrid is built on the strong part of the matrix.
     """
 
     def __init__(
-        self, ranks: Ranks, comm: Any, matrix: Sparse, areas: Array, own: Array, numbers: Array,
-        where: str,
+        self, comm: Communicator, mpi: Any, matrix: Sparse, areas: Array, own: Array,
+        numbers: Array, where: str,
     ):  # fmt: skip
         api, numbers = petsc(), numbers.astype(petsc().IntType)
-        approximate, weights = _strong_matrix(ranks, comm, matrix, areas, own, numbers)
+        approximate, weights = _strong_matrix(comm, mpi, matrix, areas, own, numbers)
         self.weights = -weights
         self.x, self.b = approximate.createVecs()
         rows = WeightedRows(matrix, own, self.weights, numbers, self.x)
-        self.operator = api.Mat().createPython(approximate.sizes, rows, comm=comm)
+        self.operator = api.Mat().createPython(approximate.sizes, rows, comm=mpi)
         self.operator.setUp()
-        self.krylov = _gmres(comm, self.operator, approximate)
+        self.krylov = _gmres(mpi, self.operator, approximate)
         kind = self.krylov.getPC().getType()
         name = f"PETSc GMRES with {'hypre BoomerAMG' if kind == 'hypre' else kind.upper()}"
-        super().__init__(f"{name} on {where}", matrix.diagonal()[own], ranks)
+        super().__init__(f"{name} on {where}", matrix.diagonal()[own], comm)
 
     def _times(self, x: Array) -> Array:
         self.x.array_w[:] = x
-        self.ranks.check()
+        self.comm.check()
         self.operator.mult(self.x, self.b)
         return self.b.array_r / self.weights
 
     def _correction(self, residual: Array, reduction: float) -> Array:
         self.b.array_w[:] = residual * self.diagonal * self.weights
         self.krylov.setTolerances(rtol=reduction, atol=0, max_it=RESTART)
-        self.ranks.check()
+        self.comm.check()
         self.krylov.solve(self.b, self.x)
         self._iterated(self.krylov.getIterationNumber())
         return self.x.array_r.copy()
 
 
 def _strong_matrix(
-    ranks: Ranks, comm: Any, matrix: Sparse, areas: Array, own: Array, numbers: Array
+    comm: Communicator, mpi: Any, matrix: Sparse, areas: Array, own: Array, numbers: Array
 ) -> tuple[Any, Array]:
     api = petsc()
     *parts, weights = strong_part(matrix.data, matrix.indices, matrix.indptr, areas)
     strong = sp.csr_matrix(tuple(parts), matrix.shape)[own]
     del parts
     rows = strong.indptr.astype(api.IntType), numbers[strong.indices], strong.data
-    size = ((len(own), int(ranks.sum(len(own)))),) * 2
-    api.garbage_cleanup(comm)  # frees the solvers that all ranks have dropped
-    return api.Mat().createAIJ(size, csr=rows, comm=comm), weights[own]
+    size = ((len(own), int(comm.sum(len(own)))),) * 2
+    api.garbage_cleanup(mpi)  # frees the solvers that all ranks have dropped
+    return api.Mat().createAIJ(size, csr=rows, comm=mpi), weights[own]
 
 
 def _return_free_memory() -> None:
@@ -117,8 +117,8 @@ def _return_free_memory() -> None:
         ctypes.CDLL(None).malloc_trim(0)
 
 
-def _gmres(comm: Any, operator: Any, approximate: Any) -> Any:
-    krylov = petsc().KSP().create(comm)
+def _gmres(mpi: Any, operator: Any, approximate: Any) -> Any:
+    krylov = petsc().KSP().create(mpi)
     krylov.setOptionsPrefix(PREFIX)
     krylov.setType("gmres")
     krylov.setGMRESRestart(RESTART)

@@ -10,11 +10,11 @@ from ..base.arrays import Array, Sparse, marked
 from ..errors import InputError
 from .direct import factorised
 from .multigrid import Multigrid
-from .products import Team
+from .products import ThreadPool
 from .solver import Unsolvable
 
 HARD = 0.3  # a row's negative weights over its diagonal; on even points they come to 0.1
-MOST_PATCHED = 1 / 3  # of the rows; factorising more is hardly quicker than factorising all
+LARGEST_SUBDOMAIN = 1 / 3  # of the rows; factorising more is hardly quicker than factorising all
 JACOBI = 2.0  # the weight of that step; 1 is best for mild tensors, and 3 for the strongest
 
 
@@ -22,32 +22,32 @@ class Preconditioner(Protocol):
     @property
     def name(self) -> str: ...
 
-    def __call__(self, team: Team, right: Array) -> Array:
+    def __call__(self, threads: ThreadPool, right: Array) -> Array:
         """Roughly A⁻¹ right."""
 
 
 @dataclass
-class Shelf:
+class PreconditionerCache:
     """Holds a preconditioner for the next matrix with the same unknowns and targets."""
 
     kept: Preconditioner | None = None
 
 
-class Aids(NamedTuple):
+class SolverHints(NamedTuple):
     """What a solver may use besides its own matrix."""
 
-    shelf: Shelf | None = None
+    cache: PreconditionerCache | None = None
     low_order: Callable[[], Multigrid] | None = None  # that of the same problem's low-order rows
 
 
-def ladder(matrix: Sparse, areas: Array, aids: Aids) -> Iterator[Preconditioner]:
-    """The one on the shelf, and then this matrix's own, each of which takes its place there."""
-    shelf = aids.shelf or Shelf()
-    if shelf.kept is not None:
-        yield shelf.kept
-        shelf.kept = None  # makes room
-    for preconditioner in _own(matrix, areas, aids.low_order):
-        shelf.kept = preconditioner
+def candidates(matrix: Sparse, areas: Array, hints: SolverHints) -> Iterator[Preconditioner]:
+    """The cached one, and then this matrix's own, each of which takes its place there."""
+    cache = hints.cache or PreconditionerCache()
+    if cache.kept is not None:
+        yield cache.kept
+        cache.kept = None  # makes room
+    for preconditioner in _own(matrix, areas, hints.low_order):
+        cache.kept = preconditioner
         yield preconditioner
 
 
@@ -57,12 +57,12 @@ def _own(
     if areas.all():
         yield Multigrid(matrix, areas, thorough=False)
     yield (multigrid := Multigrid(matrix, areas))
-    patch = Patch.on(matrix, hard) if len(hard := _hard_rows(matrix, areas)) else None
-    if patch:
-        yield _Patched(multigrid, patch)
+    subdomain = Subdomain.on(matrix, hard) if len(hard := _hard_rows(matrix, areas)) else None
+    if subdomain:
+        yield _WithSubdomain(multigrid, subdomain)
     if low_order:
         plain = _WithJacobi(low_order(), matrix.diagonal())
-        yield _Patched(plain, patch) if patch else plain
+        yield _WithSubdomain(plain, subdomain) if subdomain else plain
 
 
 def _hard_rows(matrix: Sparse, areas: Array) -> Array:
@@ -73,7 +73,7 @@ def _hard_rows(matrix: Sparse, areas: Array) -> Array:
     return np.flatnonzero(marked(matrix[hard].indices, len(starts)))
 
 
-class Patch(NamedTuple):
+class Subdomain(NamedTuple):
     """Some rows that are solved exactly."""
 
     nodes: Array
@@ -81,9 +81,9 @@ class Patch(NamedTuple):
     inverse: Callable[[Array], Array]
 
     @classmethod
-    def on(cls, matrix: Sparse, nodes: Array) -> "Patch | None":
+    def on(cls, matrix: Sparse, nodes: Array) -> "Subdomain | None":
         """None if they are too many, or singular."""
-        if len(nodes) > MOST_PATCHED * matrix.shape[0]:
+        if len(nodes) > LARGEST_SUBDOMAIN * matrix.shape[0]:
             return None
         rows = matrix[nodes]
         try:
@@ -91,23 +91,23 @@ class Patch(NamedTuple):
         except (Unsolvable, InputError):
             return None
 
-    def mend(self, team: Team, x: Array, right: Array) -> None:
-        """Change x on the patch, so that A x = right there."""
+    def correct(self, threads: ThreadPool, x: Array, right: Array) -> None:
+        """Change x on the subdomain, so that A x = right there."""
         if len(self.nodes):
-            x[self.nodes] += self.inverse(right[self.nodes] - team.product(self.rows, x))
+            x[self.nodes] += self.inverse(right[self.nodes] - threads.product(self.rows, x))
 
 
-class _Patched(NamedTuple):
+class _WithSubdomain(NamedTuple):
     first: Preconditioner
-    patch: Patch
+    subdomain: Subdomain
 
     @property
     def name(self) -> str:
-        return f"{self.first.name}, and {len(self.patch.nodes):,} uneven rows factorised"
+        return f"{self.first.name}, and {len(self.subdomain.nodes):,} uneven rows factorised"
 
-    def __call__(self, team: Team, right: Array) -> Array:
-        x = self.first(team, right)
-        self.patch.mend(team, x, right)
+    def __call__(self, threads: ThreadPool, right: Array) -> Array:
+        x = self.first(threads, right)
+        self.subdomain.correct(threads, x, right)
         return x
 
 
@@ -125,5 +125,5 @@ class _WithJacobi(NamedTuple):
     def name(self) -> str:
         return f"{self.low_order.name} on the low-order rows"
 
-    def __call__(self, team: Team, right: Array) -> Array:
-        return self.low_order(team, right) + JACOBI * right / self.diagonal
+    def __call__(self, threads: ThreadPool, right: Array) -> Array:
+        return self.low_order(threads, right) + JACOBI * right / self.diagonal

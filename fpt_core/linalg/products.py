@@ -18,7 +18,7 @@ BLOCK = 4096
 WORTH_A_THREAD = 300_000  # entries; handing fewer to a thread costs more than it saves
 
 
-class Team(ThreadPoolExecutor):
+class ThreadPool(ThreadPoolExecutor):
     """The threads of one solve."""
 
     def __init__(self) -> None:

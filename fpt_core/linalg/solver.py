@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import TINY, Array, dot
-from ..base.ranks import ONE_RANK, Ranks
+from ..base.ranks import ONE_RANK, Communicator
 from ..base.stages import advance, stage
 from ..errors import SolverError
-from .products import Team
+from .products import ThreadPool
 
 RESTART = 40  # GMRES iterations in one correction, each of which keeps a vector
 CYCLES = 14  # corrections, after which a solve is given up
@@ -36,8 +36,8 @@ class Solver(ABC):
     Vectors have one entry for each row on this rank.
     """
 
-    def __init__(self, name: str, diagonal: Array, ranks: Ranks = ONE_RANK):
-        self.name, self.diagonal, self.ranks = name, np.maximum(np.abs(diagonal), TINY), ranks
+    def __init__(self, name: str, diagonal: Array, comm: Communicator = ONE_RANK):
+        self.name, self.diagonal, self.comm = name, np.maximum(np.abs(diagonal), TINY), comm
         self._iterations = 0  # of the solve under way
 
     @abstractmethod
@@ -48,7 +48,7 @@ class Solver(ABC):
     def _correction(self, residual: Array, reduction: float) -> Array:
         """Solve (A / diagonal) x = residual, leaving about the share `reduction` of it."""
 
-    def roughly(self, team: Team, right: Array) -> Array:
+    def roughly(self, threads: ThreadPool, right: Array) -> Array:
         """A⁻¹ right to about one digit, and linear in it. Only a solver on one rank has this."""
         raise NotImplementedError
 
@@ -80,7 +80,7 @@ class Solver(ABC):
         )
 
     def _norm(self, values: Array) -> float:
-        return float(np.sqrt(self.ranks.sum(dot(values, values))))
+        return float(np.sqrt(self.comm.sum(dot(values, values))))
 
     def _iterated(self, count: int) -> None:
         self._iterations += count

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..base.arrays import Array, Sparse, length
 from .krylov import gmres
-from .preconditioners import Patch
-from .products import Team
+from .preconditioners import Subdomain
+from .products import ThreadPool
 
 LEFT = 1e-4  # the error of the correction over the correction; at its peak, a few times more
 MOST_CYCLES = 18  # beyond them, a multigrid of the finer mesh's own is quicker
@@ -18,22 +18,22 @@ THIN = 8
 
 def corrected(
     matrix: Sparse, areas: Array, right: Array, guess: Array,
-    from_coarse: Callable[[Team, Array], Array],
+    from_coarse: Callable[[ThreadPool, Array], Array],
 ) -> Array | None:  # fmt: skip
     """Nearly A⁻¹ right for low-order rows, or None if the coarser mesh is a poor guide.
 
-    `from_coarse(team, residual)` is the correction that it gives.
+    `from_coarse(threads, residual)` is the correction that it gives.
     """
     diagonal, converged = matrix.diagonal(), False
-    if (patch := Patch.on(matrix, np.flatnonzero(-diagonal * areas > THIN))) is None:
+    if (subdomain := Subdomain.on(matrix, np.flatnonzero(-diagonal * areas > THIN))) is None:
         return None
 
     def cycle(residual: Array) -> Array:
-        x = team.sweep(matrix, diagonal, np.zeros(len(residual)), residual, 1)
-        patch.mend(team, x, residual)
-        x += from_coarse(team, residual - team.product(matrix, x))
-        patch.mend(team, x, residual)
-        return team.sweep(matrix, diagonal, x, residual, -1)
+        x = threads.sweep(matrix, diagonal, np.zeros(len(residual)), residual, 1)
+        subdomain.correct(threads, x, residual)
+        x += from_coarse(threads, residual - threads.product(matrix, x))
+        subdomain.correct(threads, x, residual)
+        return threads.sweep(matrix, diagonal, x, residual, -1)
 
     def is_enough(mix: Array, left: float) -> bool:
         nonlocal converged
@@ -42,9 +42,9 @@ def corrected(
 
     # Preconditioning from the left measures the error itself. The residual would hide its smooth
     # part behind the ripples that interpolation leaves.
-    with Team() as team:
-        first = cycle(right - team.product(matrix, guess))
+    with ThreadPool() as threads:
+        first = cycle(right - threads.product(matrix, guess))
         if not 0 < (length_of_first := length(first)) < np.inf:
             return None
-        change = gmres(lambda x: cycle(team.product(matrix, x)), first, is_enough, MOST_CYCLES)
+        change = gmres(lambda x: cycle(threads.product(matrix, x)), first, is_enough, MOST_CYCLES)
     return guess + change if converged else None

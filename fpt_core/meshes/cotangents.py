@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import TINY, Array, Sparse, dot, marked, sum_at, unit
-from ..base.dispatch import twin
+from ..base.dispatch import accelerated
 from .edges import following, on_edges
 from .mesh import THINNEST, Mesh, measured
 
@@ -53,7 +53,7 @@ def elements(mesh: Mesh, anisotropy: Array | None) -> Elements:
     return Elements(corners, cotangents, strength, mesh.weights * twice_areas / 2)
 
 
-@twin
+@accelerated
 def flip_to_delaunay(
     corners: Array, cot: Array, strength: Array, areas: Array, opposite: Array, locked: Array
 ) -> None:
@@ -120,7 +120,7 @@ def _flip(mesh: Elements, opposite: Array, s: Array, t: Array) -> None:
     opposite[across[across >= 0]] = new[across >= 0]
 
 
-@twin
+@accelerated
 def cell_areas(corners: Array, cot: Array, areas: Array, size: int) -> Array:
     """Shared out by Voronoi cell, or as ½, ¼, ¼ in an obtuse triangle (Meyer et al., 2003)."""
     facing = cot * (following(cot) + following(cot, 2))

@@ -57,7 +57,7 @@ def gradient(mesh: Mesh, values: Array, nodes: Array) -> Array:
 def curvature(mesh: Mesh, steps: int = 0) -> Array:
     """√(κ₁² + κ₂²), from how fast the normals turn once they are spread by `steps`."""
     a, b = mesh.topology.edges[:2]
-    normals = unit(mesh.topology.spread(mesh.normals, steps))
+    normals = unit(mesh.topology.averaged(mesh.normals, steps))
     turning = 2 - 2 * dot(normals.take(a, axis=0), normals.take(b, axis=0))
     ends = np.r_[a, b]
     total = sum_at(ends, np.tile(np.maximum(turning, 0), 2), mesh.size)

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..base.arrays import Array, Parts, length
-from ..base.dispatch import twin
+from ..base.dispatch import accelerated
 
 
 def following(corners: Array, step: int = 1) -> Array:
@@ -52,20 +52,20 @@ def proper(triangles: Array) -> Array:
     return (a != b) & (b != c) & (c != a) & ((a | b | c) >= 0)
 
 
-@twin
+@accelerated
 def distinct(triangles: Array, size: int) -> tuple[Array, Array]:
     """The first of each set of triangles with the same corners, and how many the set has."""
     order, starts = runs(triangle_keys(triangles, size))
     return np.minimum.reduceat(order, starts[:-1]), np.diff(starts)
 
 
-@twin
+@accelerated
 def edge_runs(triangles: Array, size: int) -> tuple[Array, Array]:
     """The `runs` of the sides that lie on one edge."""
     return runs(edge_keys(following(triangles).ravel(), following(triangles, 2).ravel(), size))
 
 
-@twin
+@accelerated
 def opposite_sides(order: Array, starts: Array, weights: Array) -> Array:
     """From `edge_runs`: for each side, that of the one triangle of equal weight across, or −1."""
     first, second = pairs(order, starts)
@@ -75,7 +75,7 @@ def opposite_sides(order: Array, starts: Array, weights: Array) -> Array:
     return result
 
 
-@twin
+@accelerated
 def on_edges(triangles: Array, values: Array, size: int) -> Parts:
     """The symmetric matrix with the sum of the sides' values (t, 3) on each edge, unless 0."""
     ends = following(triangles).ravel(), following(triangles, 2).ravel()
@@ -84,14 +84,14 @@ def on_edges(triangles: Array, values: Array, size: int) -> Parts:
     return whole.data, whole.indices, whole.indptr
 
 
-@twin
+@accelerated
 def longest_edges(points: Array, starts: Array, adjacent: Array) -> Array:
     """At each node of a graph."""
     chords = np.repeat(points, np.diff(starts), axis=0) - points.take(adjacent, axis=0)
     return _row_maxima(length(chords), starts)
 
 
-@twin
+@accelerated
 def largest_changes(values: Array, starts: Array, adjacent: Array) -> Array:
     """From each node of a graph to an adjacent one. NaN counts as no change."""
     return _row_maxima(np.abs(np.repeat(values, np.diff(starts)) - values[adjacent]), starts)

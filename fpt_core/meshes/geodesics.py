@@ -11,21 +11,16 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import dijkstra
 
 from ..base.arrays import TINY, Array, Sparse, dot, length, links
-from .locator import Finder
 from .mesh import Mesh
 
 SETTLED = 1e-6  # a smaller share of a distance is not worth passing on
 
 
-class Ruler:
+class Geodesics:
     """A node's level is its distance from its disc's centre, less that disc's radius."""
 
     def __init__(self, mesh: Mesh):
         self.mesh = mesh
-
-    @cached_property
-    def finder(self) -> Finder:
-        return Finder(self.mesh)
 
     @cached_property
     def _corners(self) -> Sparse:
@@ -35,7 +30,7 @@ class Ruler:
 
     @cached_property
     def _lengths(self) -> Sparse:
-        graph, points = self.mesh.cover.tocoo(), self.mesh.points
+        graph, points = self.mesh.adjacency.tocoo(), self.mesh.points
         lengths = length(points[graph.row] - points[graph.col])
         return sp.csr_matrix((lengths, (graph.row, graph.col)), graph.shape)
 

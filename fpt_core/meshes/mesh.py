@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ..base.arrays import TINY, Array, Sparse, dot, length, links, marked, unit
-from ..base.dispatch import twin
+from ..base.dispatch import accelerated
 from .edges import following, longest_edges, on_edges, opposite_sides
 from .topology import Topology
 
@@ -15,7 +15,7 @@ THINNEST = 1e-7  # a triangle's height over its length; thinner ones would have 
 SHORTEST_RIM = 6  # nodes; a smaller gap in a cloud is chance, and not an edge
 
 
-@twin
+@accelerated
 def measured(points: Array, triangles: Array) -> tuple[Array, Array]:
     """The cotangents (t, 3) of the triangles' angles, and twice their areas."""
     a, b, c = (points.take(corner, axis=0) for corner in triangles.T)
@@ -60,7 +60,7 @@ class Mesh:
         return Topology(self.triangles, self.size)
 
     @cached_property
-    def cover(self) -> Sparse:
+    def adjacency(self) -> Sparse:
         """The summed weight of the triangles on each edge: 2 inside the surface, 1 on a rim."""
         size, values = len(self.points), np.repeat(self.weights, 3).reshape(-1, 3)
         return Sparse(on_edges(self.triangles, values, size), (size, size))
@@ -68,9 +68,9 @@ class Mesh:
     @cached_property
     def rim(self) -> Sparse:
         """The graph of the open edges."""
-        cover, size = self.cover, len(self.points)
-        thin = np.flatnonzero(cover.data < 1.5)
-        i, j = np.searchsorted(cover.indptr, thin, side="right") - 1, cover.indices[thin]
+        adjacency, size = self.adjacency, len(self.points)
+        thin = np.flatnonzero(adjacency.data < 1.5)
+        i, j = np.searchsorted(adjacency.indptr, thin, side="right") - 1, adjacency.indices[thin]
         if self.unenclosed is not None:
             both = self.unenclosed[i] & self.unenclosed[j]
             i, j = i[both], j[both]
@@ -86,7 +86,7 @@ class Mesh:
     @cached_property
     def longest_edges(self) -> Array:
         """At each node."""
-        return longest_edges(self.points, self.cover.indptr, self.cover.indices)
+        return longest_edges(self.points, self.adjacency.indptr, self.adjacency.indices)
 
     def sides(self, which: Array | slice = slice(None)) -> Array:
         """(t, 3, 3): the side that faces each corner."""
@@ -109,7 +109,7 @@ class Mesh:
         if nodes.mean() > 0.5:
             return self
         for _ in range(rings - 1):
-            nodes = nodes | (self.cover @ nodes > 0)
+            nodes = nodes | (self.adjacency @ nodes > 0)
         return self.part(self.touching(nodes))
 
     def compacted(self) -> tuple["Mesh", Array]:
@@ -157,7 +157,7 @@ class Mesh:
     @cached_property
     def spacing(self) -> Array:
         """The side of a square with the area of a point hereabouts."""
-        return np.sqrt(self.topology.spread(self.areas, 1))
+        return np.sqrt(self.topology.averaged(self.areas, 1))
 
     @cached_property
     def vector_areas(self) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Array, Sparse, sparse_rows
-from ..base.dispatch import fastest, twin
+from ..base.dispatch import accelerated, fastest
 from ..base.stages import in_batches
 
 TIED = 1e-6  # distances that differ by a smaller share are equal but for rounding
@@ -25,12 +25,12 @@ class Neighbourhoods(NamedTuple):
 def spatial_order(points: Array) -> Array:
     """The order of a k-d tree's leaves: neighbours in space become neighbours in memory.
 
-    It has no compiled twin: samples are drawn by it, so another order would change a noisy fit.
+    It has no compiled version: samples are drawn by it, so another order would change a noisy fit.
     """
     return cKDTree(points, compact_nodes=False).indices
 
 
-class Search:
+class NeighbourSearch:
     """Searches among points that are in `spatial_order`."""
 
     def __init__(self, points: Array):
@@ -77,7 +77,7 @@ def _nearest(tree: cKDTree, centres: Array, k: int) -> tuple[Array, Array, Array
     return nodes.astype(np.int32), distance[:, 1], distance[:, -1]
 
 
-@twin
+@accelerated
 def connected(neighbours: Array, starts: Array, adjacent: Array) -> Array:
     """Blank out the neighbours that no path within the neighbourhood joins to its centre."""
     size = len(starts) - 1
@@ -95,7 +95,7 @@ def connected(neighbours: Array, starts: Array, adjacent: Array) -> Array:
     return np.where(lost, neighbours[:, :1], neighbours)
 
 
-@twin
+@accelerated
 def mixed(neighbours: Array, labels: Array) -> Array:
     """Which neighbourhoods hold more than one label."""
     seen = labels[neighbours]

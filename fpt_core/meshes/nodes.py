@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from ..base.arrays import Array, as_numbers, length, links, marked
 from ..base.dispatch import expect
 from ..errors import InputError, Status
-from .neighbours import Neighbourhoods, Search, spatial_order
+from .neighbours import Neighbourhoods, NeighbourSearch, spatial_order
 
 FEWEST = 12  # points: twice the terms of a quadric, the simplest chart
 FEWEST_WITH_FACES = 3
@@ -104,17 +104,17 @@ def weld(nodes: Nodes, k: int, closeness: float = DUPLICATE) -> tuple[Nodes, Nei
     whole.
     """
     while True:
-        near = Search(nodes.points).around(k)
+        near = NeighbourSearch(nodes.points).around(k)
         fewer = _without_duplicates(nodes, np.arange(len(near.gap)), near, closeness, None)
         if fewer is nodes:
             return nodes, near
         nodes = fewer
 
 
-def weld_corners(nodes: Nodes, k: int, spare: Array) -> tuple[Nodes, Search]:
+def weld_corners(nodes: Nodes, k: int, spare: Array) -> tuple[Nodes, NeighbourSearch]:
     """As `weld`, but with the k nearest of only a few nodes. A `spare` input point gives way."""
     while True:
-        search, extent = Search(nodes.points), math.hypot(*map(np.ptp, nodes.points.T))
+        search, extent = NeighbourSearch(nodes.points), math.hypot(*map(np.ptp, nodes.points.T))
         suspects = np.flatnonzero(search.crowded(DUPLICATE * extent))
         fewer = _without_duplicates(nodes, suspects, search.around(k, suspects), DUPLICATE, spare)
         if fewer is nodes:

@@ -60,9 +60,9 @@ def _collapsed(mesh: Mesh, sizes: Array, random: np.random.Generator) -> tuple[M
     chosen = _collapsible(mesh, _wanted(mesh, sizes))
     a, b = (end[chosen] for end in mesh.topology.edges[:2])
     apart = _apart(mesh, a, b, mesh.lengths[chosen] * random.uniform(1, 1.3, len(a)))
-    a, b, seams = a[apart], b[apart], mesh.topology.features
-    # A point on a seam stays there, and so does a junction of seams.
-    towards_b = (1 + np.sign(seams[b] - seams[a]))[:, None] / 2
+    a, b, features = a[apart], b[apart], mesh.topology.features
+    # A point on a rim or a junction stays there, and so does one where such curves meet.
+    towards_b = (1 + np.sign(features[b] - features[a]))[:, None] / 2
     points, into = mesh.points.copy(), np.arange(mesh.size)
     points[a] += towards_b * (points[b] - points[a])
     into[b] = a
@@ -77,17 +77,17 @@ def _collapsed(mesh: Mesh, sizes: Array, random: np.random.Generator) -> tuple[M
 
 
 def _collapsible(mesh: Mesh, wanted: Array) -> Array:
-    """The short edges whose collapse would neither pinch the surface nor change its seams."""
+    """The short edges whose collapse neither pinches the surface nor changes a rim or junction."""
     topology, graph = mesh.topology, mesh.topology.graph()
     short = np.flatnonzero(mesh.lengths < SHORT * wanted)
     a, b, _, twin, faces, _ = (values[short] for values in topology.edges)
     flat = dot(mesh.normals[a], mesh.normals[b]) > BENT
-    fewer_seams = np.minimum(topology.features[a], topology.features[b])
+    fewer_features = np.minimum(topology.features[a], topology.features[b])
     # Two points that share a neighbour off their triangles lie on a loop, as round a thin neck.
     unpinched = np.diff(graph[a].multiply(graph[b]).indptr) == faces
     valence = np.diff(graph.indptr)
     spare = valence[a] + valence[b] > 2 * faces + 2  # not so in a tetrahedron or a lone triangle
-    allowed = (fewer_seams == np.where(twin < 0, 2, 0)) & unpinched & spare
+    allowed = (fewer_features == np.where(twin < 0, 2, 0)) & unpinched & spare
     return short[allowed & (flat | (mesh.lengths[short] < SLIVER * wanted[short]))]
 
 
@@ -136,7 +136,7 @@ def _flipped(mesh: Mesh, random: np.random.Generator) -> Mesh:
 
 
 def _relaxed(mesh: Mesh, sizes: Array) -> Mesh:
-    """Slide each point to the middle of its triangles, or along its seam between its neighbours."""
+    """Slide each point to the middle of its triangles, or along its rim or junction."""
     topology, points = mesh.topology, mesh.points
     a, b, c = mesh.triangles.T
     weights = length(mesh.faces) / (sizes[a] + sizes[b] + sizes[c]) ** 3
@@ -145,12 +145,12 @@ def _relaxed(mesh: Mesh, sizes: Array) -> Mesh:
     shift = np.where(sums[:, 3:] > 0, sums[:, :3] / (sums[:, 3:] + TINY) - points, 0)
     shift -= dot(shift, mesh.normals)[:, None] * mesh.normals
     if topology.features.any():
-        shift[topology.features > 0] = _along_seams(mesh)
+        shift[topology.features > 0] = _along_features(mesh)
     return mesh.moved(points + shift)
 
 
-def _along_seams(mesh: Mesh) -> Array:
-    """The shift of the seams' points that evens them out and takes their raggedness away."""
+def _along_features(mesh: Mesh) -> Array:
+    """The shift of the points on rims and junctions that makes those curves even and smooth."""
     topology, on = mesh.topology, mesh.topology.features > 0
     graph = topology.graph(1.0 * (topology.edges.twin < 0))[on][:, on]
     plain = topology.features[on, None] == 2

@@ -73,7 +73,7 @@ class Topology:
         shares = np.ones(self.triangles.shape) if shares is None else shares
         return sparse_rows(self.triangles, shares, self.size).T @ values
 
-    def spread(self, values: Array, steps: int) -> Array:
+    def averaged(self, values: Array, steps: int) -> Array:
         """The mean of each point and its neighbours, taken so many times."""
         graph = self.graph()
         counts = (1.0 + np.diff(graph.indptr)).reshape(-1, *[1] * (values.ndim - 1))

@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .. import advice
+from ..advice import passages as advice
 from ..base.arrays import TINY, Array, dot, length
+from ..errors import Warnings
 from ..meshes.cotangents import STRONGEST, magnitude
 from .pieces import count_patches
-from .refinement import MOST_ADDED, Answer
+from .refinement import MOST_ADDED, AdaptiveSolution
 from .solution import UNDERSHOOT, Problem
 
 SMALLEST_TARGET = 3  # nodes; with fewer, the spacing decides the target's size
@@ -18,38 +19,38 @@ TOWARDS_NEXT = 0.75
 CLIPPED = 1e-4  # anisotropy this far beyond what low-order rows hold is more than rounding
 
 
-def target_warnings(problem: Problem, given: Problem | None = None) -> list[str]:
+def target_warnings(problem: Problem, given: Problem | None = None) -> Warnings:
     """`given` is the same problem before any points were added."""
     own = [warning for cut in problem.domain.cuts for warning in cut.warnings]
     return own + _too_small(problem, given or problem) + _in_several_pieces(problem)
 
 
-def _in_several_pieces(problem: Problem) -> list[str]:
+def _in_several_pieces(problem: Problem) -> Warnings:
     """A ball is meant as one patch, but reaches through to sheets that the user cannot see."""
-    balls = [cut for cut in problem.domain.cuts if cut.name == "Ball"]
+    balls = [cut for cut in problem.domain.cuts if cut.through_space]
     counts = [count_patches(problem.geometry, problem.ownership, cut.inside) for cut in balls]
     return advice.several_pieces(max(counts, default=0))
 
 
-def _too_small(problem: Problem, given: Problem) -> list[str]:
+def _too_small(problem: Problem, given: Problem) -> Warnings:
     """Added points show a ball or a patch as it is, but tell nothing new about an array."""
     ownership = given.ownership
     for cut, finer in zip(given.domain.cuts, problem.domain.cuts, strict=True):
         cut = finer if cut.spots is not None or not cut.solid else cut
         sides = [cut.inside] if cut.solid else [cut.level <= 0, cut.level >= 0]
-        is_rim, unseen = (ownership.ranks.any(flag) for flag in (cut.rim is not None, cut.unseen))
+        is_rim, unseen = (ownership.comm.any(flag) for flag in (cut.rim is not None, cut.unseen))
         if unseen or not is_rim and min(map(ownership.total, sides)) < SMALLEST_TARGET:
             return advice.small_target(cut.name)
     return []
 
 
-def marked_edge_warnings(given: Problem, u: Array) -> list[str]:
+def marked_edge_warnings(given: Problem, u: Array) -> Warnings:
     """Moving an edge part of the way to the next nodes takes that part of their time from all."""
     total, doubt = given.ownership.total, 0.0
     for cut in given.domain.cuts:
         if cut.vague and given.geometry.atlas.adaptive:
             marks = cut.inside & ~given.geometry.on_rim  # a marked rim ends where the surface does
-            beside = u * (given.geometry.mesh.cover @ marks > 0)
+            beside = u * (given.geometry.mesh.adjacency @ marks > 0)
             # Behind a barrier, the edge counts by its length, which changes less on a wide patch.
             widening = total(beside > 0) / max(total(cut.inside), 1) / 4
             part = TOWARDS_NEXT if cut.reactivity == np.inf else min(widening, TOWARDS_NEXT)
@@ -57,7 +58,7 @@ def marked_edge_warnings(given: Problem, u: Array) -> list[str]:
     return advice.vague_edge(doubt / given.ownership.largest(u)) if doubt else []
 
 
-def drift_warnings(given: Problem) -> list[str]:
+def drift_warnings(given: Problem) -> Warnings:
     """The part of a drift that lies across the surface turns its noise into wells."""
     geometry, push, depths = given.geometry, given.terms.push, np.zeros(given.domain.size)
     if push is not None and geometry.noise:
@@ -68,9 +69,9 @@ def drift_warnings(given: Problem) -> list[str]:
 
 
 def solution_warnings(
-    answer: Answer, tolerance: float | None, count_points: Callable[[Array], int]
-) -> list[str]:
-    problem, solution = answer.problem, answer.solution
+    adaptive: AdaptiveSolution, tolerance: float | None, count_points: Callable[[Array], int]
+) -> Warnings:
+    problem, solution = adaptive.problem, adaptive.solution
     ownership, mean = problem.ownership, solution.mean
     longest = ownership.largest(np.abs(mean))
     warnings = advice.unreachable(count_points(solution.unreachable))
@@ -79,12 +80,12 @@ def solution_warnings(
     warnings += advice.rank_one(ownership.share_of(_clipped(problem, solution.degrees)))
     if tolerance is None or not problem.geometry.atlas.adaptive:
         allowed = advice.LARGE_ERROR if tolerance is None else tolerance
-        return warnings + advice.large_error(answer.worst(tolerance), allowed)
-    cap = MOST_ADDED if answer.capped else None
-    return warnings + advice.beyond_tolerance(answer.worst(tolerance), tolerance, cap)
+        return warnings + advice.large_error(adaptive.worst(tolerance), allowed)
+    cap = MOST_ADDED if adaptive.capped else None
+    return warnings + advice.beyond_tolerance(adaptive.worst(tolerance), tolerance, cap)
 
 
-def hidden_share(problem: Problem, u: Array) -> float:
+def interpolation_error(problem: Problem, u: Array) -> float:
     """The root mean square of what the given nodes alone would miss of u, over its largest."""
     if not problem.added:
         return 0.0
@@ -99,7 +100,7 @@ def _clipped(problem: Problem, degrees: Array) -> Array:
     return (degrees == 1) & (magnitude(anisotropy) > STRONGEST + CLIPPED)
 
 
-def final_value_warnings(problem: Problem, f: Array) -> list[str]:
+def final_value_warnings(problem: Problem, f: Array) -> Warnings:
     """f is interpolated where an edge lies between nodes, so it has to be smooth there."""
     largest = problem.ownership.largest
     inside = [cut.inside for cut in problem.domain.cuts if cut.sharp and cut.solid]

@@ -20,11 +20,11 @@ class Discs(NamedTuple):
 
 
 def discs(geometry: Geometry, ownership: Ownership, centres: Array, radii: Array) -> Discs:
-    ruler, ranks = geometry.ruler, ownership.ranks
-    places = ruler.finder.nearest(centres)
-    corners = geometry.mesh.triangles[places.triangles]
+    geodesics, comm = geometry.geodesics, ownership.comm
+    places = geometry.locator.nearest(centres)
+    corners = places.corners
     # A disc starts on each rank that has the nearest place, and passes from there to the others.
-    heights = np.min(ranks.each(places.distances), axis=0)
+    heights = np.min(comm.each(places.distances), axis=0)
     here = np.flatnonzero(places.distances <= heights + SAME_PLACE * radii)
     corners = corners[here]
     offers = length(geometry.points[corners] - places.positions[here, None]) - radii[here, None]
@@ -32,12 +32,12 @@ def discs(geometry: Geometry, ownership: Ownership, centres: Array, radii: Array
     front = lowered(level, disc, corners.ravel(), offers.ravel(), np.repeat(here, 3))
     charted = geometry.atlas.resolved.any()
     margin = MARGIN * geometry.atlas.radius if charted else geometry.mesh.longest_edges
-    while ranks.any(len(front)):
-        ruler.spread(level, disc, front, radii, margin)
+    while comm.any(len(front)):
+        geodesics.spread(level, disc, front, radii, margin)
         theirs, their_disc = ownership.from_owners(level, np.inf), ownership.from_owners(disc, 0)
         front = np.flatnonzero(theirs < level)
         level[front], disc[front] = theirs[front], their_disc[front]
-    level = ruler.filled(ownership.from_owners(level, np.inf))
+    level = geodesics.filled(ownership.from_owners(level, np.inf))
     # The nearest node stands for a disc that holds none.
     empty = np.flatnonzero(offers.min(axis=1) > 0)
     stand_ins = corners[empty, offers[empty].argmin(axis=1)]

@@ -9,12 +9,12 @@ from ..base.arrays import TINY, Array, length, sum_at
 from ..base.stages import stage
 from ..charts.atlas import Atlas
 from ..equations.domain import Domain
-from ..geometry.facets import Facets
 from ..geometry.geometry import Geometry
+from ..geometry.refined import RefinedGeometry
 from ..meshes.subdivision import Subdivision
+from .fallback import leans_on_grading, solve_with_fallback
 from .halving import finer_time
 from .solution import Problem, Solution
-from .trust import dependable, leans_on_grading
 
 FEW_LOW = 0.002  # the share of the rows that may be low order, for another degree to show the error
 # Halving the edges removes half of the error at a corner, and three quarters elsewhere. What is
@@ -29,7 +29,7 @@ class Sources(NamedTuple):
     worst: float  # the largest error of those rows, over the longest time
 
 
-class Estimate(NamedTuple):
+class ErrorEstimate(NamedTuple):
     error: Array  # at the nodes
     worst: float  # at or between the nodes, over the longest time
     sources: Sources | None = None
@@ -37,18 +37,20 @@ class Estimate(NamedTuple):
 
 def has_patches(problem: Problem) -> bool:
     """Their radii are measured on the triangles, with an error that no degree changes."""
-    return any(cut.name == "Patches" for cut in problem.domain.cuts)
+    return any(cut.geodesic for cut in problem.domain.cuts)
 
 
-def estimated(problem: Problem, solution: Solution) -> Estimate:
+def estimated(problem: Problem, solution: Solution) -> ErrorEstimate:
     """From the time at another degree, or from that on finer triangles."""
     with stage("error estimate"):
         ownership, degrees, u = problem.ownership, solution.degrees, solution.mean
         longest = max(ownership.largest(np.abs(u)), TINY)
         few_low = ownership.total(degrees == 1) <= FEW_LOW * ownership.total(degrees > 0)
         if few_low and not has_patches(problem) and not leans_on_grading(problem, u):
-            error = np.abs(u - dependable(at_another_degree(problem), solution.too_rare).mean)
-            return Estimate(error, ownership.largest(error) / longest)
+            error = np.abs(
+                u - solve_with_fallback(at_another_degree(problem), solution.too_rare).mean
+            )
+            return ErrorEstimate(error, ownership.largest(error) / longest)
         if solution.highest_degree > 1:
             solution = problem.discretised(high_order=False, too_rare=solution.too_rare)
         change, between, energy = _on_halved_edges(problem, solution)
@@ -58,7 +60,7 @@ def estimated(problem: Problem, solution: Solution) -> Estimate:
             max(ownership.largest(np.abs(values)), between) / longest
             for values in (error, low_order_error)
         )
-        return Estimate(error, worst, Sources(energy, worst_low))
+        return ErrorEstimate(error, worst, Sources(energy, worst_low))
 
 
 def at_another_degree(problem: Problem) -> Problem:
@@ -71,10 +73,10 @@ def at_another_degree(problem: Problem) -> Problem:
 def _finer(problem: Problem, halved: Subdivision) -> Problem:
     ends = halved.generations[-1]
     ownership = problem.ownership.with_midpoints(halved.mesh, ends)
-    finer = problem.on(Facets(problem.given, halved), ownership)
+    finer = problem.on(RefinedGeometry(problem.given, halved), ownership)
     # A node that stands for a ball close by has to go on doing so.
     cuts = [
-        cut if ownership.ranks.any(cut.is_met)
+        cut if ownership.comm.any(cut.is_met)
         else replace(cut, level=np.r_[coarse.level, coarse.level[ends].mean(axis=1)])
         for cut, coarse in zip(finer.domain.cuts, problem.domain.cuts, strict=True)
     ]  # fmt: skip

@@ -7,8 +7,8 @@ from scipy.spatial import cKDTree
 
 from ..base.arrays import Array, length
 from ..equations.domain import Cut
-from ..geometry.facets import Facets
 from ..geometry.geometry import Geometry
+from ..geometry.refined import RefinedGeometry
 from ..meshes.subdivision import Subdivision
 from .solution import Problem
 
@@ -27,7 +27,7 @@ def is_unseen(problem: Problem) -> bool:
     """Whether some target is so small that the nodes cannot show even roughly what it does."""
     ownership = problem.ownership
     return any(
-        ownership.ranks.any(cut.unseen)
+        ownership.comm.any(cut.unseen)
         or (cut.spots is not None and ownership.total(cut.inside) < FEWEST_INSIDE)
         for cut in problem.domain.cuts
     ) or not ownership.total(~problem.domain.absorbed)
@@ -52,7 +52,7 @@ def _towards_spots(
 ) -> tuple[Subdivision, bool]:
     cuts = problem.domain.cuts
     for look in range(LOOKS if any(cut.spots is not None for cut in cuts) else 0):
-        geometry, before = Facets(problem.given, now) if look else problem.geometry, now
+        geometry, before = RefinedGeometry(problem.given, now) if look else problem.geometry, now
         now, capped = _divided(problem, before, _Towards(cuts, geometry, grade), most)
         if capped or now.added - before.added <= SETTLED * now.added:
             return now, capped

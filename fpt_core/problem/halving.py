@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..base.arrays import Array, Sparse, sparse_rows
-from ..linalg.products import Team
+from ..linalg.products import ThreadPool
 from ..linalg.two_grid import corrected
+from .fallback import solve_with_fallback
 from .solution import UNDERSHOOT, Problem, Solution
-from .trust import dependable
 
 
 def finer_time(finer: Problem, low: Solution, ends: Array) -> Array:
@@ -16,7 +16,7 @@ def finer_time(finer: Problem, low: Solution, ends: Array) -> Array:
         time = _by_correction(finer.discretised(high_order=False, too_rare=too_rare), low, ends)
         if time is not None and -time.min() <= UNDERSHOOT * time.max():
             return time
-    return dependable(finer, too_rare).mean
+    return solve_with_fallback(finer, too_rare).mean
 
 
 def _by_correction(fine: Solution, low: Solution, ends: Array) -> Array | None:
@@ -24,11 +24,13 @@ def _by_correction(fine: Solution, low: Solution, ends: Array) -> Array | None:
     spread = _interpolation(fine, low, ends)
     gather = spread.T
 
-    def from_coarse(team: Team, residual: Array) -> Array:
-        return spread @ low.solver.roughly(team, gather @ (system.areas * residual) / coarse.areas)
+    def from_coarse(threads: ThreadPool, residual: Array) -> Array:
+        return spread @ low.solver.roughly(
+            threads, gather @ (system.areas * residual) / coarse.areas
+        )
 
     guess = spread @ low.mean[coarse.unknowns]
-    solved = corrected(system.matrix, system.areas, -1 / system.scale, guess, from_coarse)
+    solved = corrected(system.matrix, system.areas, -1 / system.diffusivity, guess, from_coarse)
     return None if solved is None else np.bincount(system.unknowns, solved, fine.domain.size)
 
 

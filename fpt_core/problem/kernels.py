@@ -1,4 +1,4 @@
-"""Compiled twins for `reach` and `residuals`."""
+"""Compiled versions for `reach` and `residuals`."""
 
 import numpy as np
 

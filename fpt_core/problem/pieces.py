@@ -26,9 +26,9 @@ def connected_pieces(
         np.minimum.at(lowest, piece, known_as[nodes])
         known_as[nodes] = lowest[piece]
         known_as = ownership.from_owners(known_as, NO_NAME)
-        if not ownership.ranks.any((known_as[nodes] < lowest[piece]).any()):
+        if not ownership.comm.any((known_as[nodes] < lowest[piece]).any()):
             break
-    names = np.unique(ownership.ranks.joined(list(np.unique(lowest))))
+    names = np.unique(ownership.comm.joined(list(np.unique(lowest))))
     return nodes, np.searchsorted(names, lowest[piece]), len(names)
 
 
@@ -43,9 +43,9 @@ def count_patches(geometry: Geometry, ownership: Ownership, inside: Array) -> in
         around = geometry.atlas.around(centres)
         i, j = np.repeat(centres, around.shape[1]), around.ravel()
     else:
-        rows, j = mesh.cover[centres].nonzero()
+        rows, j = mesh.adjacency[centres].nonzero()
         i = centres[rows]
     members = inside | marked(j, geometry.size)
     nodes, pieces, _ = connected_pieces(ownership, links(i, j, geometry.size), members)
     found = np.unique(pieces[(inside & ownership.own)[nodes]])
-    return len(set(ownership.ranks.joined(list(found))))
+    return len(set(ownership.comm.joined(list(found))))

@@ -5,7 +5,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from ..base.arrays import Array, Sparse, links, marked
-from ..base.dispatch import twin
+from ..base.dispatch import accelerated
 from ..equations.system import System
 from .ownership import Ownership
 
@@ -28,7 +28,7 @@ def absorbing_part(system: System, ownership: Ownership) -> System:
             goal = ownership.from_owners(marked(unknowns[found], len(ownership.own)), False)[
                 unknowns
             ]
-            if not ownership.ranks.any((goal & ~found).any()):
+            if not ownership.comm.any((goal & ~found).any()):
                 return goal
 
     lost = leading_to(~leading_to(leaving) & ownership.own[unknowns])
@@ -45,7 +45,7 @@ def _groups(matrix: Sparse) -> tuple[int, Array]:
     return connected_components(graph, connection="strong")
 
 
-@twin
+@accelerated
 def all_leave(indices: Array, starts: Array, leaving: Array) -> bool:
     """A quick proof that every row leads to a `leaving` one. It may fail where that is so.
 

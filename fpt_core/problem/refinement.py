@@ -8,11 +8,11 @@ from ..base.arrays import TINY, Array
 from ..base.dispatch import count_solve
 from ..base.stages import stage
 from ..linalg.solver import Unsolvable
-from .error import Estimate, Sources, estimated
+from .error import ErrorEstimate, Sources, estimated
+from .fallback import solve_with_fallback
 from .grading import graded, is_unseen, sized
 from .screen import may_exceed
 from .solution import Problem, Solution
-from .trust import dependable
 
 MOST_ADDED = 500_000  # points; the estimate then solves on four times as many
 MOST_ROUNDS = 12
@@ -23,7 +23,7 @@ STALLED = 0.85  # of the error; if a round leaves more, its points went to the w
 NOT_SHARED = "points have to be added to keep the tolerance"
 
 
-class Answer:
+class AdaptiveSolution:
     """A problem's equations, and how far to trust them. Each is worked out when first asked for."""
 
     def __init__(self, problem: Problem):
@@ -32,10 +32,10 @@ class Answer:
 
     @cached_property
     def solution(self) -> Solution:
-        return dependable(self.problem)
+        return solve_with_fallback(self.problem)
 
     @cached_property
-    def estimate(self) -> Estimate:
+    def estimate(self) -> ErrorEstimate:
         return estimated(self.problem, self.solution)
 
     def is_in_doubt(self, tolerance: float | None) -> bool:
@@ -50,43 +50,45 @@ class Answer:
         return self.estimate.worst if self.is_in_doubt(tolerance) else 0.0
 
 
-def within(problem: Problem, tolerance: float | None) -> Answer:
+def solve_to_tolerance(problem: Problem, tolerance: float | None) -> AdaptiveSolution:
     """The first answer that keeps the tolerance, or else the best that was found."""
     count_solve(problem.geometry.size)
-    given = Answer(problem)
+    given = AdaptiveSolution(problem)
     if tolerance is None or not problem.geometry.atlas.adaptive:
         return given
     unseen = is_unseen(problem)
     if not unseen and given.worst(tolerance) <= ACCEPTED * tolerance:
         return given
-    problem.ownership.ranks.require(False, NOT_SHARED)
+    problem.ownership.comm.require(False, NOT_SHARED)
     with stage("refining"):
         subdivision, capped = graded(problem, tolerance, MOST_ADDED)
-        answer = Answer(problem.refined(subdivision))
-    if unseen and not capped and is_unseen(answer.problem):
+        adaptive = AdaptiveSolution(problem.refined(subdivision))
+    if unseen and not capped and is_unseen(adaptive.problem):
         return given  # a ball that passes close by: the nearest node stands for it, or it misses
     if not unseen and not subdivision.added and given.estimate.sources is not None:
-        answer = given
-    answer.capped = capped
-    return _improved(answer, answer if unseen else given, tolerance)
+        adaptive = given
+    adaptive.capped = capped
+    return _improved(adaptive, adaptive if unseen else given, tolerance)
 
 
-def _improved(answer: Answer, best: Answer, tolerance: float) -> Answer:
+def _improved(
+    adaptive: AdaptiveSolution, best: AdaptiveSolution, tolerance: float
+) -> AdaptiveSolution:
     before, stalls = np.inf, 0
     for _ in range(MOST_ROUNDS):
         try:
-            estimate = answer.estimate
+            estimate = adaptive.estimate
         except Unsolvable:
             break
         if estimate.worst < best.estimate.worst:
-            best = answer
-        problem, sources = answer.problem, estimate.sources
+            best = adaptive
+        problem, sources = adaptive.problem, estimate.sources
         if best.estimate.worst <= ACCEPTED * tolerance or sources is None:
             break
         # The error falls as one over the number of points, so this is the most to hope for.
         size = problem.domain.size
         at_cap = sources.worst * size / (size + MOST_ADDED - problem.added)
-        if answer.capped or not problem.added and at_cap > best.estimate.worst:
+        if adaptive.capped or not problem.added and at_cap > best.estimate.worst:
             best.capped = True
             break
         stalls = stalls + 1 if sources.worst > STALLED * before else 0
@@ -95,8 +97,8 @@ def _improved(answer: Answer, best: Answer, tolerance: float) -> Answer:
         with stage("refining"):
             sizes = _sizes(problem, sources, tolerance, everywhere=stalls > 0)
             subdivision, capped = sized(problem, sizes, MOST_ADDED)
-            answer, before = Answer(problem.refined(subdivision)), sources.worst
-            answer.capped = capped
+            adaptive, before = AdaptiveSolution(problem.refined(subdivision)), sources.worst
+            adaptive.capped = capped
     return best
 
 

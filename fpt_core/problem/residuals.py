@@ -8,9 +8,9 @@ hierarchical estimate: no finer mesh is made, so it costs a fraction of a solve.
 import numpy as np
 
 from ..base.arrays import Array, sum_at
-from ..base.dispatch import twin
-from ..charts.rings import Rings
-from ..equations.low_order import edge_tilts
+from ..base.dispatch import accelerated
+from ..charts.empty_atlas import EmptyAtlas
+from ..equations.low_order import peclet_numbers
 from ..meshes import cotangents
 from ..meshes.edges import following, on_edges
 from .solution import Problem, Solution
@@ -22,17 +22,17 @@ def has_residuals(problem: Problem) -> bool:
     """They miss the errors of a tensor, a partly absorbing edge and a curved face."""
     is_plain = problem.terms.anisotropy is None
     absorbs = all(cut.reactivity == np.inf for cut in problem.domain.cuts)
-    is_flat = isinstance(problem.geometry.atlas, Rings)
-    return not problem.ownership.ranks.any(not (is_plain and absorbs and is_flat))
+    is_flat = isinstance(problem.geometry.atlas, EmptyAtlas)
+    return not problem.ownership.comm.any(not (is_plain and absorbs and is_flat))
 
 
 def unseen_by_residuals(problem: Problem) -> Array:
     """The ends of the edges that a target cuts short. On voxel steps most of the error is there."""
-    cover, unseen = problem.geometry.mesh.cover, np.zeros(problem.domain.size, bool)
+    adjacency, unseen = problem.geometry.mesh.adjacency, np.zeros(problem.domain.size, bool)
     for cut in problem.domain.cuts:
         if cut.sharp:
             below, above = cut.level < 0, cut.level > 0
-            unseen |= above & (cover @ below > 0) | below & (cover @ above > 0)
+            unseen |= above & (adjacency @ below > 0) | below & (adjacency @ above > 0)
     return unseen
 
 
@@ -41,14 +41,14 @@ def change_on_halving(problem: Problem, solution: Solution) -> Array:
     domain, terms, u = problem.domain, problem.terms, solution.mean
     mesh, opposite = cotangents.delaunay(problem.geometry.mesh, None, domain.absorbed)
     cells = cotangents.cell_areas(mesh.corners, mesh.cotangents, mesh.areas, len(u))
-    source = (1 if terms.loss is None else 1 - terms.loss * u) / terms.scale
+    source = (1 if terms.loss is None else 1 - terms.loss * u) / terms.diffusivity
     if terms.drift is not None or terms.potential is not None:
         source += _carried_by_drift(problem, mesh, u) / cells
     loads = surplus_loads(*mesh, opposite, u, source, domain.absorbed, domain.sides)
     # The finer cells share a node's source out nearly by thirds of its triangles.
     thirds = sum_at(mesh.corners.ravel(), np.repeat(mesh.areas / 3, 3), len(u))
     loads += 0.75 * (thirds - cells) * source
-    return solution.solve(loads / cells * terms.scale, residual=ROUGHLY)
+    return solution.solve(loads / cells * terms.diffusivity, residual=ROUGHLY)
 
 
 def _carried_by_drift(problem: Problem, mesh: cotangents.Elements, u: Array) -> Array:
@@ -56,11 +56,11 @@ def _carried_by_drift(problem: Problem, mesh: cotangents.Elements, u: Array) -> 
     halves = mesh.cotangents * mesh.strength[:, None] / 2
     conductances, j, starts = on_edges(mesh.corners, halves, len(u))
     i = np.repeat(np.arange(len(u)), np.diff(starts))
-    tilts = edge_tilts(problem.geometry.mesh, problem.terms, i, j)
-    return sum_at(i, conductances * tilts / 2 * (u[j] - u[i]), len(u))
+    peclets = peclet_numbers(problem.geometry.mesh, problem.terms, i, j)
+    return sum_at(i, conductances * peclets / 2 * (u[j] - u[i]), len(u))
 
 
-@twin
+@accelerated
 def surplus_loads(
     corners: Array, cot: Array, strength: Array, areas: Array, opposite: Array, u: Array,
     source: Array, absorbed: Array, sides: Array,

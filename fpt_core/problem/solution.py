@@ -15,16 +15,16 @@ from ..equations.coefficients import Coefficients
 from ..equations.domain import Domain
 from ..equations.system import System
 from ..errors import InputError
-from ..geometry.facets import Facets, undivided
 from ..geometry.geometry import Geometry
+from ..geometry.refined import RefinedGeometry, undivided
 from ..linalg.direct import DirectSolver
 from ..linalg.multigrid import Multigrid
-from ..linalg.preconditioners import Aids
+from ..linalg.preconditioners import SolverHints
 from ..linalg.solver import Solved, Solver, Unsolvable
 from ..meshes.subdivision import Subdivision
 from .ownership import Ownership
+from .preconditioner_cache import cache_for
 from .reach import absorbing_part
-from .shelves import shelf_for
 
 UNDERSHOOT = 1e-6  # a negative time within this share of the longest is rounding, not a failure
 # Relative residuals that are far below the discretisation error at every size.
@@ -46,7 +46,7 @@ class Problem:
     @property
     def given(self) -> Geometry:
         """The geometry without any added points."""
-        return self.geometry.given if isinstance(self.geometry, Facets) else self.geometry
+        return self.geometry.given if isinstance(self.geometry, RefinedGeometry) else self.geometry
 
     @property
     def added(self) -> int:
@@ -55,11 +55,13 @@ class Problem:
     @property
     def subdivision(self) -> Subdivision:
         geometry = self.geometry
-        return geometry.subdivision if isinstance(geometry, Facets) else undivided(geometry)
+        return (
+            geometry.subdivision if isinstance(geometry, RefinedGeometry) else undivided(geometry)
+        )
 
     def refined(self, subdivision: Subdivision) -> "Problem":
         """On one rank."""
-        geometry = Facets(self.given, subdivision)
+        geometry = RefinedGeometry(self.given, subdivision)
         nodes = self.given.nodes
         names = np.r_[nodes.source, len(nodes.of_input) + np.arange(subdivision.added)]
         return self.on(geometry, Ownership(names))
@@ -79,7 +81,7 @@ class Problem:
         if not marks:
             return np.empty(0, int)
         inside = np.any(marks, axis=0)
-        return np.flatnonzero(inside & (self.geometry.mesh.cover @ inside == 0))
+        return np.flatnonzero(inside & (self.geometry.mesh.adjacency @ inside == 0))
 
     def discretised(
         self, high_order: bool = True, monotone: bool = False, too_rare: Array | None = None
@@ -117,25 +119,25 @@ class Solution:
     @cached_property
     def solver(self) -> Solver:
         problem, all_low = self._problem, self.highest_degree == 1
-        shelf = shelf_for(problem.geometry, self.domain, self.system.unknowns, all_low)
+        cache = cache_for(problem.geometry, self.domain, self.system.unknowns, all_low)
         isotropic = problem.terms.anisotropy is None
         low_order = None if all_low or isotropic else partial(_low_order, problem, self.system)
-        return self.ownership.solver(self.system, Aids(shelf, low_order))
+        return self.ownership.solver(self.system, SolverHints(cache, low_order))
 
     def solve(
         self, source: Array | float, at_exits: Array | None = None, residual: float | None = None
     ) -> Array:
         """u at every node, for L u = −source; 0 on those that are not unknowns."""
-        with self.ownership.ranks.one_rank_if(Unsolvable, SHARED_SOLVE_FAILED):
+        with self.ownership.comm.one_rank_if(Unsolvable, SHARED_SOLVE_FAILED):
             return self._solved(source, at_exits, residual or self.tolerance).x
 
     def _solved(self, source: Array | float, at_exits: Array | None, tolerance: float) -> Solved:
         system, ownership, u = self.system, self.ownership, np.zeros(self.domain.size)
-        right = -np.broadcast_to(source, len(u))[system.unknowns] / system.scale
+        right = -np.broadcast_to(source, len(u))[system.unknowns] / system.diffusivity
         own = ownership.own[system.unknowns]
-        if at_exits is not None and ownership.ranks.any(at_exits.any()):
+        if at_exits is not None and ownership.comm.any(at_exits.any()):
             right, tolerance = right - system.inflow(at_exits), TIGHTER_WITH_EXITS * tolerance
-        if not ownership.ranks.any(own.any()):
+        if not ownership.comm.any(own.any()):
             return Solved(u, "none needed", 0, 0.0)
         solved = self.solver.solve(right[own], tolerance)
         u[system.unknowns[own]] = solved.x
@@ -148,13 +150,13 @@ class Solution:
 
     @property
     def mean(self) -> Array:
-        with self.ownership.ranks.one_rank_if(Unsolvable, SHARED_SOLVE_FAILED):
+        with self.ownership.comm.one_rank_if(Unsolvable, SHARED_SOLVE_FAILED):
             return self.mean_solve.x
 
     @cached_property
     def solvable(self) -> bool:
         try:
-            return not self.ownership.ranks.any(not np.isfinite(self.mean_solve.x).all())
+            return not self.ownership.comm.any(not np.isfinite(self.mean_solve.x).all())
         except Unsolvable:
             return False
 
@@ -165,12 +167,12 @@ class Solution:
 
     def unsolvable_pieces(self) -> Array:
         """The nodes of each separate piece, such as one side of a plane, that fails on its own."""
-        self.ownership.ranks.require(False, SHARED_SOLVE_FAILED)
+        self.ownership.comm.require(False, SHARED_SOLVE_FAILED)
         system, failed = self.system, np.zeros(self.domain.size, bool)
         count, piece = connected_components(system.matrix, directed=False)
         for part in (system.part(piece == number) for number in range(count)):
             try:
-                DirectSolver(part.matrix).solve(-1 / part.scale, self.tolerance)
+                DirectSolver(part.matrix).solve(-1 / part.diffusivity, self.tolerance)
             except Unsolvable:
                 failed[part.unknowns] = True
         return failed
@@ -191,7 +193,7 @@ def _low_order(problem: Problem, like: System) -> Multigrid:
 
 def _require_contact(system: System, domain: Domain, ownership: Ownership) -> None:
     for number, cut in enumerate(domain.cuts):
-        if not ownership.ranks.any(
+        if not ownership.comm.any(
             ownership.owned(cut.members).any() or number in system.exits.targets
         ):
             raise InputError(cut.missing)

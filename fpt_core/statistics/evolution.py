@@ -35,7 +35,7 @@ def as_times(times: ArrayLike) -> Array:
 
 def resolvent(system: System, shift: float) -> Operator:
     """(1 − shift L)⁻¹, which is one implicit step of that length."""
-    mass = 1 / (shift * system.scale)
+    mass = 1 / (shift * system.diffusivity)
     matrix = (system.matrix - sp.diags(mass)).tocsr()
     small_enough = system.matrix.nnz < SMALL_MATRIX
     solver = DirectSolver(matrix) if small_enough else local_solver(matrix, system.areas)
@@ -59,7 +59,7 @@ def evolve(
     values, rates = np.zeros((2, len(times), observe.shape[0]))
     done = int(np.searchsorted(times, 0, side="right"))
     values[:done] = observe @ state
-    rates[:done] = observe @ (system.scale * (system.matrix @ state) + source)
+    rates[:done] = observe @ (system.diffusivity * (system.matrix @ state) + source)
     while done < len(times) and (source.any() or np.abs(state).max(initial=0) > negligible):
         advance(done / len(times))
         ahead = times[done:] - now

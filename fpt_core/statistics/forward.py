@@ -1,4 +1,4 @@
-"""The forward equation ∂c/∂t = L* c + source, solved for q = scale × c.
+"""The forward equation ∂c/∂t = L* c + source, solved for q = diffusivity × c.
 
 Low-order rows are a Markov chain, whose transpose keeps the amount exactly. GMLS rows have no
 accurate transpose. They serve only where the motion is reversible, since q exp(U) then obeys the
@@ -25,7 +25,6 @@ from ..linalg.local import local_solver
 from ..problem.reach import absorbing_part
 from ..problem.solution import Problem, Solution
 from .evolution import INNER_RESIDUAL, evolve, resolvent
-from .paths import corners_around
 
 VISIBLE = 1e-3  # of the largest value; a dip below zero, or a change in amount, that would show
 DISAGREEMENT = 0.01  # of the largest value, beyond which the chain's answer is kept
@@ -53,7 +52,8 @@ class Forward:
 
     def unit_at(self, place: Array) -> Array:
         """A concentration of amount 1 about the nearest place on the surface."""
-        nodes, weights = corners_around(self.problem, place)
+        found = self.problem.geometry.locator.nearest(place[None])
+        nodes, weights = found.corners[0], found.weights[0]
         domain, nearest = self.problem.domain, nodes[weights.argmax()]
         if domain.absorbed[nearest]:
             raise InputError("The point of release lies in the target. Move it away.")
@@ -66,11 +66,15 @@ class Forward:
         """(times, nodes), for ascending times."""
 
         def answer(system: System) -> Array:
-            nodes, scale = system.unknowns, system.scale
-            observe = sparse_rows(nodes[:, None], 1 / scale, self.size).T.tocsr()
+            nodes, diffusivity = system.unknowns, system.diffusivity
+            observe = sparse_rows(nodes[:, None], 1 / diffusivity, self.size).T.tocsr()
             with stage("spreading"):
                 return evolve(
-                    system, scale * initial[nodes], times, observe, scale * source[nodes]
+                    system,
+                    diffusivity * initial[nodes],
+                    times,
+                    observe,
+                    diffusivity * source[nodes],
                 )[0]
 
         return self._dependable(answer, [initial, source])
@@ -82,7 +86,7 @@ class Forward:
             system, c = system.part(self.drained[system.unknowns]), np.zeros(self.size)
             solver = local_solver(system.matrix, system.areas)
             q = solver.solve(-source[system.unknowns], INNER_RESIDUAL).x
-            c[system.unknowns] = q / system.scale
+            c[system.unknowns] = q / system.diffusivity
             return c[None]
 
         if not self.drained.any():
@@ -140,10 +144,10 @@ def equilibrium(problem: Problem) -> Array:
     terms = problem.terms._replace(loss=None)
     if _is_reversible(terms):
         energy = np.zeros(1) if terms.potential is None else terms.potential
-        return np.exp(energy.min() - energy) / terms.scale
+        return np.exp(energy.min() - energy) / terms.diffusivity
     chain = Forward(replace(problem, terms=terms)).chain
-    settle = resolvent(chain, FOR_EVER / np.median(-chain.scale * chain.matrix.diagonal()))
-    return np.maximum(settle(settle(chain.scale)), 0) / chain.scale
+    settle = resolvent(chain, FOR_EVER / np.median(-chain.diffusivity * chain.matrix.diagonal()))
+    return np.maximum(settle(settle(chain.diffusivity)), 0) / chain.diffusivity
 
 
 def _is_reversible(terms: Coefficients) -> bool:

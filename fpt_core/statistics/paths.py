@@ -11,12 +11,12 @@ from scipy.special import stdtrit
 from ..base.arrays import TINY, Array, dot, length, marked, unit
 from ..base.dispatch import expect
 from ..base.stages import each_batch
-from ..errors import InputError, SolverError
+from ..errors import InputError, SolverError, Warnings
 from ..meshes.edges import following
 from ..meshes.mesh import THINNEST
 from ..problem.solution import Problem
 from .starts import CUT_OFF, IN_TARGET
-from .walking import Ground, walk
+from .walking import FlatTriangles, walk
 
 NODES_A_PATH = 2000  # without the kernels, a path loses about as much time as so many nodes
 BUDGET = 100_000_000  # moves of one particle
@@ -47,7 +47,7 @@ class Paths:
 
     times: Array
     paths: list[tuple[Array, Array]]
-    warnings: list[str]
+    warnings: Warnings
     captured: Array
 
     @property
@@ -78,8 +78,11 @@ def simulate(
         )
     mesh = problem.geometry.mesh
     axes, corners = _layout(problem)
-    triangle, place, barycentric = _locate(problem, start, axes, corners)
-    ground = _ground(problem, axes, corners, mesh.triangles[triangle], barycentric, time_step)
+    found = problem.geometry.locator.nearest(start[None])
+    triangle, barycentric = int(found.triangles[0]), np.maximum(found.weights[0], JUST_INSIDE)
+    barycentric /= barycentric.sum()
+    place = complex(barycentric @ corners[triangle])
+    ground = _flattened(problem, axes, corners, mesh.triangles[triangle], barycentric, time_step)
     expect(NODES_A_PATH * int(count))
 
     def run(part: slice) -> list[tuple[float, bool, Array]]:
@@ -108,7 +111,7 @@ def simulate(
     return Paths(np.array(times), paths, [], np.array(captured))
 
 
-def _back_to_edge(ground: Ground, t: int, place: complex) -> tuple[float, float]:
+def _back_to_edge(ground: FlatTriangles, t: int, place: complex) -> tuple[float, float]:
     """The last move is aimed with its first triangle's slope, and can end a little too deep."""
     for levels in ground.levels[:, t]:
         slope = (levels[1:] - levels[0]) @ ground.inward[t, 1:]
@@ -117,12 +120,6 @@ def _back_to_edge(ground: Ground, t: int, place: complex) -> tuple[float, float]
             shift = depth / slope.conjugate()
             return shift.real, shift.imag
     return 0.0, 0.0
-
-
-def corners_around(problem: Problem, place: Array) -> tuple[Array, Array]:
-    """The nodes of the triangle nearest to a place, and its barycentric coordinates there."""
-    triangle, _, barycentric = _locate(problem, place, *_layout(problem))
-    return problem.geometry.mesh.triangles[triangle], barycentric
 
 
 def _planar(axes: Array, vectors: Array) -> Array:
@@ -152,30 +149,14 @@ def _inward(corners: Array) -> Array:
     )
 
 
-def _locate(
-    problem: Problem, start: Array, axes: Array, corners: Array
-) -> tuple[int, complex, Array]:
-    """The triangle nearest to the start, and the place in it, also in barycentric coordinates."""
-    geometry, mesh = problem.geometry, problem.geometry.mesh
-    near = mesh.touching(marked(geometry.atlas.search.tree.query(start, 4)[1], geometry.size))
-    vertices = mesh.points[mesh.triangles[near]]
-    flat = _planar(axes[near], start - vertices[:, :1])
-    barycentric = np.maximum(
-        ((flat - following(corners[near])) * _inward(corners[near]).conj()).real, JUST_INSIDE
-    )
-    barycentric /= barycentric.sum(axis=1, keepdims=True)
-    best = length((barycentric[:, None] @ vertices)[:, 0] - start).argmin()
-    return int(near[best]), complex(barycentric[best] @ corners[near[best]]), barycentric[best]
-
-
-def _ground(
+def _flattened(
     problem: Problem,
     axes: Array,
     corners: Array,
     origin: Array,
     barycentric: Array,
     time_step: float | None,
-) -> Ground:
+) -> FlatTriangles:
     mesh, terms, cuts = problem.geometry.mesh, problem.terms, problem.domain.cuts
     nodes, inward, (sides, starts) = (
         mesh.triangles.astype(np.int64),
@@ -208,19 +189,21 @@ def _ground(
             rim[following(cut.rim[nodes]) & following(cut.rim[nodes], 2)] = cut.reactivity
     rim = rim.ravel()
     rim[np.diff(edge)[:, 0] > 1] = 0
-    steps = _step_lengths(problem, origin[0]) ** 2 / (2 * terms.scale)
+    steps = _step_lengths(problem, origin[0]) ** 2 / (2 * terms.diffusivity)
     steps = steps if time_step is None else np.full(len(steps), float(time_step))
     reactivity = np.array([cut.reactivity for cut in cuts])
     layout = nodes, corners, inward, mesh.weights, sides, edge
     loss = np.zeros(nodes.shape) if terms.loss is None else terms.loss[nodes]
-    motion = terms.scale[nodes], skew, drift, force, steps[nodes], loss
-    return Ground(*map(np.ascontiguousarray, (*layout, *motion, levels[:, nodes], reactivity, rim)))
+    motion = terms.diffusivity[nodes], skew, drift, force, steps[nodes], loss
+    return FlatTriangles(
+        *map(np.ascontiguousarray, (*layout, *motion, levels[:, nodes], reactivity, rim))
+    )
 
 
 def _step_lengths(problem: Problem, origin: int) -> Array:
     """Short near targets and wherever anything changes quickly, and longer away from there."""
     geometry, mesh = problem.geometry, problem.geometry.mesh
-    (i, j), size = mesh.cover.nonzero(), geometry.size
+    (i, j), size = mesh.adjacency.nonzero(), geometry.size
     distance = length(mesh.points[i] - mesh.points[j])
     steps, beside_target = _steps_that_follow_change(problem, i, j, distance), np.zeros(size, bool)
     for cut in problem.domain.cuts:
@@ -230,7 +213,7 @@ def _step_lengths(problem: Problem, origin: int) -> Array:
         limit = (STEP_AT_SHARP_EDGE if cut.sharp else STEP_AT_MARKED_EDGE) * geometry.spacing
         steps[near] = np.minimum(steps, limit)[near]
         beside_target |= near
-    piece = connected_components(mesh.cover, directed=False)[1]
+    piece = connected_components(mesh.adjacency, directed=False)[1]
     ends_paths = beside_target | (problem.terms.loss is not None and problem.terms.loss > 0)
     if piece[origin] not in piece[ends_paths]:
         raise InputError(CUT_OFF)
@@ -244,7 +227,7 @@ def _steps_that_follow_change(problem: Problem, i: Array, j: Array, distance: Ar
     """From how much the normal, the diffusivity, drift and loss change along the edges (i, j)."""
     geometry, terms, size = problem.geometry, problem.terms, problem.geometry.size
     change = np.sqrt(np.maximum(1 - dot(geometry.axes[i], geometry.axes[j]) ** 2, 0))
-    change += np.abs(np.log(terms.scale[i] / terms.scale[j]))
+    change += np.abs(np.log(terms.diffusivity[i] / terms.diffusivity[j]))
     if terms.anisotropy is not None:
         change += length((terms.anisotropy[i] - terms.anisotropy[j]).reshape(-1, 9)) / 2
     if terms.loss is not None:

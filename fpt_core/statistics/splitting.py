@@ -25,7 +25,7 @@ def probabilities(problem: Problem, solution: Solution, separate_pieces: bool) -
     chances[inside, within] = 1
     chances = np.maximum(problem.ownership.from_owners(chances, 0), 0)
     # They add up to 1 but for rounding, unless some particles are lost on the way.
-    least = 1 if problem.ownership.ranks.any(problem.terms.loss is not None) else TINY
+    least = 1 if problem.ownership.comm.any(problem.terms.loss is not None) else TINY
     return chances / np.maximum(chances.sum(axis=1, keepdims=True), least)
 
 
@@ -55,7 +55,7 @@ def _by_piece(problem: Problem, targets: Array, places: Array) -> tuple[Array, i
 
 def pieces_of(problem: Problem, cut: Cut) -> tuple[Array, Array, int]:
     """A target's nodes, the connected piece of each, and the number of pieces on all ranks."""
-    graph, ownership, members = problem.geometry.mesh.cover, problem.ownership, cut.members
+    graph, ownership, members = problem.geometry.mesh.adjacency, problem.ownership, cut.members
     if not cut.solid:
         i, j = graph.nonzero()
         members = members | marked(i[cut.sign[i] != cut.sign[j]], len(members))

@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from ..base.arrays import Array, Sparse, length
+from ..base.arrays import Array, Sparse, length, sparse_rows
 from ..errors import InputError, SolverError
-from ..geometry.facets import Facets
 from ..geometry.interpolation import interpolation
+from ..geometry.refined import RefinedGeometry
 from ..problem.solution import Problem, Solution
 
 NO_TIME = 1e-9  # a start whose mean time is below this share of the longest is in the target
 EXTRAPOLATING = 2  # Σ|weights|, which is about 1 among the nodes and grows beyond them
-CANDIDATES = 8  # nearest nodes, among which one on the place's own side is sought
 IN_TARGET = "The start lies in the target. Move it away."
 CUT_OFF = "The start lies on a piece of the surface that reaches no target. Move it."
 
@@ -18,9 +17,10 @@ CUT_OFF = "The start lies on a piece of the surface that reaches no target. Move
 def between_nodes(problem: Problem, places: Array) -> Sparse:
     """Interpolation from the nodes that are on each place's side of every target."""
     geometry, domain = problem.geometry, problem.domain
-    if isinstance(geometry, Facets):
-        return geometry.between_nodes(places)
-    candidates = geometry.atlas.search.tree.query(places, CANDIDATES)[1]
+    found = geometry.locator.nearest(places)
+    if isinstance(geometry, RefinedGeometry):
+        return sparse_rows(found.corners, found.weights, geometry.size)
+    candidates = found.nodes
     smooth = interpolation(geometry, places, candidates[:, 0], np.zeros(geometry.size))
     same_side = np.ones(candidates.shape, bool)
     for cut in domain.cuts:

@@ -9,7 +9,7 @@ from ..base.arrays import Array, as_numbers, sum_at
 from ..errors import InputError
 from ..geometry.geometry import Geometry
 from ..meshes.nodes import Nodes
-from ..problem.refinement import Answer
+from ..problem.refinement import AdaptiveSolution
 from ..problem.solution import Solution
 from ..report import with_error
 
@@ -90,14 +90,16 @@ def agreed(nodes: Nodes, start: ArrayLike, weights: ArrayLike) -> Array:
     return nodes.scatter(part / np.where(whole > 0, whole, 1), 0)
 
 
-def overview(answer: Answer, estimated: bool) -> tuple[float, float | None, float | None]:
+def overview(
+    adaptive: AdaptiveSolution, estimated: bool
+) -> tuple[float, float | None, float | None]:
     """The longest time, the average and the largest error, as far as they cost almost nothing."""
-    problem, solution, ownership = answer.problem, answer.solution, answer.problem.ownership
+    problem, solution, ownership = adaptive.problem, adaptive.solution, adaptive.problem.ownership
     longest = float(ownership.largest(solution.mean))
-    largest_error = float(ownership.largest(answer.estimate.error)) if estimated else None
-    if ownership.ranks.any(solution.too_rare.any()):
+    largest_error = float(ownership.largest(adaptive.estimate.error)) if estimated else None
+    if ownership.comm.any(solution.too_rare.any()):
         return np.nan, None, None
-    if ownership.ranks.any(problem.geometry.atlas.mesh is None):  # no triangles have been needed
+    if ownership.comm.any(problem.geometry.atlas.mesh is None):  # no triangles have been needed
         return longest, None, largest_error
     areas = problem.geometry.mesh.areas * ~solution.unreachable
     average = ownership.total(areas * solution.mean) / ownership.total(areas)

@@ -86,14 +86,14 @@ def slowest_rate(solution: Solution) -> float:
     system, size = solution.system, len(solution.system.unknowns)
 
     def inverse(vector: Array) -> Array:
-        return solution.solver.solve(-vector / system.scale, solution.tolerance).x / longest
+        return solution.solver.solve(-vector / system.diffusivity, solution.tolerance).x / longest
 
     longest = solution.mean.max()
     if solution.too_rare.any() or not size:
         return np.nan
     if size < DENSE:
         return float(
-            np.abs(np.linalg.eigvals(system.scale[:, None] * system.matrix.toarray())).min()
+            np.abs(np.linalg.eigvals(system.diffusivity[:, None] * system.matrix.toarray())).min()
         )
     operator = LinearOperator((size, size), inverse, dtype=float)
     start = solution.mean[system.unknowns]

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..base.arrays import Array
-from ..base.dispatch import twin
+from ..base.dispatch import accelerated
 
 OUT_OF_REACH = 20  # a step that would touch a target with a chance below e⁻²⁰ is not tested
 NEARLY_ONE = 1 - 1e-6  # keeps a tensor of rank one from reflecting a particle along the wall itself
@@ -22,7 +22,7 @@ NEARLY_ONE = 1 - 1e-6  # keeps a tensor of rank one from reflecting a particle a
 Barycentric = tuple[float, float, float]
 
 
-class Ground(NamedTuple):
+class FlatTriangles(NamedTuple):
     """Per triangle t and corner or facing side c; per cut k."""
 
     nodes: Array  # (t, c)
@@ -42,9 +42,9 @@ class Ground(NamedTuple):
     rim_reactivity: Array  # (3t,)
 
 
-@twin
+@accelerated
 def walk(
-    ground: Ground, t: int, place: complex, life: float, random: Generator, budget: int,
+    ground: FlatTriangles, t: int, place: complex, life: float, random: Generator, budget: int,
     trail: Array,
 ) -> tuple[float, bool, int]:  # fmt: skip
     """The path's time (NaN after `budget` moves), whether a target ended it, and the rows filled.
@@ -95,7 +95,7 @@ def _dot(a: complex, b: complex) -> float:
     return a.real * b.real + a.imag * b.imag
 
 
-def _barycentric(ground: Ground, t: int, place: complex) -> Barycentric:
+def _barycentric(ground: FlatTriangles, t: int, place: complex) -> Barycentric:
     offset = place - ground.corners[t, 0]
     b1 = min(max(_dot(offset, ground.inward[t, 1]), 0.0), 1.0)
     b2 = min(max(_dot(offset, ground.inward[t, 2]), 0.0), 1.0 - b1)
@@ -107,7 +107,7 @@ def _at(values: Array, t: int, b: Barycentric) -> Any:
 
 
 def _euler_step(
-    ground: Ground, t: int, b: Barycentric, d_dt: float, z: complex, random: Generator
+    ground: FlatTriangles, t: int, b: Barycentric, d_dt: float, z: complex, random: Generator
 ) -> complex:
     """a dt + √(2D) dW. The square root of v + z v̄ is root v + z v̄ / (2 root)."""
     force = ground.force[t]
@@ -118,7 +118,7 @@ def _euler_step(
 
 
 def _meet_targets(
-    ground: Ground, t: int, b: Barycentric, d: float, z: complex, move: complex, dt: float,
+    ground: FlatTriangles, t: int, b: Barycentric, d: float, z: complex, move: complex, dt: float,
     random: Generator,
 ) -> tuple[bool, complex, float]:  # fmt: skip
     """Whether a target absorbs the particle during this move; and the move and its time then.
@@ -148,7 +148,9 @@ def _meet_targets(
     return absorbed, move, dt
 
 
-def _first_side_met(ground: Ground, t: int, place: complex, move: complex) -> tuple[int, float]:
+def _first_side_met(
+    ground: FlatTriangles, t: int, place: complex, move: complex
+) -> tuple[int, float]:
     """That side and the part of the move before it; or −1 and 1, if the move ends inside."""
     part, first = 1.0, -1
     for c in range(3):
@@ -159,7 +161,7 @@ def _first_side_met(ground: Ground, t: int, place: complex, move: complex) -> tu
     return first, part
 
 
-def _side_entered(ground: Ground, t: int, c: int, random: Generator) -> int:
+def _side_entered(ground: FlatTriangles, t: int, c: int, random: Generator) -> int:
     """The side 3u + e of another triangle on this edge, or −1 to turn back.
 
     It is drawn so that in the long run each triangle is occupied as its weight says.
@@ -178,7 +180,7 @@ def _side_entered(ground: Ground, t: int, c: int, random: Generator) -> int:
 
 
 def _bounce(
-    ground: Ground, t: int, c: int, d: float, z: complex, move: complex, absorbed: bool,
+    ground: FlatTriangles, t: int, c: int, d: float, z: complex, move: complex, absorbed: bool,
     random: Generator,
 ) -> tuple[bool, complex]:  # fmt: skip
     """Reflect the rest of the move along the conormal, unless this side is a rim that absorbs."""
@@ -191,7 +193,7 @@ def _bounce(
 
 
 def _unfold(
-    ground: Ground, t: int, c: int, entered: int, place: complex, move: complex, z: complex
+    ground: FlatTriangles, t: int, c: int, entered: int, place: complex, move: complex, z: complex
 ) -> tuple[int, complex, complex, complex]:
     """The entered triangle, with the place, the move and the anisotropy in its plane."""
     corners, u, e = ground.corners, entered // 3, entered % 3

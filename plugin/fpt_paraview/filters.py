@@ -7,8 +7,7 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 
-from fpt_core.base.ranks import NeedsOneRank
-from fpt_core.distributed.ranks import MpiRanks
+from fpt_core.host import MpiCommunicator, NeedsOneRank, Warnings
 
 from .apply import fitting, parallel, results, units
 from .apply.algorithm import Algorithm
@@ -40,9 +39,9 @@ class SurfaceFilter(Algorithm):
         info.Set(vtkAlgorithm.INPUT_IS_OPTIONAL(), port)
         return int(super().FillInputPortInformation(port, info))
 
-    def execute(self, source: Any, output: Any) -> list[str]:
+    def execute(self, source: Any, output: Any) -> Warnings:
         settings = self.settings()
-        pool = self._ranks.joined if self._ranks else None
+        pool = self._comm.joined if self._comm else None
         arrays = read_surface(source, self.properties, settings, self._cache, pool)
         found, warnings = self._from_inputs(source, arrays, settings, pool or list)
         result = self.solve(arrays, {**settings, **found})
@@ -54,7 +53,7 @@ class SurfaceFilter(Algorithm):
 
     def _from_inputs(
         self, source: Any, arrays: SurfaceArrays, settings: Settings, pool: Pool
-    ) -> tuple[Settings, list[str]]:
+    ) -> tuple[Settings, Warnings]:
         """What the inputs add to the settings, and any warnings about it."""
         found: dict[str, Any] = {}
         if_coarse = settings.get("OutputSurface") == "Refined If Coarse"
@@ -70,35 +69,35 @@ class SurfaceFilter(Algorithm):
 
     def solve(self, arrays: SurfaceArrays, settings: Settings) -> Result:
         """The only way from the VTK side to the numerics and back."""
-        ranks, compute = self._ranks, type(self).compute
-        pool = ranks.joined if ranks else list
+        comm, compute = self._comm, type(self).compute
+        pool = comm.joined if comm else list
         placed = {name: _placed(value, arrays.points, pool) for name, value in settings.items()}
         self._posed = arrays, placed
-        if ranks is None:
+        if comm is None:
             return compute(arrays, placed, self._cache)
         self._shared_cache = self._shared_cache or Stage(pool=pool)
         try:
-            return self.compute_shared(ranks, arrays, placed, self._shared_cache)
+            return self.compute_shared(comm, arrays, placed, self._shared_cache)
         except NeedsOneRank as error:
             reason, self._shared_cache = str(error), None
-        result = parallel.on_one_rank(ranks, compute, arrays, placed, self._cache, reason)
+        result = parallel.on_one_rank(comm, compute, arrays, placed, self._cache, reason)
         note = f"The whole surface was gathered and solved on rank 0, because {reason}."
         if report := result.field_arrays.get("FPTReport"):
             result.field_arrays["FPTReport"] = f"{report}\n{note}"
-        if ranks.rank == 0:
+        if comm.rank == 0:
             self._say_once(note)
         return result
 
     def ask(self, compute: parallel.Compute) -> Result:
         """Something more about the last problem solved, from all that is kept of its solution."""
-        if self._ranks is None:
+        if self._comm is None:
             return compute(*self._posed, self._cache)
         reason = "a summary does not share its work"
-        return parallel.on_one_rank(self._ranks, compute, *self._posed, self._cache, reason)
+        return parallel.on_one_rank(self._comm, compute, *self._posed, self._cache, reason)
 
     @classmethod
     def compute_shared(
-        cls, ranks: MpiRanks, arrays: SurfaceArrays, settings: Settings, cache: Stage
+        cls, comm: MpiCommunicator, arrays: SurfaceArrays, settings: Settings, cache: Stage
     ) -> Result:
         raise NeedsOneRank(f"{spaced(cls.__name__)} does not share its work")
 
@@ -116,7 +115,7 @@ class PassThroughFilter(SurfaceFilter):
             out_info.GetInformationObject(0).Set(vtkDataObject.DATA_OBJECT(), source.NewInstance())
         return 1
 
-    def execute(self, source: Any, output: Any) -> list[str]:
+    def execute(self, source: Any, output: Any) -> Warnings:
         to_vtk.pass_through(source, output)
         to_vtk.remove_arrays(output, self.outdated)
         return super().execute(source, output)
@@ -172,14 +171,14 @@ class FitSurface(Algorithm):
         super().__init__(**values)
         self._cache = Stage()
 
-    def execute(self, source: Any, output: Any) -> list[str]:
+    def execute(self, source: Any, output: Any) -> Warnings:
         """Under MPI the fit is made on rank 0, and the next filter deals its points out."""
-        settings, ranks = self.settings(), self._ranks
+        settings, comm = self.settings(), self._comm
         parts = fit_input.parts_of(source, settings)
         versions = [block.GetMTime() for block in blocks_of(source)]
-        if ranks:
-            gathered, versions = ranks.gather(parts), ranks.joined(versions)
-            if ranks.rank:
+        if comm:
+            gathered, versions = comm.gather(parts), comm.joined(versions)
+            if comm.rank:
                 return []
             parts = [part for some in gathered for part in some]
         offset = settings.pop("Offset")

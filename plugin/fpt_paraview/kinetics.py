@@ -9,6 +9,7 @@ import numpy as np
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from fpt_core import InputError
+from fpt_core.host import Warnings
 
 from .apply import kinetics
 from .cache import Pool
@@ -79,13 +80,13 @@ class Recovery(SurfaceFilter):
     compute = kinetics.recovery
     write = to_vtk.fill_table
 
-    def execute(self, source: Any, output: Any) -> list[str]:
+    def execute(self, source: Any, output: Any) -> Warnings:
         self.GetOutputDataObject(1).Initialize()
         return super().execute(source, output)
 
     def _from_inputs(
         self, source: Any, arrays: SurfaceArrays, settings: Settings, pool: Pool
-    ) -> tuple[Settings, list[str]]:
+    ) -> tuple[Settings, Warnings]:
         measured = settings["CurveFile"] or self.GetNumberOfInputConnections(1)
         curve = partial(self._curve, settings) if measured else None  # only rank 0 reads it
         marks = arrays.triangles is not None and settings.get("SpotArray")

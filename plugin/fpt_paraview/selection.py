@@ -7,6 +7,7 @@ from vtkmodules.vtkCommonDataModel import vtkSelectionNode
 from vtkmodules.vtkFiltersExtraction import vtkExtractSelection
 
 from fpt_core import InputError
+from fpt_core.host import Warnings
 
 from .filters import FirstPassageTime
 from .panels.declaration import ArrayName
@@ -23,14 +24,14 @@ class TimeToSelection(FirstPassageTime):
     fixed = {"Boundary": "Array", "BoundaryArray": ArrayName(MARKS)}  # noqa: RUF012
     extractor: Any = vtkExtractSelection  # ParaView has one that also knows Find Data's queries
 
-    def execute(self, source: Any, output: Any) -> list[str]:
+    def execute(self, source: Any, output: Any) -> Warnings:
         marked = source.NewInstance()
         for copy in marked, output:
             to_vtk.pass_through(source, copy)
             to_vtk.remove_arrays(copy, f"{self.outdated}|{MARKS}")
         for block in blocks_of(marked):
             block.GetCellData().RemoveArray(MARKS)
-        pool = self._ranks.joined if self._ranks else list
+        pool = self._comm.joined if self._comm else list
         if not any(pool([self._mark(marked)])):
             raise InputError(
                 "Nothing is selected. Select cells or points of the input in the view, and press "

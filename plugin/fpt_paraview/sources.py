@@ -9,6 +9,7 @@ from vtkmodules.vtkCommonDataModel import vtkImageData
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from fpt_core import InputError, shapes
+from fpt_core.host import Warnings, warning
 
 from .apply.algorithm import Algorithm
 from .cache import Stage
@@ -28,7 +29,7 @@ class SampleSurface(Algorithm):
 
     properties = properties.SAMPLE_SURFACE
 
-    def execute(self, source: None, output: Any) -> list[str]:
+    def execute(self, source: None, output: Any) -> Warnings:
         settings = self.settings()
         neck = {"neck_radius": settings["NeckRadius"]} if "NeckRadius" in settings else {}
         sample = shapes.sample(
@@ -58,11 +59,11 @@ class VolumeSource(Algorithm):
         super().__init__(**values)
         self._cache = Stage()
 
-    def image(self) -> tuple[Any, list[str]]:
+    def image(self) -> tuple[Any, Warnings]:
         """And its warnings."""
         raise NotImplementedError
 
-    def _kept(self) -> tuple[Any, list[str]]:
+    def _kept(self) -> tuple[Any, Warnings]:
         return self._cache.then("image", self.image, self.GetMTime()).value
 
     def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:
@@ -74,7 +75,7 @@ class VolumeSource(Algorithm):
         info.Set(image.ORIGIN(), image.GetOrigin(), 3)
         return 1
 
-    def execute(self, source: None, output: Any) -> list[str]:
+    def execute(self, source: None, output: Any) -> Warnings:
         image, warnings = self._kept()
         output.ShallowCopy(image)
         return warnings
@@ -85,7 +86,7 @@ class SampleLabels(VolumeSource):
 
     properties = SAMPLE_LABELS
 
-    def image(self) -> tuple[Any, list[str]]:
+    def image(self) -> tuple[Any, Warnings]:
         settings = self.settings()
         size, membrane = settings["VoxelSize"], settings["Labelled"] == "Membrane"
         labels, origin = shapes.segmented_spine(size, membrane=membrane)
@@ -97,7 +98,7 @@ class GzippedMRCReader(VolumeSource):
 
     properties = GZIPPED_MRC_READER
 
-    def image(self) -> tuple[Any, list[str]]:
+    def image(self) -> tuple[Any, Warnings]:
         return read_volume(_chosen_file(self))
 
 
@@ -106,7 +107,7 @@ class SurfaceFileReader(Algorithm):
 
     properties = properties.SURFACE_FILE_READER
 
-    def execute(self, source: None, output: Any) -> list[str]:
+    def execute(self, source: None, output: Any) -> Warnings:
         data, warnings = surfaces.read_mesh(_chosen_file(self))
         output.ShallowCopy(data)
         return warnings
@@ -132,7 +133,7 @@ class PointFileReader(Algorithm):
                 info.Set(Pipeline.TIME_RANGE(), series.times[[0, -1]].tolist(), 2)
         return 1
 
-    def execute(self, source: None, output: Any) -> list[str]:
+    def execute(self, source: None, output: Any) -> Warnings:
         (file, frames), step = self._read(), 0
         if series := self._series(file, frames):
             request = self.GetOutputInformation(0)
@@ -163,14 +164,15 @@ class PointFileReader(Algorithm):
             return Frames.required(file, _chosen_file(self))
         return frames if choice == "Auto" and frames and frames.is_series else None
 
-    def _about_frames(self, frames: Frames | None) -> list[str]:
+    def _about_frames(self, frames: Frames | None) -> Warnings:
         if not (self.settings()["Frames"] == "Auto" and frames and frames.may_be_series):
             return []
         done = "became time steps" if frames.is_series else "were merged into one cloud"
-        return [
+        return warning(
+            "frames",
             f"{_chosen_file(self).name}: {frames}, which {done}. Set Frames to Time Steps if they "
-            "are a time series, or to Merged if they are parts of one surface."
-        ]
+            "are a time series, or to Merged if they are parts of one surface.",
+        )
 
 
 def _chosen_file(reader: Algorithm) -> Path:

@@ -7,6 +7,7 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkTable
 
 from fpt_core import InputError
+from fpt_core.host import Warnings
 
 from .apply.algorithm import Algorithm
 from .apply.summary import headline, passage_summary
@@ -28,8 +29,8 @@ class PassageSummary(Algorithm):
     outputs = ("Table", "Headline")
     output_type = "vtkTable"
 
-    def execute(self, source: Any, output: Any) -> list[str]:
-        solver, pool = self._solver(), self._ranks.joined if self._ranks else list
+    def execute(self, source: Any, output: Any) -> Warnings:
+        solver, pool = self._solver(), self._comm.joined if self._comm else list
         text = self.GetOutputDataObject(1)
         text.Initialize()
         if solver.failure:

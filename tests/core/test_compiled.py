@@ -1,4 +1,4 @@
-"""The numba kernels and their NumPy twins give the same answers."""
+"""The numba kernels and their NumPy versions give the same answers."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,7 @@ from scipy.spatial import cKDTree
 
 import fpt_core as fpt
 from fpt_core.base.dispatch import kernels_beside, numba_failure
-from fpt_core.meshes.neighbours import TIED, Search, spatial_order
+from fpt_core.meshes.neighbours import TIED, NeighbourSearch, spatial_order
 from fpt_core.problem.residuals import change_on_halving
 
 from .known import PLANE, UP, error, hull, noisy, random_sphere, solve, sphere
@@ -30,9 +30,9 @@ def test_both_paths_agree(case, monkeypatch):
     points, surface = CASES[case]
     dynamics = fpt.Dynamics(np.diag([1, 2, 1.5]), potential=points[:, 0])
     compiled = solve(points, dynamics=dynamics, **surface).mean_time()
-    assert kernels_beside(Search.__module__), numba_failure()
+    assert kernels_beside(NeighbourSearch.__module__), numba_failure()
     monkeypatch.setenv("FPT_NO_NUMBA", "1")
-    assert not kernels_beside(Search.__module__)
+    assert not kernels_beside(NeighbourSearch.__module__)
     assert error(solve(points, dynamics=dynamics, **surface).mean_time(), compiled) < 1e-7
 
 
@@ -76,7 +76,7 @@ def test_the_search_is_exact_among_clusters_ties_and_outliers(k):
     lattice = np.mgrid[:20, :20, :1].reshape(3, -1).T
     points = np.r_[1e-4 * random_sphere(900), lattice, np.zeros((300, 3)), [[1e3, 0, 0]]]
     points = points[spatial_order(points)]
-    found = Search(points).around(k)
+    found = NeighbourSearch(points).around(k)
     distances = np.linalg.norm(points[found.nodes] - points[:, None], axis=2)
     exact = cKDTree(points).query(points, k)[0]
     assert np.allclose(found.radius, exact[:, -1], rtol=1e-9, atol=1e-100)

@@ -1,13 +1,16 @@
 """numba's cache follows what a kernel uses, and no small job waits for numba."""
 
+import contextlib
 import os
 import subprocess
 import sys
+import time
+from pathlib import Path
 
 import pytest
 
 KERNELS = """
-from fpt_core.jit import kernel
+from fpt_core.base.jit import kernel
 from .other import FACTOR, offset
 
 @kernel
@@ -15,7 +18,7 @@ def scaled(x):
     return FACTOR * x + offset()
 """
 OTHER = """
-from fpt_core.jit import kernel
+from fpt_core.base.jit import kernel
 
 FACTOR = {}
 
@@ -34,15 +37,20 @@ passage.error_estimate()
 print(known.error(passage.mean_time(), known.to_plane(even)) < 0.01 and not passage.report.notes)
 """
 SAY_POPEN = """
-from types import SimpleNamespace
-from fpt_core import dispatch
+import subprocess
 
-dispatch.subprocess = SimpleNamespace(Popen=lambda words, **options: print(*words[1:]), DEVNULL=0)
+class Announced(subprocess.Popen):
+    def __init__(self, words, **options):
+        super().__init__(words, **options)
+        print(*words[1:], self.pid, flush=True)
+
+subprocess.Popen = Announced
 """
 # Kernels that other kernels call are compiled into those, and have private names.
 EVERY_KERNEL = """
 import importlib, pkgutil, numba, fpt_core
-from fpt_core import compiled, dispatch
+from fpt_core import compiled
+from fpt_core.base import dispatch
 
 dispatch.insist_on_kernels()
 compiled.use_every_kernel()
@@ -101,9 +109,22 @@ def test_only_a_second_small_job_loads_numba(python):
     assert said == ["True", "False", "True", "True"], done.stderr
 
 
-def test_a_small_job_leaves_the_compiling_to_another_process(python, tmp_path, monkeypatch):
+@pytest.mark.parametrize("ending", ["", "import os; sys.stdout.flush(); os._exit(0)"])
+def test_a_small_job_leaves_the_compiling_to_a_process_that_ends_with_it(
+    python, tmp_path, monkeypatch, ending
+):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "empty"))
-    done = python("-c", SAY_POPEN + 2 * JOB)
-    started = "-m fpt_core.compiled --background"
-    assert done.stdout.splitlines() == ["True", started, "True"], done.stderr
-    assert not list(tmp_path.rglob("*.nbc"))
+    done = python("-c", SAY_POPEN + 2 * JOB + ending)
+    first, started, second = done.stdout.splitlines()
+    assert first == second == "True" and started.startswith("-m fpt_core.compiled --background")
+    status = Path("/proc", started.split()[-1], "status")
+    for _ in range(100 * bool(ending)):  # after a sudden end, nobody has waited for it
+        if is_running(status):
+            time.sleep(0.1)
+    assert not is_running(status)
+
+
+def is_running(status):
+    with contextlib.suppress(OSError):
+        return "zombie" not in status.read_text()
+    return False

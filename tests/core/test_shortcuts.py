@@ -12,7 +12,7 @@ from vtkmodules.vtkCommonDataModel import vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkClipPolyData, vtkTriangleFilter
 
 import fpt_core as fpt
-from fpt_core.charts.rings import Rings
+from fpt_core.charts.empty_atlas import EmptyAtlas
 from fpt_core.problem import halving, refinement
 from fpt_core.problem.reach import all_leave
 from fpt_core.problem.residuals import change_on_halving
@@ -71,14 +71,14 @@ def lowest(points, share):
 
 
 def test_only_a_rough_mesh_goes_without_charts():
-    assert isinstance(fpt.Surface(*ROUGH["noisy"])._geometry.atlas, Rings)
+    assert isinstance(fpt.Surface(*ROUGH["noisy"])._geometry.atlas, EmptyAtlas)
     assert solve(X, triangles=hull(X)).report.high_order_share == 1
 
 
 def test_the_smooth_part_of_a_rough_mesh_can_still_be_inspected():
     points = np.where(X[:, 2:] > 0.6, X, noisy(X, 0.15))
     surface, smooth = fpt.Surface(points, hull(X)), X[:, 2] > 0.85
-    assert isinstance(surface._geometry.atlas, Rings)
+    assert isinstance(surface._geometry.atlas, EmptyAtlas)
     assert np.abs(surface.gaussian_curvature[smooth] - 1).max() < 1e-3
     assert np.abs(surface.laplacian(X[:, 2]) + 2 * X[:, 2])[smooth].max() < 1e-2
 
@@ -163,7 +163,7 @@ def test_correcting_the_coarse_answer_gives_the_estimate_of_a_full_solve(
         return fpt.FirstPassage(fpt.Surface(*ROUGH[mesh]), plane, tolerance=None).error_estimate()
 
     with monkeypatch.context() as patch:
-        patch.delattr(halving, "dependable")
+        patch.delattr(halving, "solve_with_fallback")
         corrected = estimate()
     monkeypatch.setattr(halving, "corrected", lambda *arguments: None)
     assert error(corrected, estimate()) < 0.01

@@ -1,4 +1,4 @@
-"""Compiled twins of the functions of the same names in `gmls`, which say what they compute."""
+"""Compiled versions of the functions of the same names in `gmls`, which say what they compute."""
 
 from .fits import fit_rows, solve_normal
 from .frames import principal_frames

@@ -1,4 +1,4 @@
-"""Compiled twins of the functions of the same names in this folder, which say what they compute."""
+"""Kernels of the functions of the same names in this folder, which say what they compute."""
 
 from .cotangents import cell_areas, flip_to_delaunay, measured
 from .edges import distinct, edge_runs, largest_changes, longest_edges, on_edges, opposite_sides

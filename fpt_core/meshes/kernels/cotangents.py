@@ -1,4 +1,4 @@
-"""Compiled twins for `cotangents`, and for `mesh.measured`."""
+"""Compiled versions for `cotangents`, and for `mesh.measured`."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Compiled twins for `edges`. Each deals its items out to their nodes, and sorts the few there."""
+"""Kernels for `edges`. Each deals its items out to their nodes, and sorts the few there."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Compiled twins for `neighbours`. The points are already in k-d order."""
+"""Compiled versions for `neighbours`. The points are already in k-d order."""
 
 import numpy as np
 

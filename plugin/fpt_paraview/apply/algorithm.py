@@ -10,8 +10,7 @@ from vtkmodules.vtkCommonCore import vtkCommand, vtkOutputWindow
 from vtkmodules.vtkCommonExecutionModel import vtkDemandDrivenPipeline as Pipeline
 
 import fpt_core as fpt
-from fpt_core.base.dispatch import numba_notes
-from fpt_core.distributed.ranks import MpiRanks
+from fpt_core.host import MpiCommunicator, Warnings, numba_notes
 
 from ..panels.declaration import FromBounds, Property, Settings, spaced
 from .job import ranks_sharing, requested_piece
@@ -49,9 +48,9 @@ class Algorithm(VTKPythonAlgorithmBase):
     def __init__(self, **values: Any) -> None:
         super().__init__(self.inputs, "vtkDataObject", len(self.outputs), self.output_type)
         self.quiet = False
-        self._ranks: MpiRanks | None = None
+        self._comm: MpiCommunicator | None = None
         self.failure = ""
-        self.warnings: list[str] = []
+        self.warnings: Warnings = []
         self._values = {prop.name: prop.default for prop in self.properties} | dict(self.fixed)
         self._stage, self._stage_start, self._fraction = "", 0.0, 0.0
         self.AddObserver(vtkCommand.EndEvent, _ready_for_next_run)
@@ -61,7 +60,7 @@ class Algorithm(VTKPythonAlgorithmBase):
     def GetFailure(self) -> str:
         return self.failure
 
-    def execute(self, source: Any, output: Any) -> list[str]:
+    def execute(self, source: Any, output: Any) -> Warnings:
         """Fill `output` and return the warnings."""
         raise NotImplementedError
 
@@ -79,8 +78,8 @@ class Algorithm(VTKPythonAlgorithmBase):
         self.failure, self.warnings = _UNEXPECTED, []
         self._stage, self._stage_start, self._fraction = "", 0.0, 0.0
         try:
-            self._ranks = ranks = ranks_sharing(pieces)
-            together = ranks.together(_explained) if ranks else nullcontext()
+            self._comm = comm = ranks_sharing(pieces)
+            together = comm.together(_explained) if comm else nullcontext()
             with together, fpt.progress(self._show_progress):
                 warnings = self.execute(source, self.GetOutputData(out_info, 0))
             self.failure, self.warnings = "", list(dict.fromkeys(warnings))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fpt_core import InputError
+from fpt_core.host import Warnings
 
 from ..cache import Pool
 from ..panels.declaration import Settings, spaced
@@ -16,9 +17,9 @@ from ..vtk_data.from_vtk import blocks_of
 _COLUMNS = ("PatchLabelArray", "PatchRadiusArray")
 
 
-def read_centres(given: Any, settings: Settings, pool: Pool) -> tuple[Settings, list[str]]:
+def read_centres(given: Any, settings: Settings, pool: Pool) -> tuple[Settings, Warnings]:
     """`PatchCenters`, and the arrays in place of their names; and any warnings about the file."""
-    file, warnings = settings["PatchCentersFile"], list[str]()
+    file, warnings = settings["PatchCentersFile"], Warnings()
     if (given is None) == (not file):
         raise InputError(
             "Give the patches' centres in one way: as Patch Centers File, or as the input Patch "

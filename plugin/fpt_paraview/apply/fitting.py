@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 import fpt_core as fpt
-from fpt_core.fitted import FittedSurface
-from fpt_core.fitting.advice import LONGEST_VOXEL, sides
+from fpt_core.host import LONGEST_VOXEL, FittedSurface, Warnings, sides, warning
 
 from ..panels.declaration import Settings
 from ..vtk_data.measured import MOST_LABELS, Measured
@@ -17,14 +16,14 @@ Arrays = dict[str, np.ndarray]
 FEWEST_SLICES = 8  # with fewer, a voxel may be as many times deeper than wide by chance
 
 
-def fit(given: Volume | Measured, settings: Settings) -> tuple[FittedSurface, Arrays, list[str]]:
+def fit(given: Volume | Measured, settings: Settings) -> tuple[FittedSurface, Arrays, Warnings]:
     """With no offset; the input's arrays on it; and the warnings about a volume's header."""
     options = {"kind": settings["Kind"].lower(), "smoothing": settings["Smoothing"] or None}
     if isinstance(given, Measured):
         fitted = fpt.fit_surface(given.points, given.triangles, **options)
         unused = bool(settings["Label"] or any(settings["VoxelSize"]))
-        warning = "Label and Voxel Size were ignored, since the input is no volume. Clear them."
-        return fitted, _of_surface(fitted, given), [warning] * unused
+        text = "Label and Voxel Size were ignored, since the input is no volume. Clear them."
+        return fitted, _of_surface(fitted, given), warning("ignored", text, unless=not unused)
     volume, warnings = _with_true_size(given, np.array(settings["VoxelSize"]))
     origin = volume.origin + volume.direction @ (volume.first * volume.size)
     fitted = fpt.fit_labels(
@@ -43,7 +42,7 @@ def chosen_labels(text: str) -> list[float] | None:
         ) from None
 
 
-def _with_true_size(volume: Volume, given: np.ndarray) -> tuple[Volume, list[str]]:
+def _with_true_size(volume: Volume, given: np.ndarray) -> tuple[Volume, Warnings]:
     size, warnings = given, []
     if not given.any():
         size = volume.size
@@ -53,10 +52,11 @@ def _with_true_size(volume: Volume, given: np.ndarray) -> tuple[Volume, list[str
         wrong = whole_stack | (size > LONGEST_VOXEL * usual) | (size < usual / LONGEST_VOXEL)
         if wrong.any():
             size = np.where(wrong, usual, size)
-            warnings = [
+            warnings = warning(
+                "voxel",
                 "The file's voxel cannot be right: set Voxel Size (--voxel-size). It says "
-                f"{sides(volume.size)} and was taken as {sides(size)}. Every time depends on that."
-            ]
+                f"{sides(volume.size)} and was taken as {sides(size)}. Every time depends on that.",
+            )
     scale = np.divide(size, volume.size, out=np.ones(3), where=volume.size > 0)
     origin = volume.direction @ (scale * (volume.origin @ volume.direction))
     return replace(volume, size=size, origin=origin), warnings

@@ -6,7 +6,7 @@ from typing import Any
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from fpt_core import InputError
-from fpt_core.distributed.ranks import MpiRanks, has_mpi4py
+from fpt_core.host import MpiCommunicator, has_mpi4py
 
 
 def requested_piece(out_info: Any) -> tuple[int, int]:
@@ -16,7 +16,7 @@ def requested_piece(out_info: Any) -> tuple[int, int]:
     return (request.Get(piece), request.Get(count)) if request.Has(count) else (0, 1)
 
 
-def ranks_sharing(pieces: int) -> MpiRanks | None:
+def ranks_sharing(pieces: int) -> MpiCommunicator | None:
     """None for whole data, even under MPI: a script on rank 0 may be running a filter alone."""
     if pieces <= 1:
         return None
@@ -32,7 +32,7 @@ def ranks_sharing(pieces: int) -> MpiRanks | None:
 
 
 @functools.cache
-def _ranks_of(controller: Any) -> MpiRanks:
+def _ranks_of(controller: Any) -> MpiCommunicator:
     if not has_mpi4py():
         raise InputError(
             "Under MPI, ParaView's Python needs mpi4py 3.1 or later. Install it (on Debian: apt "
@@ -41,4 +41,6 @@ def _ranks_of(controller: Any) -> MpiRanks:
     from vtkmodules.vtkParallelMPI4Py import vtkMPI4PyCommunicator
 
     # A copy, so that these messages never meet ParaView's own.
-    return MpiRanks(vtkMPI4PyCommunicator.ConvertToPython(controller.GetCommunicator()).Dup())
+    return MpiCommunicator(
+        vtkMPI4PyCommunicator.ConvertToPython(controller.GetCommunicator()).Dup()
+    )

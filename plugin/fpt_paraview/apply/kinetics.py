@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import fpt_core as fpt
-from fpt_core.recovery import Bleach
+from fpt_core.host import Bleach
 
 from ..cache import Stage
 from ..panels.declaration import Settings
@@ -43,7 +43,7 @@ def concentration(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Re
     if settings["SteadyState"]:
         if values["Source"] == "None":
             raise fpt.InputError("A steady state needs a Source. Choose one.")
-        c, amount = model._in_balance(source)
+        c, amount = model.steady(source, return_total=True)
         rates = model.uptake(source) if posed.targets else []
         labels = range(1, len(rates) + 1) if posed.labels is None else posed.labels
         result.field_arrays = {f"Uptake_{k:.15g}": r for k, r in zip(labels, rates, strict=True)}
@@ -51,7 +51,7 @@ def concentration(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Re
         if values["Source"] == values["Initial"] == "None":
             raise fpt.InputError("There are no particles. Choose an Initial state or a Source.")
         key = step_times(settings), _released(model, values, "Initial", "InitialAmount"), source
-        steps = stage.then("steps", lambda: model._in_time(*key), key).value
+        steps = stage.then("steps", lambda: model.at(*key, return_total=True), key).value
         c, amount = (each[settings["Step"]] for each in steps)
     result.point_arrays["Concentration"] = np.where(np.isfinite(c), c, np.nan)
     result.field_arrays["TotalAmount"] = amount

@@ -7,11 +7,7 @@ from typing import Any
 import numpy as np
 
 from fpt_core import InputError
-from fpt_core.distributed import copies
-from fpt_core.distributed.piece import Piece
-from fpt_core.distributed.ranks import MpiRanks
-from fpt_core.geometry.inputs import require_room
-from fpt_core.linalg.petsc import petsc
+from fpt_core.host import MpiCommunicator, Piece, copies, petsc, require_room
 
 from ..cache import Stage
 from ..panels.declaration import Settings
@@ -24,43 +20,43 @@ NO_PETSC = "petsc4py is missing or older than 3.18 (on Debian: apt install pytho
 
 
 def shared_first_passage_time(
-    ranks: MpiRanks, arrays: SurfaceArrays, settings: Settings, cache: Stage
+    comm: MpiCommunicator, arrays: SurfaceArrays, settings: Settings, cache: Stage
 ) -> Result:
     """Raises NeedsOneRank if it cannot be shared."""
     # The escape rate's eigensolver needs one rank. Asking first spares a solve that would be lost.
-    ranks.require(not settings["ComputeGlobalStatistics"], "of Compute Global Statistics")
-    ranks.require(not (settings["ShowTriangles"] and arrays.triangles is None), "of Show Triangles")
-    ranks.require(settings["OutputSurface"] != "Refined", "Output Surface is Refined")
-    ranks.require(petsc(), NO_PETSC)
+    comm.require(not settings["ComputeGlobalStatistics"], "of Compute Global Statistics")
+    comm.require(not (settings["ShowTriangles"] and arrays.triangles is None), "of Show Triangles")
+    comm.require(settings["OutputSurface"] != "Refined", "Output Surface is Refined")
+    comm.require(petsc(), NO_PETSC)
     key = arrays.points, arrays.triangles, arrays.normals, settings["Degree"], settings["Adaptive"]
-    surface = cache.then("piece", lambda: Piece(ranks, *key), key)
+    surface = cache.then("piece", lambda: Piece(comm, *key), key)
     piece = surface.value
     fields, weights = (
         {name: piece.delivery.forward(values) for name, values in each.items()}
         for each in (arrays.fields, arrays.weights)
     )
     fields = _reconciled(fields, weights, lambda: piece.nodes)
-    description = describe(piece.points, {**settings, **fields}, ranks.joined)
-    return passage_result(passage_on(surface, description), fields, settings, ranks.joined)
+    description = describe(piece.points, {**settings, **fields}, comm.joined)
+    return passage_result(passage_on(surface, description), fields, settings, comm.joined)
 
 
 def on_one_rank(
-    ranks: MpiRanks, compute: Compute, arrays: SurfaceArrays, settings: Settings, cache: Stage,
-    reason: str,
+    comm: MpiCommunicator, compute: Compute, arrays: SurfaceArrays, settings: Settings,
+    cache: Stage, reason: str,
 ) -> Result:  # fmt: skip
     """Gather, solve, and give each rank its own rows. Tables and paths stay on rank 0."""
-    counts, shares = ranks.each(len(arrays.points)), None
-    if ranks.rank == 0:
+    counts, shares = comm.each(len(arrays.points)), None
+    if comm.rank == 0:
         try:
             require_room(sum(counts), settings["Degree"])
         except InputError as error:
             raise InputError(f"Rank 0 has to solve this alone, because {reason}. {error}") from None
-    parts = ranks.gather(arrays)
-    if ranks.rank == 0:
+    parts = comm.gather(arrays)
+    if comm.rank == 0:
         starts = np.cumsum([0, *counts])
         result = compute(_joined(parts, starts, settings["Degree"], cache), settings, cache)
-        shares = [_share(result, starts, rank) for rank in range(ranks.size)]
-    return ranks.scatter(shares)
+        shares = [_share(result, starts, rank) for rank in range(comm.size)]
+    return comm.scatter(shares)
 
 
 def _joined(parts: list[Any], starts: np.ndarray, degree: int, cache: Stage) -> SurfaceArrays:

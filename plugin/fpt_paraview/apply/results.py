@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 import fpt_core as fpt
+from fpt_core.host import warning
 
 from ..cache import Pool, Stage
 from ..panels.declaration import Settings
@@ -19,7 +20,7 @@ _MISLEADING = 0.1  # of the longest time: what colours between the input's point
 
 def first_passage_time(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Result:
     problem, shown = pose(arrays, settings, cache), settings["OutputSurface"]
-    if shown == "Refined" or shown != "Input" and problem.ask("_hidden_share") > _MISLEADING:
+    if shown == "Refined" or shown != "Input" and problem.ask("interpolation_error") > _MISLEADING:
         fine = problem.ask("refined_surface")
         problem = replace(problem, stage=problem.stage.then("refined", lambda: fine.passage))
         result = passage_result(problem, arrays.fields, settings)
@@ -56,9 +57,10 @@ def passage_result(
         result.field_arrays["AverageTime"] = problem.ask("average_time") / problem.speed
         result.field_arrays["EscapeRate"] = problem.ask("escape_rate") * problem.speed
     if not is_time and (settings["ComputeError"] or settings["ComputeStandardDeviation"]):
-        result.warnings.append(
+        result.warnings += warning(
+            "other-statistic",
             "FPTError and FPTStandardDeviation describe the passage time, but FPT holds another "
-            "statistic, because Source Term is not 1 or Boundary Value is not 0."
+            "statistic, because Source Term is not 1 or Boundary Value is not 0.",
         )
     return _with_report(result, problem, settings, 0 if f is None else f)
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 import fpt_core as fpt
-from fpt_core.report import with_error
+from fpt_core.host import warning, with_error
 
 from ..cache import Stage
 from ..panels.declaration import Settings
@@ -57,7 +57,7 @@ def passage_summary(
         "AreaUnit": np.full(len(rows), "µm²" if unit else ""),
         **{f"Share_{label:.15g}": share for label, share in zip(labels, shares, strict=False)},
     }
-    return Result(columns=columns, warnings=[_LOSS] * has_loss(settings))
+    return Result(columns=columns, warnings=warning("loss", _LOSS, not has_loss(settings)))
 
 
 def headline(columns: Mapping[str, np.ndarray], doubts: int) -> str:

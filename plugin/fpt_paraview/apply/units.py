@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from fpt_core.host import Warnings, warning
+
 from ..panels.declaration import Settings
 from ..panels.properties import NOISE_ARRAYS
 from ..vtk_data.from_vtk import blocks_of
@@ -43,13 +45,13 @@ def header_units(data: Any) -> list[str]:
     return [array.GetValue(0) for array in named]
 
 
-def disagreement(in_headers: list[str], settings: Settings) -> list[str]:
-    if not time_unit(settings):
+def disagreement(in_headers: list[str], settings: Settings) -> Warnings:
+    chosen = settings.get("LengthUnit")
+    others = [unit for unit in in_headers if unit in _PER_MICROMETRE and unit != chosen]
+    if not (time_unit(settings) and others):
         return []
-    chosen = settings["LengthUnit"]
-    return [
-        f"The file says {unit}, not {chosen}: set Length Unit to {unit}. "
-        "Unless the file is wrong, the times are off by the square of the ratio."
-        for unit in dict.fromkeys(in_headers)
-        if unit in _PER_MICROMETRE and unit != chosen
-    ]
+    return warning(
+        "unit",
+        f"The file says {others[0]}, not {chosen}: set Length Unit to {others[0]}. "
+        "Unless the file is wrong, the times are off by the square of the ratio.",
+    )

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from vtkmodules.vtkCommonCore import vtkCommand
 
 from fpt_core import InputError
+from fpt_core.host import Warnings
 
 from ..apply.algorithm import Algorithm
 from ..readers.formats import read
@@ -17,7 +18,7 @@ from .messages import CommandError, say
 
 Filter = TypeVar("Filter", bound=Algorithm)
 
-_collectors: list[list[str]] = []
+_collectors: list[Warnings] = []
 
 
 def configured(kind: type[Filter], values: dict[str, Any]) -> Filter:
@@ -64,7 +65,7 @@ def print_report(algorithm: Algorithm, name: str, more: tuple[str, ...] = ()) ->
     report = algorithm.GetOutputDataObject(0).GetFieldData().GetAbstractArray(name)
     lines = [*map(report.GetValue, range(report.GetNumberOfValues())), *more]
     print(
-        *(line for line in lines if not any(text in line for text in algorithm.warnings)),
+        *(line for line in lines if not line.startswith("Warning: ")),
         sep="\n",
         flush=True,
     )
@@ -72,7 +73,7 @@ def print_report(algorithm: Algorithm, name: str, more: tuple[str, ...] = ()) ->
 
 
 @contextmanager
-def collected_warnings() -> Iterator[list[str]]:
+def collected_warnings() -> Iterator[Warnings]:
     """A list that gets a copy of each warning given inside the block."""
     _collectors.append([])
     try:
@@ -81,7 +82,7 @@ def collected_warnings() -> Iterator[list[str]]:
         _collectors.pop()
 
 
-def warn(warnings: list[str]) -> None:
+def warn(warnings: Warnings) -> None:
     for collector in _collectors:
         collector += warnings
     for warning in warnings:

@@ -7,7 +7,7 @@ from paraview import simple
 
 simple.LoadPlugin(sys.argv[1])
 
-from fpt_core.base.dispatch import insist_on_kernels, numba_failure  # noqa: E402  (there once loaded)
+from fpt_core.host import insist_on_kernels, numba_failure  # noqa: E402  (there once loaded)
 from fpt_paraview import raise_if_failed  # noqa: E402
 
 insist_on_kernels()

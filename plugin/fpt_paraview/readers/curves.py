@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fpt_core import InputError
+from fpt_core.host import Warnings, prefixed, warning
 
 from .point_files.layout import find_layout
 from .point_files.values import read_columns
@@ -24,11 +25,11 @@ _TIME_UNIT = re.compile(r"(?:^|[\W_])(ms|msec|milliseconds?|min|mins|minutes?)\W
 class Curve(NamedTuple):
     times: np.ndarray  # from the bleach
     signal: np.ndarray
-    warnings: list[str]
+    warnings: Warnings
 
 
-def read_table(path: Path) -> tuple[Table, list[str]]:
-    warnings: list[str] = []
+def read_table(path: Path) -> tuple[Table, Warnings]:
+    warnings: Warnings = []
     with naming(path):
         lines = decode_lines(path.read_bytes(), warnings)
         try:
@@ -38,12 +39,12 @@ def read_table(path: Path) -> tuple[Table, list[str]]:
             raise InputError(f"{cause}. Each row needs a time and a signal.") from None
         columns = read_columns(layout, warnings)
     table = list(zip(layout.header or [""] * layout.width, columns, strict=True))
-    return table, [f"{path.name}: {text}" for text in warnings]
+    return table, prefixed(path.name, warnings)
 
 
 def curve_in(table: Table, time: str, signal: str, bleach_time: float) -> Curve:
     """`time` and `signal` are headings, or numbers from 1, or empty to find the column."""
-    headings, warnings = [heading.strip() for heading, _ in table], list[str]()
+    headings, warnings = [heading.strip() for heading, _ in table], Warnings()
     numeric = [p for p, (_, column) in enumerate(table) if np.isfinite(_numbers(column)).any()]
     if len(numeric) > 2:
         numeric = [p for p in numeric if not _COUNTER.fullmatch(headings[p])] or numeric
@@ -53,19 +54,25 @@ def curve_in(table: Table, time: str, signal: str, bleach_time: float) -> Curve:
         timed = [p for p in numeric if _TIME.search(headings[p])]
         t = _only(timed or (numeric[:1] if len(numeric) == 2 else numeric), headings, "Time")
         if not timed and headings[t]:
-            warnings.append(f"The column {headings[t]!r} was taken as the time. Check its unit.")
+            warnings += warning(
+                "columns", f"The column {headings[t]!r} was taken as the time. Check its unit."
+            )
     others = [p for p in numeric if p != t]
     likely = [p for p in others if _SIGNAL.search(headings[p])] or others
     s = _named(signal, headings, "Signal") if signal else _only(likely, headings, "Signal")
     if not signal and len(others) > 1:
-        warnings.append(f"The column {headings[s]!r} was fitted. Signal Column chooses another.")
+        warnings += warning(
+            "columns", f"The column {headings[s]!r} was fitted. Signal Column chooses another."
+        )
     times, values = _numbers(table[t][1]) - bleach_time, _numbers(table[s][1])
     if unit := _TIME_UNIT.search(headings[t]):
         times *= 60 if unit[1].lower().startswith("min") else 1e-3
-        warnings.append(f"The times in {headings[t]!r} were converted to seconds.")
+        warnings += warning("time-unit", f"The times in {headings[t]!r} were converted to seconds.")
     usable = np.isfinite(times) & np.isfinite(values)
     if skipped := int((~usable).sum()):
-        warnings.append(f"{skipped} row(s) of the curve lack a number, and were left out.")
+        warnings += warning(
+            "missing-values", f"{skipped} row(s) of the curve lack a number, and were left out."
+        )
     return Curve(times[usable], values[usable], warnings)
 
 

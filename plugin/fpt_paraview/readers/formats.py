@@ -12,10 +12,11 @@ from vtkmodules.vtkIOXML import (
 )
 
 from fpt_core import InputError
+from fpt_core.host import Warnings
 
 from . import mesh_files, point_files, surfaces, volumes, vtk_files
 
-Read = tuple[Any, list[str]]  # VTK data, and the warnings
+Read = tuple[Any, Warnings]  # VTK data, and the warnings
 
 # By how a file's name ends, in lower case. A suffix may have two parts, such as .mrc.gz.
 READERS: dict[str, Callable[[Path], Read]] = {

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fpt_core import InputError
-from fpt_core.meshes.nodes import FEWEST
+from fpt_core.host import FEWEST
 
 from .point_files import PointFile
 from .refusals import naming

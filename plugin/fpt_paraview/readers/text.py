@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 
 from fpt_core import InputError
+from fpt_core.host import Warnings, warning
 
 _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",
@@ -34,7 +35,7 @@ def is_text(data: bytes) -> bool:
     return b"\0" not in data or data.startswith(tuple(_MARKS))
 
 
-def decode_lines(data: bytes, warnings: list[str]) -> list[str]:
+def decode_lines(data: bytes, warnings: Warnings) -> list[str]:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise InputError("this is a workbook or an archive, not text. Save or unpack it as text.")
     text = _decode(data, warnings).rstrip("\x1a")  # the end-of-file mark of DOS
@@ -48,7 +49,7 @@ def decode_lines(data: bytes, warnings: list[str]) -> list[str]:
     return text.split("\n")
 
 
-def _decode(data: bytes, warnings: list[str]) -> str:
+def _decode(data: bytes, warnings: Warnings) -> str:
     encoding = _encoding(data)
     try:
         return data.decode(encoding)
@@ -62,9 +63,10 @@ def _decode(data: bytes, warnings: list[str]) -> str:
         with suppress(UnicodeDecodeError):
             text, guess = data.decode("cp932"), "Japanese"
     if re.search(r"[^\x00-\x7f\xa0µ°²³Å]", text):
-        warnings.append(
+        warnings += warning(
+            "encoding",
             f"line {line} is not UTF-8, so it was read as {guess} Windows text. "
-            "If names look wrong, save the file as UTF-8."
+            "If names look wrong, save the file as UTF-8.",
         )
     return text
 

@@ -16,6 +16,7 @@ import numpy as np
 from vtkmodules.vtkIOImage import vtkMetaImageReader, vtkMRCReader
 
 from fpt_core import InputError
+from fpt_core.host import Warnings, warning
 
 from ..vtk_data.to_vtk import add_field_array
 from ..vtk_data.volumes import Volume, as_image, from_image
@@ -31,7 +32,7 @@ _UNITS = {
 }  # fmt: skip
 
 
-def read_volume(path: Path) -> tuple[Any, list[str]]:
+def read_volume(path: Path) -> tuple[Any, Warnings]:
     (reader,) = (read for suffix, read in FORMATS.items() if path.name.lower().endswith(suffix))
     with naming(path), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of fields in the header that do not matter here
@@ -57,9 +58,10 @@ def read_volume(path: Path) -> tuple[Any, list[str]]:
     known = bool(np.isfinite(volume.size).all() and volume.size.min() > 0)
     image = as_image(volume if known else replace(volume, size=np.ones(3)))
     if not known:
-        return image, [
-            f"{path.name} gives no voxel size, so it is taken as 1. Set Voxel Size (--voxel-size)."
-        ]
+        return image, warning(
+            "voxel",
+            f"{path.name} gives no voxel size, so it is taken as 1. Set Voxel Size (--voxel-size).",
+        )
     for name, spellings in _UNITS.items():
         if re.fullmatch(spellings, unit.strip(), re.I):
             add_field_array(image, "LengthUnit", name)
@@ -105,8 +107,7 @@ def _unpacked(path: Path) -> Iterator[Path]:
 def _tiff(path: Path) -> Header:
     import tifffile
 
-    logging.getLogger("tifffile").addFilter(_raise_errors)
-    with tifffile.TiffFile(path) as file:
+    with _logged_errors_raised("tifffile"), tifffile.TiffFile(path) as file:
         series, first, imagej = file.series[0], file.pages.first, file.imagej_metadata or {}
         stack = series.asarray() if len(file.series) == 1 else file.asarray(key=slice(None))
         if stack.ndim > 3 or series.axes[-1] == "S" or series.axes[0] == "C":
@@ -126,11 +127,20 @@ def _tiff(path: Path) -> Header:
         ), imagej.get("unit", "")
 
 
-def _raise_errors(record: logging.LogRecord) -> bool:
+@contextmanager
+def _logged_errors_raised(library: str) -> Iterator[None]:
     """tifffile only logs that a file is cut short, and returns the slices that it has."""
-    if record.levelno >= logging.ERROR:
-        raise ValueError(record.getMessage())
-    return False
+
+    def raise_errors(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.ERROR:
+            raise ValueError(record.getMessage())
+        return False
+
+    (logger := logging.getLogger(library)).addFilter(raise_errors)
+    try:
+        yield
+    finally:
+        logger.removeFilter(raise_errors)
 
 
 def _nrrd(path: Path) -> Header:

@@ -7,6 +7,8 @@ from typing import Any
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
 
+from fpt_core.host import Warnings, prefixed, warning
+
 from .refusals import damaged, naming
 
 # Coordinates in text that are declared as single precision, to which VTK would round them.
@@ -14,7 +16,7 @@ _LEGACY_SINGLES = re.compile(rb"^(\s*(?:POINTS|[XYZ]_COORDINATES)\s+\d+\s+)float
 _XML_SINGLES = re.compile(rb"(<Points>\s*<DataArray(?=[^>]*format=.ascii)[^>]*type=.Float)32")
 
 
-def read_legacy(path: Path) -> tuple[Any, list[str]]:
+def read_legacy(path: Path) -> tuple[Any, Warnings]:
     reader: Any = vtkDataSetReader()  # its type hints lack the form that takes bytes
     for kind in ("Scalars", "Vectors", "Normals", "Tensors", "Fields"):
         getattr(reader, f"ReadAll{kind}On")()  # not only the first array of each kind
@@ -28,7 +30,7 @@ def read_legacy(path: Path) -> tuple[Any, list[str]]:
         return run_reader(reader, path)
 
 
-def read_xml(kind: type, path: Path) -> tuple[Any, list[str]]:
+def read_xml(kind: type, path: Path) -> tuple[Any, Warnings]:
     reader = kind()
     with naming(path):
         content, singles = _XML_SINGLES.subn(rb"\g<1>64", path.read_bytes())
@@ -38,7 +40,7 @@ def read_xml(kind: type, path: Path) -> tuple[Any, list[str]]:
         return run_reader(reader, path)
 
 
-def run_reader(reader: Any, path: Path) -> tuple[Any, list[str]]:
+def run_reader(reader: Any, path: Path) -> tuple[Any, Warnings]:
     """VTK's readers raise nothing: they print, and hand on whatever they have read so far."""
     messages, usual = vtkStringOutputWindow(), vtkOutputWindow.GetInstance()
     vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
@@ -50,4 +52,5 @@ def run_reader(reader: Any, path: Path) -> tuple[Any, list[str]]:
     complaints = re.findall(r", line \d+\n(?:\w+ \(\w+\): )?(.+)", text)
     if "error" in text.replace(str(path), "").lower() or not (data and data.GetNumberOfPoints()):
         raise damaged(complaints[0].strip(" .") if complaints else "no points were read")
-    return data, [f"{path.name}: {complaint}" for complaint in dict.fromkeys(complaints)]
+    coded = [each for text in dict.fromkeys(complaints) for each in warning("vtk-reader", text)]
+    return data, prefixed(path.name, coded)

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fpt_core.host import Warnings
+
 
 @dataclass(frozen=True)
 class SurfaceArrays:
@@ -23,7 +25,7 @@ class Result:
 
     point_arrays: dict[str, np.ndarray] = field(default_factory=dict)  # one row per input point
     field_arrays: dict[str, np.ndarray | float | str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: Warnings = field(default_factory=list)
     columns: dict[str, np.ndarray] = field(default_factory=dict)  # of a table
     paths: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)  # points, times
     triangles: np.ndarray | None = None  # to replace the input's cells

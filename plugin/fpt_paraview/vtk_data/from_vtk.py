@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fpt_core import InputError
-from fpt_core.base.arrays import sum_at
+from fpt_core.host import sum_at
 
 from ..cache import Pool, Stage
 from ..panels.declaration import ArrayName, Property, Settings
@@ -32,15 +32,15 @@ def blocks_of(data: Any) -> list[Any]:
 
 
 def read_surface(
-    data: Any, properties: Iterable[Property], settings: Settings, cache: Stage, ranks: Pool | None
+    data: Any, properties: Iterable[Property], settings: Settings, cache: Stage, comm: Pool | None
 ) -> SurfaceArrays:
     """The geometry of `data`, and the arrays that the settings choose.
 
-    All `ranks` get the same kinds of arrays, even those that have no points.
+    All `comm` get the same kinds of arrays, even those that have no points.
     """
     if data.IsA("vtkTable"):
         raise InputError("The input is a table. Apply Table To Points to it first.")
-    blocks, pool = list(map(Block, blocks_of(data))), ranks or list
+    blocks, pool = list(map(Block, blocks_of(data))), comm or list
     if not any(pool([len(blocks)])):
         raise InputError("The input has no points. Check the reader or filter before this one.")
     if any(pool([block.is_volume(settings["UseCells"]) for block in blocks])):
@@ -53,7 +53,7 @@ def read_surface(
     if settings["UseCells"]:
         triangles = cache.then("triangles", lambda: _all_triangles(blocks), version).value
     chosen = [p for p in properties if p.kind == "array" and settings.get(p.name)]
-    numeric = [p.name for p in chosen if ranks and not p.labels]
+    numeric = [p.name for p in chosen if comm and not p.labels]
     weights = {name: _joined([_weights(b, settings[name]) for b in blocks]) for name in numeric}
     meshed = any(pool([len(triangles)]))
     return SurfaceArrays(

@@ -6,7 +6,7 @@ out a corner on a straight side, which cracks the mesh there.
 
 import numpy as np
 
-from fpt_core.base.arrays import TINY, dot, unit
+from fpt_core.host import TINY, dot, unit
 
 from .cell_list import Cells
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from fpt_core import InputError
+from fpt_core.host import prefixed
 
 from ..refusals import naming
 from .contents import MeshFile
@@ -29,4 +30,4 @@ def read_mesh_file(path: Path) -> MeshFile:
         if parse is None:
             raise InputError(f"the name must end in .{', .'.join(EXTENSIONS)} to tell its format.")
         file = parse(path.read_bytes())
-    return replace(file, warnings=[f"{path.name}: {text}" for text in file.warnings])
+    return replace(file, warnings=prefixed(path.name, file.warnings))

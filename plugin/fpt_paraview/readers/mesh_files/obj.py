@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fpt_core.base.arrays import sum_at, unit
+from fpt_core.host import Warnings, sum_at, unit
 
 from ...vtk_data.cell_list import Cells
 from ..text import decode_lines
@@ -42,7 +42,7 @@ class _Elements:
 
 
 def read_obj(data: bytes) -> MeshFile:
-    about_names: list[str] = []
+    about_names: Warnings = []
     text = "\n".join(decode_lines(data, about_names)).replace("\\\n", " ")
     points: list[list[str]] = []
     normals: list[list[str]] = []
@@ -58,7 +58,7 @@ def read_obj(data: bytes) -> MeshFile:
             elements.rows.append((len(words), len(runs) - 1, len(points), len(normals)))
         elif keyword in _KINDS:
             runs.append(runs[-1] | {keyword: " ".join(words), f"{keyword} line": str(number)})
-    warnings: list[str] = []
+    warnings: Warnings = []
     named = _named_arrays(runs, np.r_[lines.column(1), faces.column(1)], warnings)
     warnings += about_names * (not "".join(named).isascii())
     file = MeshFile(as_vectors(points), faces.cells(), lines.cells(), {}, named, warnings)
@@ -82,7 +82,7 @@ def _point_normals(normals: np.ndarray, faces: _Elements, file: MeshFile) -> np.
 
 
 def _named_arrays(
-    runs: list[dict[str, str]], run_of_cell: np.ndarray, warnings: list[str]
+    runs: list[dict[str, str]], run_of_cell: np.ndarray, warnings: Warnings
 ) -> dict[str, np.ndarray]:
     parts: dict[str, list[int]] = {}
     for keyword, kind in _KINDS.items():

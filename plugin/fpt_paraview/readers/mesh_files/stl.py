@@ -4,6 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
+from fpt_core.host import Warnings
+
 from ...vtk_data.cell_list import Cells
 from ..refusals import damaged
 from ..text import decode_lines, is_text
@@ -15,7 +17,7 @@ _TRIANGLE = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attrib
 
 
 def read_stl(data: bytes) -> MeshFile:
-    warnings: list[str] = []
+    warnings: Warnings = []
     solids: dict[str, np.ndarray] = {}
     count = int.from_bytes(data[_HEADER - 4 : _HEADER], "little")
     spare = len(data) - _HEADER - count * _TRIANGLE.itemsize
@@ -31,7 +33,7 @@ def read_stl(data: bytes) -> MeshFile:
     return MeshFile(points, faces, cell_arrays=solids, warnings=warnings)
 
 
-def _read_text(lines: list[str], warnings: list[str]) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+def _read_text(lines: list[str], warnings: Warnings) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """The corners and, if there are several named solids, an array that marks each."""
     rows: list[list[str]] = []
     starts: list[int] = []

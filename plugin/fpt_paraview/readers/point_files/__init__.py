@@ -9,6 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
+from fpt_core.host import Warnings, prefixed
+
 from ..refusals import naming
 from ..text import decode_lines
 from .columns import interpret
@@ -25,15 +27,15 @@ class PointFile:
     points: np.ndarray  # (n, 3) float64, one for each row
     normals: np.ndarray | None  # (n, 3)
     arrays: dict[str, np.ndarray]  # float64, (n,) or (n, components); text is (n,) of dtype object
-    warnings: list[str]  # every guess made, to be shown to the user
+    warnings: Warnings  # every guess made, to be shown to the user
     unit: str = ""  # of the points, if their headings give one that Length Unit offers
 
 
 def read_point_file(path: str | os.PathLike[str]) -> PointFile:
     """Raises InputError, naming the file, the line and the cause, if it is damaged or ambiguous."""
     file = Path(path)
-    warnings: list[str] = []
+    warnings: Warnings = []
     with naming(file):
         layout = find_layout(decode_lines(file.read_bytes(), warnings), warnings)
         points, normals, arrays, unit = interpret(read_columns(layout, warnings), layout, warnings)
-    return PointFile(points, normals, arrays, [f"{file.name}: {text}" for text in warnings], unit)
+    return PointFile(points, normals, arrays, prefixed(file.name, warnings), unit)

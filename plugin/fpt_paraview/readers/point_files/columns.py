@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from fpt_core import InputError
+from fpt_core.host import Warnings, warning
 
 from .layout import Layout
 from .names import NORMAL, POSITION, Heading, parse_heading
@@ -18,7 +19,7 @@ _UNITS = {  # as a heading spells them, and as Length Unit does
 
 
 def interpret(
-    columns: list[np.ndarray], layout: Layout, warnings: list[str]
+    columns: list[np.ndarray], layout: Layout, warnings: Warnings
 ) -> tuple[np.ndarray, np.ndarray | None, dict[str, np.ndarray], str]:
     """Points, normals, named arrays, and the unit of the points or ""."""
     headings = [parse_heading(text) for text in layout.header or [""] * layout.width]
@@ -83,7 +84,7 @@ def _prefixed(
     vectors: list[list[int]],
     columns: list[np.ndarray],
     headings: list[Heading],
-    warnings: list[str],
+    warnings: Warnings,
 ) -> list[int]:
     """The one vector of another name, such as spot_x, spot_y, spot_z, that can be the positions."""
     found = [v for v in vectors if headings[v[0]].suggests_position] or vectors
@@ -94,20 +95,21 @@ def _prefixed(
     return found[0]
 
 
-def _mention_taken(position: list[int], headings: list[Heading], warnings: list[str]) -> None:
+def _mention_taken(position: list[int], headings: list[Heading], warnings: Warnings) -> None:
     taken = ", ".join(headings[place].name or str(place + 1) for place in position)
-    warnings.append(f"columns {taken} were taken as the coordinates. {_ADD_HEADER}")
+    warnings += warning("columns", f"columns {taken} were taken as the coordinates. {_ADD_HEADER}")
 
 
 def _may_be_z(column: np.ndarray) -> bool:
     return column.dtype != object and not np.all(np.diff(column) == 1)
 
 
-def _mention_flat(candidates: list[str], warnings: list[str]) -> None:
+def _mention_flat(candidates: list[str], warnings: Warnings) -> None:
     if candidates:
-        warnings.append(
+        warnings += warning(
+            "no-z",
             "no column is headed z, so the points were laid in a plane. If another column, such "
-            f"as {candidates[0]!r}, is the third coordinate, head it z."
+            f"as {candidates[0]!r}, is the third coordinate, head it z.",
         )
 
 
@@ -116,7 +118,7 @@ def _guess(
     used: list[int],
     headings: list[Heading],
     layout: Layout,
-    warnings: list[str],
+    warnings: Warnings,
 ) -> tuple[list[int], list[int]]:
     """Positions and normals by their values: [id] x y z, then unit vectors somewhere."""
     places = [place for place in used if not _is_mostly_text(columns[place])]
@@ -189,12 +191,13 @@ def _numbers(places: list[int], columns: list[np.ndarray], layout: Layout) -> np
     return np.pad(table, [(0, 0), (0, 1)]) if len(places) == 2 else table  # flat: z is 0
 
 
-def _mention_missing(points: np.ndarray, layout: Layout, warnings: list[str]) -> None:
+def _mention_missing(points: np.ndarray, layout: Layout, warnings: Warnings) -> None:
     (missing,) = np.nonzero(~np.isfinite(points).all(axis=1))
     if len(missing):
-        warnings.append(
+        warnings += warning(
+            "missing-values",
             f"line {layout.line_numbers[missing[0]]} lacks a coordinate ({len(missing)} of "
-            f"{len(points)} rows do). Such rows are kept, but are not part of the surface."
+            f"{len(points)} rows do). Such rows are kept, but are not part of the surface.",
         )
 
 
@@ -221,10 +224,12 @@ def _array_names(
 
 
 def _scalars(
-    name: str, place: int, column: np.ndarray, layout: Layout, warnings: list[str]
+    name: str, place: int, column: np.ndarray, layout: Layout, warnings: Warnings
 ) -> np.ndarray:
     if column.dtype != object:
         return np.ascontiguousarray(column)
     if not _is_mostly_text(column):
-        warnings.append(f"{first_text(column, layout)}, so the column {name} was read as text.")
+        warnings += warning(
+            "text-column", f"{first_text(column, layout)}, so the column {name} was read as text."
+        )
     return as_written(place, layout)

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from fpt_core import InputError
+from fpt_core.host import Warnings, warning
 
 from .cells import COMMENT_MARKS, MISSING, SPACES, count_numbers, filled_width, split
 from .names import names_positions
@@ -25,7 +26,7 @@ class Layout:
     line_numbers: list[int]  # of the rows, from 1
 
 
-def find_layout(lines: list[str], warnings: list[str]) -> Layout:
+def find_layout(lines: list[str], warnings: Warnings) -> Layout:
     content = [place for place, line in enumerate(lines) if _has_content(line)]
     sample = [_uncommented(lines[place]) for place in content[:: len(content) // _SAMPLE + 1]]
     delimiter, width, fewest = _shape(sample, content)
@@ -136,7 +137,7 @@ def _is_count(line: str) -> bool:
 
 
 def _without_counts(
-    lines: list[str], content: list[int], first: int, warnings: list[str]
+    lines: list[str], content: list[int], first: int, warnings: Warnings
 ) -> list[int]:
     """Scanners and chemistry programs put the number of points above them, or above each scan."""
     lone = {place: int(lines[place].strip(_BLANK)) for place in content if _is_count(lines[place])}
@@ -150,10 +151,13 @@ def _without_counts(
     if at != len(content):
         stated = lone[counts[-1]]
         found = stated + len(content) - at
-        warnings.append(f"line {counts[-1] + 1} announces {stated} points, but {found} follow.")
+        warnings += warning(
+            "point-count", f"line {counts[-1] + 1} announces {stated} points, but {found} follow."
+        )
     if len(counts) > 1:
-        warnings.append(
+        warnings += warning(
+            "frames",
             f"line {counts[1] + 1} begins another block of points. All {len(counts)} were taken as "
-            "one surface. If they are frames, save each in a file of its own."
+            "one surface. If they are frames, save each in a file of its own.",
         )
     return sorted(set(content).difference(counts))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fpt_core import InputError
+from fpt_core.host import Warnings, warning
 
 from .cells import MISSING, SPACES, filled_width, is_number, split
 from .layout import Layout
@@ -23,7 +24,7 @@ _SPELLING = {
 }
 
 
-def read_columns(layout: Layout, warnings: list[str]) -> list[np.ndarray]:
+def read_columns(layout: Layout, warnings: Warnings) -> list[np.ndarray]:
     """Each column as float64 or, if any cell is no number, as an object array of str and float."""
     mark = _decimal_mark(layout, warnings)
     if (table := _read_plain(layout, mark)) is not None:
@@ -32,7 +33,7 @@ def read_columns(layout: Layout, warnings: list[str]) -> list[np.ndarray]:
     return [_column(cells[place :: layout.width], mark) for place in range(layout.width)]
 
 
-def _decimal_mark(layout: Layout, warnings: list[str]) -> str:
+def _decimal_mark(layout: Layout, warnings: Warnings) -> str:
     """The first number that can be read in only one way decides for the whole file."""
     # Spreadsheets use semicolons where points group thousands, so there a point is in doubt too.
     telling = re.compile({";": "[.,]", ",": '"'}.get(layout.delimiter, ","))
@@ -49,7 +50,9 @@ def _decimal_mark(layout: Layout, warnings: list[str]) -> str:
                     doubtful[mark] = f"line {number}: the {name} in {cell}"
     mark = "," if "," in doubtful else "."
     if layout.delimiter == ";" and doubtful:
-        warnings.append(f"{doubtful[mark]} was read as decimal, not as marking thousands.")
+        warnings += warning(
+            "decimal-mark", f"{doubtful[mark]} was read as decimal, not as marking thousands."
+        )
     elif mark == ",":
         raise InputError(
             f"{doubtful[mark]} may be a decimal comma or mark thousands. "

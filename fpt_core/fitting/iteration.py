@@ -11,7 +11,7 @@ from .fairing import displacement
 from .measurements import Fit, Measurements
 
 MOST_ROUNDS = 5
-LISTENING = (1, 2)  # the rounds that measure the noise: the first mesh is still too far off
+NOISE_ROUNDS = (1, 2)  # the rounds that measure the noise: the first mesh is still too far off
 SETTLED = 0.02  # of the resolution: the last shift of four points in five
 # ℓ = NOISE √(scatter × spacing) leaves ripples that add about 0.02% to the area.
 NOISE = 3.0
@@ -24,7 +24,7 @@ JITTER = 0.25  # of the smoothing length: how much farther off than its slack a 
 STIFFEST = 10  # the most that a measurement's weight grows, to hold the mesh within its slack
 
 
-def settled_on(mesh: Mesh, data: Measurements, owners: Array, smoothing: float | None) -> Fit:
+def fitted_to(mesh: Mesh, data: Measurements, owners: Array, smoothing: float | None) -> Fit:
     """`owners` are points of the mesh near the measurements. No `smoothing` means choose it."""
     length, stiffness = smoothing or data.resolution, np.ones(len(owners)) / data.coarseness**6
     with stage("smoothing"):
@@ -32,11 +32,11 @@ def settled_on(mesh: Mesh, data: Measurements, owners: Array, smoothing: float |
             advance(done / MOST_ROUNDS)
             spacing = max(SPACING * length, data.resolution)
             # The first mesh is stepped, so its normals need more spreading to show real bends.
-            bends = mesh.topology.spread(curvature(mesh, 3 if done else 8), 2)
+            bends = mesh.topology.averaged(curvature(mesh, 3 if done else 8), 2)
             sizes = np.clip(TURN / (bends + TINY), FINEST * data.resolution, spacing)
             mesh, successors = remeshed(mesh, np.minimum(sizes, _longest_edges(mesh)))
             fit = Fit(mesh, data, successors[owners], length)
-            if smoothing is None and done in LISTENING:
+            if smoothing is None and done in NOISE_ROUNDS:
                 length = max(data.resolution, NOISE * fit.noise() ** 0.5)
             if done:
                 strain = np.abs(fit.heights) / (data.slack + JITTER * length)
@@ -44,7 +44,7 @@ def settled_on(mesh: Mesh, data: Measurements, owners: Array, smoothing: float |
             shift = np.clip(_shift(fit, stiffness, length), -spacing / 2, spacing / 2)
             mesh, owners = mesh.moved(mesh.points + shift[:, None] * mesh.normals), fit.owners
             if (
-                done >= max(LISTENING)
+                done >= max(NOISE_ROUNDS)
                 and np.quantile(np.abs(shift), 0.8) < SETTLED * data.resolution
             ):
                 break

@@ -1,8 +1,9 @@
-"""The warnings about concentrations and recovery curves. Each function returns one or none."""
+"""The warnings about concentrations and recovery curves."""
 
 import numpy as np
 
-from .base.arrays import Array
+from ..base.arrays import Array
+from ..errors import Warnings, warning
 
 # Each of these is where a doubt becomes large enough to warn of.
 FEW_IN_SPOT = 40  # nodes; with fewer, the fitted diffusivity may be over 5% off
@@ -13,42 +14,42 @@ VISIBLE_MISFIT = 0.005  # of the signal's size; the spacing of the points leaves
 MANY_SWEPT = 0.05  # the share of the nodes at which drift outruns diffusion across a cell
 
 
-def swept(share: float) -> list[str]:
-    if share < MANY_SWEPT:
-        return []
-    return [
+def swept(share: float) -> Warnings:
+    return warning(
+        "blurred-front",
         "The drift blurs fronts: sample more finely. "
-        f"At {share:.0%} of the points it crosses the gap to the next faster than diffusion does."
-    ]
+        f"At {share:.0%} of the points it crosses the gap to the next faster than diffusion does.",
+        unless=share < MANY_SWEPT,
+    )
 
 
-def undrained(count: int) -> list[str]:
-    if not count:
-        return []
-    return [
+def undrained(count: int) -> Warnings:
+    return warning(
+        "no-steady-state",
         "Nothing leaves some pieces: close any false gap. "
-        f"{count:,} points lie on pieces with no loss, where a source has no steady state."
-    ]
+        f"{count:,} points lie on pieces with no loss, where a source has no steady state.",
+        unless=not count,
+    )
 
 
-def coarse_spot(count: int) -> list[str]:
-    if count >= FEW_IN_SPOT:
-        return []
-    return [
+def coarse_spot(count: int) -> Warnings:
+    return warning(
+        "coarse-spot",
         "The spot is coarse: give it as a ball or a patch, or on more points. "
-        f"It holds only {count}, so its edge is in doubt, and a fitted diffusivity may be 5% off."
-    ]
+        f"It holds only {count}, so its edge is in doubt, and a fitted diffusivity may be 5% off.",
+        unless=count >= FEW_IN_SPOT,
+    )
 
 
-def loose(name: str, interval: tuple[float, float], remedy: str) -> list[str]:
+def loose(name: str, interval: tuple[float, float], remedy: str) -> Warnings:
     low, high = interval
     span = f"anything from {low:.3g} to {high:.3g} fits it"
-    return [f"The curve does not fix the {name}: {span}. {remedy}"]
+    return warning("unfixed", f"The curve does not fix the {name}: {span}. {remedy}")
 
 
 def unfixed(
     diffusivity: tuple[float, float], mobile: tuple[float, float], loss: tuple[float, float]
-) -> list[str]:
+) -> Warnings:
     warnings = []
     if diffusivity[1] > LOOSE * diffusivity[0]:
         remedy = "Record both the rise and the plateau, or average several bleaches."
@@ -60,25 +61,25 @@ def unfixed(
     return warnings
 
 
-def too_mobile(interval: tuple[float, float]) -> list[str]:
-    if interval[0] <= 1 + VISIBLE_MISFIT:
-        return []
-    return [
+def too_mobile(interval: tuple[float, float]) -> Warnings:
+    return warning(
+        "too-mobile",
         f"The mobile fraction is at least {interval[0]:.3g}, which is more than all. Scale the "
         "signal to 0 just after the bleach and 1 before it, with no correction for the share of "
-        "this surface that was bleached. If it is so, the membrane goes on beyond this surface."
-    ]
+        "this surface that was bleached. If it is so, the membrane goes on beyond this surface.",
+        unless=interval[0] <= 1 + VISIBLE_MISFIT,
+    )
 
 
-def misfit(residuals: Array, size: float) -> list[str]:
+def misfit(residuals: Array, size: float) -> Warnings:
     """The residuals are in the order of time. Those of pure noise do not follow each other."""
     count, scatter = len(residuals), np.sqrt(np.mean(residuals**2))
     alike = np.mean(residuals[1:] * residuals[:-1]) > SYSTEMATIC * scatter**2 / np.sqrt(count)
     first = abs(residuals[0]) > (SYSTEMATIC + 1) * np.sqrt(np.mean(residuals[1:] ** 2))
-    if scatter < VISIBLE_MISFIT * size or not (alike or first):
-        return []
-    return [
+    return warning(
+        "misfit",
         "The fit misses the data by more than their noise, so its values and intervals are in "
         "doubt. Check that time counts from the bleach, that the signal is 0 just after it, and "
-        "that the spot has the right size. If proteins unbind, fit the loss rate too."
-    ]
+        "that the spot has the right size. If proteins unbind, fit the loss rate too.",
+        unless=scatter < VISIBLE_MISFIT * size or not (alike or first),
+    )

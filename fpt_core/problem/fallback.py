@@ -9,7 +9,7 @@ FINE = 0.5  # a stencil's radius over the typical one, below which the points ha
 GRADED_ENERGY = 0.1  # the share of ∫|∇u|² on such nodes, above which the grading follows the flux
 
 
-def dependable(problem: Problem, too_rare: Array | None = None) -> Solution:
+def solve_with_fallback(problem: Problem, too_rare: Array | None = None) -> Solution:
     """High order if its mean time is sound; else low order, and at the last a Markov chain."""
     mixed = problem.discretised(too_rare=too_rare)
     if not problem.geometry.atlas.adaptive:
@@ -23,7 +23,7 @@ def dependable(problem: Problem, too_rare: Array | None = None) -> Solution:
     if not low.solvable and too_rare is None:
         too_rare = low.unsolvable_pieces()
         if 0 < too_rare.sum() < len(low.system.unknowns):
-            return dependable(problem, too_rare)
+            return solve_with_fallback(problem, too_rare)
     return mixed if sound and _agree(mixed, low) else low
 
 

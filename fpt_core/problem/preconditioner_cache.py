@@ -8,19 +8,21 @@ import numpy as np
 from ..base.arrays import Array
 from ..equations.domain import Domain
 from ..geometry.geometry import Geometry
-from ..linalg.preconditioners import Shelf
+from ..linalg.preconditioners import PreconditionerCache
 
 
 class _Place(NamedTuple):
     labels: Array
     unknowns: Array
-    shelf: Shelf
+    cache: PreconditionerCache
 
 
 _places: WeakKeyDictionary[Geometry, dict[bool, _Place]] = WeakKeyDictionary()
 
 
-def shelf_for(geometry: Geometry, domain: Domain, unknowns: Array, all_low: bool) -> Shelf:
+def cache_for(
+    geometry: Geometry, domain: Domain, unknowns: Array, all_low: bool
+) -> PreconditionerCache:
     """An empty one if the targets have moved: old levels would cost more iterations than they save.
 
     A change in the dynamics alone is left to the solver, which drops what proves slow.
@@ -28,5 +30,5 @@ def shelf_for(geometry: Geometry, domain: Domain, unknowns: Array, all_low: bool
     places, labels = _places.setdefault(geometry, {}), domain.labels
     old = places.get(all_low)
     if not (old and np.array_equal(old.labels, labels) and np.array_equal(old.unknowns, unknowns)):
-        places[all_low] = _Place(labels, unknowns, Shelf())
-    return places[all_low].shelf
+        places[all_low] = _Place(labels, unknowns, PreconditionerCache())
+    return places[all_low].cache

@@ -7,10 +7,9 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.arrays import TINY, Array, Sparse, length, sparse_rows
-from ..charts.rings import Rings
-from ..meshes.edges import following
-from ..meshes.neighbours import Search
+from ..base.arrays import Array
+from ..charts.empty_atlas import EmptyAtlas
+from ..meshes.neighbours import NeighbourSearch
 from ..meshes.nodes import Nodes
 from ..meshes.subdivision import Subdivision
 from .geometry import Geometry
@@ -26,7 +25,7 @@ def undivided(given: Geometry) -> Subdivision:
     return Subdivision(mesh, given.smooth_normals())
 
 
-class Facets(Geometry):
+class RefinedGeometry(Geometry):
     """Its first nodes are those of the `given` geometry. Targets and dynamics take it like any."""
 
     def __init__(self, given: Geometry, subdivision: Subdivision):
@@ -34,11 +33,13 @@ class Facets(Geometry):
         source = given.nodes.source
         for ends in subdivision.generations:
             source = np.r_[source, source[ends[:, 0]]]
-        nodes = _FinerNodes(
+        nodes = _RefinedNodes(
             mesh.points, source, given.nodes.of_input, given.nodes.finite, given.nodes.fewest,
             given=given.nodes, carry=partial(_carried, given, subdivision),
         )  # fmt: skip
-        super().__init__(nodes, Rings(Search(mesh.points), given.atlas.degree, mesh), mesh)
+        super().__init__(
+            nodes, EmptyAtlas(NeighbourSearch(mesh.points), given.atlas.degree, mesh), mesh
+        )
 
     def smooth_normals(self) -> Array:
         return self.subdivision.normals.copy()
@@ -46,14 +47,6 @@ class Facets(Geometry):
     @cached_property
     def spacing(self) -> Array:
         return np.sqrt(self.laplacian[1])
-
-    def between_nodes(self, places: Array) -> Sparse:
-        """(p, nodes) weights that interpolate linearly, at the nearest places on the triangles."""
-        found = self.ruler.finder.nearest(places)
-        corners = self.mesh.triangles[found.triangles]
-        spokes = self.points[corners] - found.positions[:, None]
-        areas = length(np.cross(following(spokes), following(spokes, 2))) + TINY
-        return sparse_rows(corners, areas / areas.sum(axis=1, keepdims=True), self.size)
 
 
 def _carried(given: Geometry, subdivision: Subdivision, values: Array) -> Array:
@@ -68,7 +61,7 @@ def _carried(given: Geometry, subdivision: Subdivision, values: Array) -> Array:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _FinerNodes(Nodes):
+class _RefinedNodes(Nodes):
     """Brings a user's arrays to the added nodes too."""
 
     given: Nodes
