@@ -14,6 +14,7 @@ from .fitting.of_labels import fit_voxels
 from .fitting.of_meshes import fit_mesh
 from .fitting.of_points import fit_cloud
 from .fitting.outcome import Outcome
+from .fitting.values import are_grey, are_probabilities, as_labels
 from .fitting.voxels import Voxels
 from .geometry.inputs import as_points, as_triangles
 from .geometry.precision import minding_precision
@@ -21,9 +22,9 @@ from .meshes.cleaning import cleaned
 from .meshes.mesh import Mesh
 from .meshes.nodes import FEWEST, Nodes, weld
 from .meshes.repair import wound
+from .meshes.zipping import with_seams_closed
 
 KINDS = ("auto", "solid", "membrane")
-GREY = 0.3  # the share of labelled voxels whose neighbour has another label, in a picture
 
 
 def fit_labels(
@@ -33,6 +34,8 @@ def fit_labels(
     *,
     direction: ArrayLike | None = None,
     label: ArrayLike | None = None,
+    level: float | None = None,
+    separate: bool = False,
     kind: str = "auto",
     smoothing: float | None = None,
     offset: float = 0,
@@ -49,6 +52,11 @@ def fit_labels(
         Its columns are the unit vectors along i, j and k, if those are not x, y and z.
     label : number or list of numbers, optional
         The voxels of the object. By default, all that are not 0.
+    level : float, optional
+        For grey values: the object is what lies above it, and the surface is placed between the
+        voxels by their values. Floats from 0 to 1 are probabilities, with a level of 0.5.
+    separate : bool
+        Give each label a surface of its own, even where it touches another.
     kind : "auto", "solid" or "membrane"
         Take the boundary of a filled object, or the middle of a sheet some voxels thick.
     smoothing : length, optional
@@ -70,13 +78,13 @@ def fit_labels(
     if size.min() <= 0:
         raise InputError(f"The voxel size must be three positive lengths, not {size.tolist()}.")
     start, (smoothing, offset) = as_vector(origin, "origin"), _options(kind, smoothing, offset)
-    chosen = None if label is None else as_numbers(label, "label").ravel()
-    if chosen is not None and not len(chosen):
-        raise InputError("The list of labels is empty. Leave it out to fit all that are not 0.")
     axes = _as_direction(np.eye(3) if direction is None else direction)
-    outcome = fit_voxels(Voxels(volume, chosen, size), kind, smoothing)
-    outcome.warnings[:0] = advice.odd_voxel(size)
-    return FittedSurface(outcome, volume.shape, start, axes).with_offset(offset)
+    voxels, warnings = _chosen_voxels(volume, size, label, level)
+    if separate and voxels.level is not None:
+        raise InputError("Grey values have no labels to keep apart. Turn off Separate.")
+    outcome = fit_voxels(voxels, kind, smoothing, bool(separate))
+    outcome.warnings[:0] = advice.odd_voxel(size) + warnings
+    return FittedSurface(outcome, volume.shape, start, axes, voxels.level).with_offset(offset)
 
 
 def fit_surface(
@@ -86,6 +94,7 @@ def fit_surface(
     kind: str = "auto",
     smoothing: float | None = None,
     offset: float = 0,
+    close_seams: bool = False,
 ) -> FittedSurface:
     """The smooth surface behind a stepped or noisy mesh, or a noisy cloud with outliers.
 
@@ -98,9 +107,11 @@ def fit_surface(
         The fit keeps their pieces, holes and handles.
     kind : "auto", "solid" or "membrane"
         For a mesh: "membrane" takes the middle of a double wall, such as Contour makes of a
-        labelled membrane, and "solid" keeps both faces. "auto" looks for one if there are steps.
+        labelled membrane, and "solid" keeps both faces. "auto" looks for one.
     smoothing, offset : lengths
         As in `fit_labels`.
+    close_seams : bool
+        Close the gaps up to about one edge wide that a mesh has if it was made in chunks.
 
     Examples
     --------
@@ -113,20 +124,27 @@ def fit_surface(
     smoothing, offset = _options(kind, smoothing, offset)
     places = as_points(points, 2)
     faces = as_triangles(triangles, len(places))
-    outcome, warnings = _fit_points(places, faces, kind, smoothing)
+    outcome, warnings = _fit_points(places, faces, kind, smoothing, bool(close_seams))
     outcome.warnings[:0] = warnings
     return FittedSurface(outcome, (len(places),), np.zeros(3), np.eye(3)).with_offset(offset)
 
 
 @minding_precision
 def _fit_points(
-    places: Array, faces: Array | None, kind: str, smoothing: float | None
+    places: Array, faces: Array | None, kind: str, smoothing: float | None, close_seams: bool
 ) -> tuple[Outcome, Warnings]:
     with stage("cleaning"):
         nodes = weld(Nodes.of(places), FEWEST)[0]
         broken = int(np.sum(~nodes.finite))
         mesh, used = (None, slice(None)) if faces is None else _as_mesh(nodes, faces)
-    outcome = fit_mesh(mesh, kind, smoothing) if mesh else fit_cloud(nodes.points, smoothing)
+    if mesh is None:
+        outcome = fit_cloud(nodes.points, smoothing)
+    elif close_seams:
+        mesh, joined = with_seams_closed(mesh)
+        outcome = fit_mesh(_wound_outwards(mesh), kind, smoothing)
+        outcome = outcome.joined_at(joined[outcome.sources])
+    else:
+        outcome = fit_mesh(mesh, kind, smoothing)
     return replace(outcome, sources=nodes.source[used][outcome.sources]), advice.not_finite(broken)
 
 
@@ -136,8 +154,13 @@ def _as_mesh(nodes: Nodes, faces: Array) -> tuple[Mesh, Array]:
     mesh, used = mesh.part(mesh.weights == 1).compacted()
     if not mesh.size or not mesh.areas.sum() > 0:
         raise InputError("The triangles have no area. Check the cells, or give the points alone.")
+    return _wound_outwards(mesh), used
+
+
+def _wound_outwards(mesh: Mesh) -> Mesh:
+    """As a whole, so that the wall of a cavity keeps facing into it."""
     mesh = wound(mesh)
-    return mesh if mesh.outwards > 0 else Mesh(mesh.points, mesh.triangles[:, ::-1]), used
+    return mesh if mesh.outwards > 0 else Mesh(mesh.points, mesh.triangles[:, ::-1])
 
 
 def _options(kind: str, smoothing: float | None, offset: float) -> tuple[float | None, float]:
@@ -176,11 +199,32 @@ def _as_volume(labels: ArrayLike) -> Array:
             f"{volume.dtype} of shape {volume.shape}. Give the whole stack of slices, and one "
             "channel."
         )
-    at = np.random.default_rng(0).integers(np.subtract(volume.shape, 1), size=(20_000, 3))
-    here, beside = (np.nan_to_num(volume[tuple(where.T)]) for where in (at, at + [1, 0, 0]))
-    if np.sum((here != 0) & (beside != 0) & (here != beside)) > GREY * np.sum(here != 0) + 20:
-        raise InputError(
-            "The volume holds grey values, not labels. Segment it first, or apply Contour at a "
-            "level that marks the surface and fit that."
-        )
     return volume
+
+
+def _chosen_voxels(
+    volume: Array, size: Array, label: ArrayLike | None, level: float | None
+) -> tuple[Voxels, Warnings]:
+    if level is not None:
+        if label is not None:
+            raise InputError(
+                "Both Label and Level are given. Clear Level for labels, or Label for grey values."
+            )
+        if (height := as_numbers(level, "level")).shape or not np.isfinite(height):
+            raise InputError(f"The level must be one finite number, not {level}.")
+        return Voxels(volume, None, size, float(height)), []
+    if label is not None:
+        if not np.size(label):
+            raise InputError("The list of labels is empty. Leave it out to fit all that are not 0.")
+        voxels = Voxels(volume, as_labels(label, volume.dtype), size)
+        return voxels, advice.grey_values() * are_grey(voxels)
+    if are_probabilities(volume):
+        return Voxels(volume, None, size, 0.5), []
+    if are_grey(voxels := Voxels(volume, None, size)):
+        low, high = (float(end.reduce(volume, axis=None)) for end in (np.fmin, np.fmax))
+        raise InputError(
+            f"The volume holds grey values from {low:g} to {high:g}, not labels. Set Level to the "
+            "value on the surface, which is usually halfway between the object's and the "
+            "background's. If they are labels after all, choose one with Label."
+        )
+    return voxels, []

@@ -13,6 +13,8 @@ from .errors import InputError, Warnings
 from .fitting.carrying import carrier
 from .fitting.necks import narrow_places
 from .fitting.outcome import Outcome
+from .fitting.values import as_labels
+from .meshes.holes import on_holes
 from .meshes.mesh import face_normals
 from .meshes.repair import wound_outwards
 
@@ -29,6 +31,8 @@ class FittedSurface:
         without steps.
     smoothing : float
         The smoothing length that was used; 0 if the points were left where they are.
+    level : float or None
+        At which grey values were cut, if the volume held those.
     warnings : list of str
         Doubts about the fit, each with its remedy.
     moved : array (n,)
@@ -37,6 +41,9 @@ class FittedSurface:
         The connected piece of each point, from 1 for the one with the largest area.
     narrow : array (n,)
         True on necks that are too narrow for the data to measure.
+    hole, junction, doubtful_join : arrays (n,)
+        True on the rims of holes; where three sheets meet; and where the fit has joined what the
+        data left apart, which is labels that touch and seams that were closed.
 
     Examples
     --------
@@ -50,12 +57,24 @@ class FittedSurface:
     0.7
     """
 
-    def __init__(self, outcome: Outcome, shape: tuple[int, ...], origin: Array, axes: Array):
+    def __init__(
+        self,
+        outcome: Outcome,
+        shape: tuple[int, ...],
+        origin: Array,
+        axes: Array,
+        level: float | None = None,
+    ):
+        self.level = level
         self._outcome, self._shape, self._offset = outcome, shape, 0.0
         self.kind, self.smoothing, fitted = outcome.kind, outcome.fit.smoothing, outcome.fit.mesh
         mesh = fitted if outcome.kind == "solid" else wound_outwards(fitted)
         with stage("looking for necks"):
             self.narrow = narrow_places(fitted, outcome.narrowest)
+        self.junction, self.hole = fitted.topology.on_junction, on_holes(fitted, outcome.cut_off)
+        self.doubtful_join = (
+            np.zeros(fitted.size, bool) if outcome.doubtful is None else outcome.doubtful
+        )
         with stage("carrying arrays"):
             self._weights = carrier(outcome.fit)
         upwards = np.sign(dot(mesh.normals, fitted.normals))
@@ -85,6 +104,9 @@ class FittedSurface:
         turned = length(before)[dot(before, after) < 0].sum() / length(before).sum()
         return [
             *self._outcome.warnings,
+            # A given mesh's holes and junctions are the user's own, and not the fit's doing.
+            *advice.holes(self._places[self.hole]) * (self.kind == "membrane"),
+            *advice.junctions(self._places[self.junction]) * (self.kind == "membrane"),
             *advice.narrow_necks(self._places[self.narrow], self._outcome.narrowest),
             *advice.folded(float(turned)),
         ]
@@ -153,5 +175,11 @@ class FittedSurface:
         """
         ends = [self._outcome.sources, self._outcome.beside]
         marks = [self._measured(values, end) for end in ends if end is not None]
-        shares = np.max([mark if label is None else mark == label for mark in marks], axis=0)
+        shares = np.max(
+            [
+                mark if label is None else np.isin(mark, as_labels(label, mark.dtype))
+                for mark in marks
+            ],
+            axis=0,
+        )
         return 0.5 - self._weights @ np.clip(np.nan_to_num(shares.astype(float)), 0, 1)

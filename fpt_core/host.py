@@ -14,6 +14,7 @@ from .distributed.piece import Piece
 from .distributed.ranks import MpiCommunicator, has_mpi4py
 from .errors import Warnings, prefixed, warning
 from .fitted import FittedSurface
+from .fitting.values import label_boxes, named
 from .geometry.inputs import require_room
 from .linalg.petsc import petsc
 from .meshes.nodes import FEWEST
@@ -26,7 +27,7 @@ __all__ = [
     # Threads and compiled kernels
     "insist_on_kernels", "numba_failure", "numba_notes", "thread_count",
     # Warnings and figures in the core's wording
-    "LONGEST_VOXEL", "Warnings", "prefixed", "sides", "warning", "with_error",
+    "LONGEST_VOXEL", "Warnings", "named", "prefixed", "sides", "warning", "with_error",
     # The rest
-    "FEWEST", "TINY", "Bleach", "FittedSurface", "dot", "sum_at", "unit",
+    "FEWEST", "TINY", "Bleach", "FittedSurface", "dot", "label_boxes", "sum_at", "unit",
 ]  # fmt: skip

@@ -9,6 +9,7 @@ LONGEST_VOXEL = 50  # times its shortest side; the thickest serial sections reac
 LEFT_OUT = 0.05  # of the measurements; rims and chance outliers account for less
 TWO_PEAKS = 1.7  # kurtosis: 3 for ordinary noise, 1.8 for a filled layer, and 1 for two thin ones
 IN_DOUBT = 0.005  # of a cloud's points; on a well-sampled surface there are fewer
+IF_CELLS = " If each label is a cell, turn on Separate."
 
 
 def sides(size: Array) -> str:
@@ -24,15 +25,57 @@ def odd_voxel(size: Array) -> Warnings:
     )
 
 
+def an_example(places: Array) -> str:
+    return f"({', '.join(f'{x:.4g}' for x in places[len(places) // 2])})" if len(places) else ""
+
+
 def narrow_necks(places: Array, width: float) -> Warnings:
-    if not len(places):
-        return []
-    example = ", ".join(f"{x:.4g}" for x in places[len(places) // 2])
     return warning(
         "narrow-neck",
         "Some necks are too narrow for this data: colour by NarrowNeck to see them. They are "
-        f"under {width:.3g} wide, as at ({example}), and times through them are uncertain by a "
-        "few percent or more. Change Offset by half a voxel to see how much they matter.",
+        f"under {width:.3g} wide, as at {an_example(places)}, and times through them are "
+        "uncertain by a few percent or more. Change Offset by half a voxel to see how much.",
+        unless=not len(places),
+    )
+
+
+def holes(places: Array) -> Warnings:
+    return warning(
+        "hole",
+        "The membrane has holes: colour by Hole, and compare them with the labels. One is at "
+        f"{an_example(places)}. Particles go round a hole, and Open Edges absorbs at it. If "
+        "they are only gaps in the label, close them there, or fill the object and fit a solid.",
+        unless=not len(places),
+    )
+
+
+def junctions(places: Array) -> Warnings:
+    return warning(
+        "junction",
+        "Three sheets meet and were joined: colour by Junction to see where. One place is "
+        f"{an_example(places)}. Particles pass from each sheet to the others. If two membranes "
+        "only touch there, the times are wrong: give each its own label, and turn on Separate.",
+        unless=not len(places),
+    )
+
+
+def touching(pairs: int, first: str, second: str) -> Warnings:
+    others = f", and {pairs - 1:,} more pair{'s' * (pairs > 2)}," * (pairs > 1)
+    return warning(
+        "touching",
+        "Labels that touch were fused: turn on Separate if they are different objects. The labels "
+        f"{first} and {second}{others} touch, and particles pass from one to the other, which can "
+        "change times many times over. Colour by DoubtfulJoin to see where. If they are parts of "
+        "one object, list them in Label.",
+    )
+
+
+def grey_values() -> Warnings:
+    return warning(
+        "grey",
+        "The volume seems to hold grey values: clear Label, and set Level. Only the voxels with "
+        "exactly the label's value were fitted. The surface is usually halfway between the "
+        "object's value and the background's.",
     )
 
 
@@ -40,8 +83,38 @@ def perhaps_a_membrane(share: float, thickness: float) -> Warnings:
     return warning(
         "kind",
         "This solid may be a membrane: set Kind to Membrane, or to Solid if it is filled. "
-        f"{share:.0%} of it is a flat layer about {thickness:.3g} thick. If it is partly "
-        "one and partly the other, fit each label alone.",
+        f"{share:.0%} of it is a flat layer about {thickness:.3g} thick. Look at a slice: a "
+        "membrane's label is a line with the lumen beside it, and a filled one covers the lumen. "
+        "If it is partly one and partly the other, fit each label alone.",
+    )
+
+
+def perhaps_filled(thickness: float) -> Warnings:
+    return warning(
+        "kind",
+        "This membrane may be a flat, filled object: set Kind to Solid if so, or else to Membrane. "
+        f"It is a layer about {thickness:.3g} thick that encloses nothing. Look at a slice: if the "
+        "label covers a cell or a lumen, there is a membrane on each face, with twice the area "
+        "that was fitted. Check Voxel Size too, since thick slices make an object look flat.",
+    )
+
+
+def perhaps_two_faces(thickness: float) -> Warnings:
+    return warning(
+        "kind",
+        "This mesh may be a flat, closed object: set Kind to Solid if so, or else to Membrane. "
+        f"Its two faces, about {thickness:.3g} apart, were taken for the wrap of one sheet. If "
+        "each is a membrane, as on a flat cell or a cisterna, the true area is twice as large.",
+    )
+
+
+def thin_parts_lost(share: float) -> Warnings:
+    return warning(
+        "left-out",
+        "Some parts are too thin for these voxels: compare the fit with a slice of the labels. "
+        f"It leaves out {share:.0%} of their boundary. If those parts are sheets, set Kind to "
+        "Membrane.",
+        unless=share < LEFT_OUT,
     )
 
 

@@ -2,6 +2,7 @@
 
 from ..base.arrays import Array
 from ..errors import Status, Warnings, warning
+from .fits import an_example
 
 # Each of these is where a doubt becomes large enough to warn of.
 LARGE_ERROR = 0.05  # the estimated error, over the longest time, when no tolerance is given
@@ -81,6 +82,27 @@ def double_wall(thickness: float) -> Warnings:
         "over twice the true one, and the times are 15% or more too long. Fit the label volume if "
         f"you can (fit_labels in Python, or `fpt fit`). The two walls are about {thickness:.2g} "
         "apart; if both are really there, set its Kind to Solid.",
+    )
+
+
+def smooth_double_wall(thickness: float) -> Warnings:
+    return warning(
+        "double-wall",
+        "The mesh seems to wrap both faces of a thin sheet: apply Fit Surface to take its middle. "
+        f"The faces are about {thickness:.2g} apart, and have twice the sheet's area. If each face "
+        "is a membrane, as on a flat cell or a cisterna, the times hold as they are.",
+        unless=not thickness,
+    )
+
+
+def seams(places: Array) -> Warnings:
+    return warning(
+        "seam",
+        "The mesh has seams: unless they are real, apply Fit Surface with Close Seams. "
+        f"{len(places):,} points lie along gaps about one edge wide, as at "
+        f"{an_example(places)}. Particles cannot cross there. Meshes that are made in chunks have "
+        "such gaps. In Python, call fit_surface with close_seams=True.",
+        unless=not len(places),
     )
 
 

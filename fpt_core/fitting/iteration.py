@@ -9,6 +9,7 @@ from ..meshes.mesh import Mesh
 from ..meshes.remeshing import remeshed
 from .fairing import displacement
 from .measurements import Fit, Measurements
+from .rims import to_ends
 
 MOST_ROUNDS = 5
 NOISE_ROUNDS = (1, 2)  # the rounds that measure the noise: the first mesh is still too far off
@@ -42,7 +43,10 @@ def fitted_to(mesh: Mesh, data: Measurements, owners: Array, smoothing: float | 
                 strain = np.abs(fit.heights) / (data.slack + JITTER * length)
                 stiffness = np.minimum(stiffness * np.clip(strain, 1, 2) ** 6, STIFFEST)
             shift = np.clip(_shift(fit, stiffness, length), -spacing / 2, spacing / 2)
-            mesh, owners = mesh.moved(mesh.points + shift[:, None] * mesh.normals), fit.owners
+            points = mesh.points + shift[:, None] * mesh.normals
+            if data.seen is not None and done < max(NOISE_ROUNDS) + 1:
+                points += to_ends(fit)
+            mesh, owners = mesh.moved(points), fit.owners
             if (
                 done >= max(NOISE_ROUNDS)
                 and np.quantile(np.abs(shift), 0.8) < SETTLED * data.resolution
@@ -64,5 +68,6 @@ def _shift(fit: Fit, stiffness: Array, length: float) -> Array:
     pull, total = fit.sums(area_each * fit.weights * stiffness).T
     # The step leaves out how bends change, so it has to be cautious at sharp ones.
     damping = mesh.areas * (1e-3 / local**6 + curvature(mesh) ** 6) + TINY
+    damping[mesh.topology.on_junction] = 1e6 * damping.max()
     heights = pull / (total + TINY)
     return displacement(fit.bending, total / local**6, heights, damping, SETTLED / 2 * resolution)

@@ -22,6 +22,7 @@ class Measurements:
     # Around a curved surface there is more room outside than inside, so the mean height is this
     # many times the mean curvature times the heights' variance: 1 for noise, and 2 for a layer.
     swelling: float = 0.0
+    seen: Array | None = None  # marks the places that the rims have to reach, if they stop short
 
 
 class Fit:

@@ -36,7 +36,7 @@ def middle_sheet(seeds: Array, planes_at: PlanesAt, cell: float) -> Mesh | None:
     beyond = mesh.topology.averaged(lopsided[a] + share * (lopsided[b] - lopsided[a]), 2) - RIM
     width = float(np.median(planes.widths[:, 2]))
     return mended(
-        clipped(mesh, beyond), width, lambda at: _seen_from(at, planes_at(at))[1] < RIM / 2
+        clipped(mesh, beyond), width, lambda at, _: _seen_from(at, planes_at(at))[1] < RIM / 2
     )
 
 

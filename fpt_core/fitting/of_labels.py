@@ -12,116 +12,167 @@ from ..base.memory import require_memory
 from ..base.stages import stage
 from ..errors import InputError
 from ..meshes.mesh import Mesh
-from . import planes
+from .contacts import contacts_in, kept_apart
 from .iteration import fitted_to
+from .kinds import judged
 from .measurements import Fit, Measurements
-from .middle import middle_sheet
+from .medial import medial_surface
 from .of_points import cloud_sheet
 from .outcome import Outcome
-from .probes import MOSTLY, THICKEST, Probes
-from .voxels import Voxels
+from .probes import THICKEST, Probes
+from .values import named
+from .voxels import Contour, Voxels
 
 RESOLUTION = 1.2  # voxels: the smoothing length that removes their steps and little else
 NARROW = 4  # voxels across a neck; at this width its time is off by about 1%, and at half by 5%
-WALK = 0.7  # thicknesses: a patch so wide is plainly flatter than it is thick
-LAYERS = 4  # voxels across a membrane that are enough to find its planes
 # Slices this many times thicker than both a pixel and half the membrane may show it as outlines
-# that do not touch, so that a walk could not go from one to the next.
+# that do not touch, and so have no sides.
 SLICED = 1.5
+POROUS = 0.005  # holes or specks for each voxel face; a sheet with more has no sides either
 SPECK = 24  # voxel faces, as on a block of 2 × 2 × 2; a piece with fewer has no shape to measure
+GAP = 0.01  # of a voxel; separate objects shrink by this, or a shared wall's points could be welded
 BYTES = 2500  # for each cube on the boundary
 NO_SHEET = "The label forms no sheet, so it has no middle. Set Kind to Solid to fit its boundary."
 
 
-def fit_voxels(voxels: Voxels, kind: str, smoothing: float | None) -> Outcome:
+def fit_voxels(voxels: Voxels, kind: str, smoothing: float | None, separate: bool) -> Outcome:
     with stage("finding the voxels"):
-        _require_boundary(voxels)
-        expect(len(voxels.cubes))
-        probes = Probes(voxels.contour[0])
-    if kind == "membrane" or (kind == "auto" and probes.walls(voxels.side).share > MOSTLY):
-        return _membrane(voxels, probes.walls(voxels.side, 3 * THICKEST).thickness, smoothing)
-    warnings = probes.kind_warnings(voxels.side) if kind == "auto" else []
-    return replace(_solid(voxels, smoothing), warnings=warnings)
+        # Labels that the user has listed together are meant as one object.
+        may_fuse = separate or voxels.chosen is None
+        contacts = contacts_in(voxels) if may_fuse and voxels.level is None else None
+        parts = kept_apart(voxels, contacts) if separate and contacts else [voxels]
+        _require_boundary(parts)
+        contours = [_without_specks(part.contour) for part in parts]
+        largest = max((contour.mesh for contour, _ in contours), key=lambda mesh: mesh.size)
+        if not largest.size:
+            raise InputError(
+                "The labelled objects are too small to have a shape: a few voxels each. Check the "
+                "label." + advice.IF_CELLS * bool(contacts and len(contacts.pairs))
+            )
+        probes = Probes(largest, outwards=1)
+        kind, warnings = judged(probes, voxels.side) if kind == "auto" else (kind, [])
+    if kind == "membrane":
+        outcome = _membrane(parts, probes, smoothing)
+    else:
+        outcome = _solid(voxels, [contour for contour, _ in contours], smoothing)
+    account = f"{outcome.account}, in voxels of {advice.sides(voxels.size)}"
+    account += "" if voxels.level is None else f", at the level {voxels.level:g}"
+    specks = sum(count for _, count in contours)
+    account += f", without {specks:,} speck{'s' * (specks > 1)} too small to measure" * bool(specks)
+    outcome = replace(outcome, account=account, warnings=warnings + outcome.warnings)
+    if contacts and len(contacts.pairs) and not separate:
+        outcome.warnings.extend(
+            advice.touching(len(contacts.pairs), *map(named, contacts.pairs[0]))
+        )
+        outcome = outcome.joined_at(np.isin(outcome.sources, contacts.voxels))
+    return outcome
 
 
-def _require_boundary(voxels: Voxels) -> None:
-    if len(voxels.cubes):
-        job = f"A boundary through {len(voxels.cubes):,} voxels"
-        require_memory(BYTES * len(voxels.cubes), job, "Fit one label at a time, or crop it.")
+def _require_boundary(parts: list[Voxels]) -> None:
+    voxels = parts[0]
+    if cubes := sum(len(part.cubes) for part in parts):
+        job = f"A boundary through {cubes:,} voxels"
+        require_memory(BYTES * cubes, job, "Fit one label at a time, or crop it.")
+        expect(cubes)
+    elif voxels.level is not None:
+        low, high = (float(end.reduce(voxels.labels, axis=None)) for end in (np.fmin, np.fmax))
+        raise InputError(
+            f"The values never cross the level {voxels.level:g}. Set Level between {low:g} and "
+            f"{high:g}."
+        )
     elif voxels.bears(voxels.labels[0, 0, 0]):
         raise InputError(
             "The label fills the whole volume, so it has no surface. Choose one label, or make the "
-            "background 0."
+            "background 0." + advice.IF_CELLS
         )
     else:
-        raise InputError(f"No voxel has the label. {voxels.inventory()} Choose one that is there.")
-
-
-def _solid(voxels: Voxels, smoothing: float | None) -> Outcome:
-    mesh, within, step = voxels.contour
-    pieces = mesh.topology.pieces
-    large = np.bincount(pieces) >= SPECK
-    if not large.any():
+        found = Voxels(voxels.labels, None, voxels.size).present()
+        listed = ", ".join(map(named, found[:12])) + ", ..." * (len(found) > 12)
         raise InputError(
-            "The labelled objects are too small to have a shape: a few voxels each. Check the "
-            "label."
+            f"No voxel has the label. The volume has {listed or 'only zeros'}. Choose one that is "
+            "there."
         )
-    mesh, kept = Mesh(mesh.points, mesh.triangles[large[pieces[mesh.triangles[:, 0]]]]).compacted()
-    within, step = within[kept], step[kept]
+
+
+def _without_specks(contour: Contour) -> tuple[Contour, int]:
+    """And how many there were."""
+    mesh, within, step = contour
+    large = np.bincount(mesh.topology.pieces) >= SPECK
+    if large.all():
+        return contour, 0
+    mesh, kept = mesh.part(large[mesh.topology.pieces[mesh.triangles[:, 0]]]).compacted()
+    return Contour(mesh, within[kept], step[kept]), int(np.sum(~large))
+
+
+def _solid(voxels: Voxels, contours: list[Contour], smoothing: float | None) -> Outcome:
+    meshes, *ends = zip(*contours, strict=True)
+    mesh, (within, step) = meshes[0], map(np.concatenate, ends)
+    if len(meshes) > 1:
+        mesh = Mesh.joined(list(meshes))
+        mesh = mesh.moved(mesh.points - GAP * step * voxels.size)
     # A point between two voxels is as uncertain as they are far apart.
     extents = np.abs(step) @ voxels.size
     slack = extents / 2 * np.abs(dot(mesh.normals, step))
     data = Measurements(mesh.points, RESOLUTION * voxels.side, extents / voxels.side, slack)
     fit = fitted_to(mesh, data, np.arange(mesh.size), smoothing)
     sources, beside = within @ voxels.strides, (within + step) @ voxels.strides
-    account = f"the boundary of a solid, in voxels of {advice.sides(voxels.size)}"
-    if specks := int(np.sum(~large)):
-        account += f", without {specks:,} speck{'s' * (specks > 1)} too small to measure"
-    return Outcome(fit, "solid", account, sources, NARROW * voxels.side, [], beside)
+    warnings = advice.thin_parts_lost(float(np.mean(fit.weights == 0)))
+    account = "the boundary of a solid"
+    return Outcome(fit, "solid", account, sources, NARROW * voxels.side, warnings, beside)
 
 
-def _membrane(voxels: Voxels, thickness: float, smoothing: float | None) -> Outcome:
-    if not thickness:
+def _membrane(parts: list[Voxels], probes: Probes, smoothing: float | None) -> Outcome:
+    size, side, contour = parts[0].size, parts[0].side, probes.given
+    if not (thickness := probes.walls(side, 3 * THICKEST).thickness):
         raise InputError(NO_SHEET)
+    sliced = size.max() > SLICED * max(size.min(), thickness / 2)
+    porous = thickness < side and abs(contour.topology.euler_characteristic) > POROUS * contour.size
     with stage("finding the middle"):
-        indices, side = voxels.indices(voxels.members), voxels.side
-        places = indices * voxels.size
-        sliced = voxels.size.max() > SLICED * max(voxels.size.min(), thickness / 2)
-        if sliced:
-            mesh = cloud_sheet(places, 2 * voxels.size.max())[0]
-        else:
-            skip = np.maximum(thickness / LAYERS // voxels.size, 1).astype(int)
-            sparse = indices[(indices % skip == 0).all(axis=1)] // skip
-            planes_at = planes.of_voxels(
-                sparse, voxels.size * skip, max(WALK * thickness, 2 * side)
-            )
-            mesh = middle_sheet(places[::7], planes_at, max(thickness / 2.5, 0.8 * side))
-        if mesh is None:
-            raise InputError(NO_SHEET)
-        owners = cKDTree(mesh.points, balanced_tree=False).query(places)[1]
-    resolution = float(np.clip(thickness / 2, RESOLUTION * side, 2 * RESOLUTION * side))
-    data = Measurements(places, resolution, cutoff=1.5 * thickness + side, swelling=2)
-    fit = fitted_to(mesh, data, owners, smoothing)
+        meshes, owners, distances = list[Mesh](), [], []
+        for part in parts:
+            places = part.indices(part.members) * size
+            if sliced or porous:
+                mesh = cloud_sheet(places, 2 * size.max())[0]
+            else:
+                mesh = medial_surface(part, thickness)
+            if mesh is None:
+                raise InputError(NO_SHEET + " Or fit each label alone." * (len(parts) > 1))
+            distance, nearest = cKDTree(mesh.points, balanced_tree=False).query(places)
+            owners.append(nearest + sum(earlier.size for earlier in meshes))
+            distances.append(distance)
+            meshes.append(mesh)
+    members = np.concatenate([part.members for part in parts])
+    seen = None if sliced or porous else np.concatenate(distances) < 2 * (thickness + side)
+    data = Measurements(
+        parts[0].indices(members) * size,
+        resolution=float(np.clip(thickness / 2, RESOLUTION * side, 2 * RESOLUTION * side)),
+        cutoff=1.5 * thickness + side, swelling=2, seen=seen,
+    )  # fmt: skip
+    fit = fitted_to(Mesh.joined(meshes), data, np.concatenate(owners), smoothing)
     warnings = advice.voxels_left_out(float(np.mean(fit.weights == 0)))
-    warnings += advice.between_slices(thickness, voxels.size.max()) if sliced else []
+    warnings += advice.between_slices(thickness, size.max()) if sliced else []
     account = f"the middle of a membrane {thickness:.3g} thick"
-    account += f", in voxels of {advice.sides(voxels.size)}"
-    narrowest, beside = max(NARROW * side, 2 * thickness), _touched(voxels, fit, indices)
-    return Outcome(fit, "membrane", account, voxels.members, narrowest, warnings, beside)
+    narrowest, beside = max(NARROW * side, 2 * thickness), _touched(parts, fit)
+    # A rim that follows the volume's faces is no hole in the membrane.
+    depth = np.minimum(fit.mesh.points, (parts[0].shape - 1) * size - fit.mesh.points) / size
+    cut_off = depth.min(axis=1) < 1
+    return Outcome(fit, "membrane", account, members, narrowest, warnings, beside, cut_off=cut_off)
 
 
-def _touched(voxels: Voxels, fit: Fit, indices: Array) -> Array:
+def _touched(parts: list[Voxels], fit: Fit) -> Array:
     """For each voxel, one just off the membrane over or under it: of another label, if any is."""
-    mesh, touched = fit.mesh, voxels.members.copy()
-    stride = mesh.normals[fit.owners] * voxels.size.min() / voxels.size
-    for way in (1, -1):
-        going = np.flatnonzero(fit.weights)
-        for steps in range(1, int(2 * fit.data.cutoff / voxels.size.min()) + 1):
-            at = np.clip(
-                np.rint(indices[going] + way * steps * stride[going]), 0, voxels.shape - 1
-            ).astype(int)
-            found = voxels.at(at)
-            within = voxels.bears(found)
-            other = ~within & (found != 0)
-            touched[going[other]], going = at[other] @ voxels.strides, going[within]
-    return touched
+    found, first = [], 0
+    for voxels in parts:
+        own = slice(first, first := first + len(voxels.members))
+        indices, touched = voxels.indices(voxels.members), voxels.members.copy()
+        stride = fit.mesh.normals[fit.owners[own]] * voxels.size.min() / voxels.size
+        for way in (1, -1):
+            going = np.flatnonzero(fit.weights[own])
+            for steps in range(1, int(2 * fit.data.cutoff / voxels.size.min()) + 1):
+                at = np.rint(indices[going] + way * steps * stride[going]).astype(int)
+                values = voxels.at(at := np.clip(at, 0, voxels.shape - 1))
+                within = voxels.bears(values)
+                other = ~within & (values != 0)
+                touched[going[other]], going = at[other] @ voxels.strides, going[within]
+        found.append(touched)
+    return np.concatenate(found)

@@ -1,19 +1,26 @@
 """Fitting a mesh: a stepped or noisy one is smoothed, and a smooth one is left as it is."""
 
-import numpy as np
+from dataclasses import replace
 
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..advice import fits as advice
 from ..base.arrays import Array, dot, length, unit
 from ..base.stages import stage
-from ..errors import InputError
+from ..errors import InputError, Warnings
+from ..meshes.locator import Locator
 from ..meshes.mesh import Mesh
 from . import roughness
 from .iteration import NOISE, fitted_to
+from .kinds import judged
 from .measurements import Measurements
 from .of_labels import NARROW, RESOLUTION
 from .of_points import scattered_fit, unmoved
 from .outcome import Outcome
-from .probes import FACING, MOSTLY, THICKEST, Probes
+from .probes import FACING, THICKEST, Probes
 from .steps import Steps, bends_both_ways, steps_of
+from .wraps import wrap_thickness
 
 
 def fit_mesh(mesh: Mesh, kind: str, smoothing: float | None) -> Outcome:
@@ -23,13 +30,17 @@ def fit_mesh(mesh: Mesh, kind: str, smoothing: float | None) -> Outcome:
         steps = steps_of(probes)
         spacing = float(np.quantile(mesh.spacing, 0.25))
         voxel = steps.voxel if steps else spacing
-    if kind == "membrane" or (kind == "auto" and steps and probes.walls(voxel).share > MOSTLY):
-        return _between_walls(probes, voxel, smoothing)
+        wrap = 0.0 if steps else wrap_thickness(mesh)
+    warnings = Warnings()
+    if kind == "auto" and steps:
+        kind, warnings = judged(probes, voxel)
+    elif kind == "auto" and wrap:
+        kind, warnings = "membrane", advice.perhaps_two_faces(wrap)
+    if kind == "membrane":
+        thickness = wrap or probes.walls(voxel, 3 * THICKEST).thickness
+        return replace(_between_walls(mesh, thickness, smoothing), warnings=warnings)
     if steps:
-        outcome = _stepped(mesh, steps, smoothing)
-        if kind == "auto":
-            outcome.warnings.extend(probes.kind_warnings(voxel))
-        return outcome
+        return replace(_stepped(mesh, steps, smoothing), warnings=warnings)
     noisy = bool(scatter := _noise(probes))
     if not noisy and smoothing is None:
         account = "a smooth mesh, which was left as it is"
@@ -68,14 +79,18 @@ def _stepped(mesh: Mesh, steps: Steps, smoothing: float | None) -> Outcome:
     return Outcome(fit, "solid", account, everyone, NARROW * steps.voxel)
 
 
-def _between_walls(probes: Probes, voxel: float, smoothing: float | None) -> Outcome:
+def _between_walls(mesh: Mesh, thickness: float, smoothing: float | None) -> Outcome:
     """Each point that faces another wall gives the place halfway to it."""
-    mesh, thickness = probes.mesh, probes.walls(voxel, 3 * THICKEST).thickness
     inwards: Array = -mesh.outwards * unit(mesh.topology.averaged(mesh.vector_areas, 3))
-    partners = probes.tree.query(mesh.points + thickness * inwards)[1]
+    behind = mesh.points + thickness * inwards
+    partners = cKDTree(mesh.points, balanced_tree=False).query(behind)[1]
+    across = mesh.points[partners]
+    # Where the edges are longer than the wall is thick, the nearest point may be on the same face.
+    if (coarse := mesh.longest_edges > 2 * thickness).any():
+        met = Locator(mesh).nearest(behind[coarse])
+        partners[coarse], across[coarse] = met.nodes[:, 0], met.positions
     facing = np.flatnonzero(dot(inwards, inwards[partners]) < -FACING)
-    depths = dot(mesh.points[partners] - mesh.points, inwards)
-    middles = (mesh.points + depths[:, None] / 2 * inwards)[facing]
+    middles = (mesh.points + dot(across - mesh.points, inwards)[:, None] / 2 * inwards)[facing]
     fit = scattered_fit(middles, smoothing) if thickness and len(facing) else None
     if fit is None:
         raise InputError(

@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..advice import fits as advice
 from ..base.arrays import TINY, Array, dot, length, sum_at, unit
-from ..errors import Warnings
 from ..meshes.edges import following
 from ..meshes.mesh import Mesh
 from ..meshes.repair import wound
@@ -16,9 +14,7 @@ from ..meshes.repair import wound
 PROBES = 200
 ASKEW = 0.05  # the share of points with triangles wound both ways, beyond what rims explain
 FACING = 0.6  # the cosine between a rough normal and a sheet's, above which it is of that sheet
-MOSTLY = 0.5  # the share of a surface in thin walls, above which it wraps a membrane
 THICKEST = 8  # voxels; a labelled membrane is 1 to 6 thick, and a filled cisterna 10 or more
-FLAT_SHARES = {THICKEST: 0.15, 3 * THICKEST: 0.4}
 
 
 class Walls(NamedTuple):
@@ -26,11 +22,14 @@ class Walls(NamedTuple):
 
     share: float  # of the surface
     thickness: float
+    alignment: float  # the mean squared cosine between their normals, within each piece
 
 
 class Probes:
-    def __init__(self, given: Mesh):
-        self.given = given
+    """`outwards` is 1 if the mesh is known to be wound that way, and 0 to have it judged."""
+
+    def __init__(self, given: Mesh, outwards: int = 0):
+        self.given, self._outwards = given, outwards
 
     @cached_property
     def mesh(self) -> Mesh:
@@ -71,22 +70,22 @@ class Probes:
         mesh, places = self.mesh, self.mesh.points[self.chosen]
         normals = unit(self._mean_normals(2 * voxel))
         depths = voxel * np.arange(1, deepest + 1)
-        behind = places[:, None] - mesh.outwards * depths[:, None] * normals[:, None]
+        behind = (
+            places[:, None] - (self._outwards or mesh.outwards) * depths[:, None] * normals[:, None]
+        )
         distances, met = self.tree.query(behind, distance_upper_bound=voxel)
         met = np.minimum(met, mesh.size - 1)
         hits = (distances < np.inf) & (dot(mesh.rough_normals[met], normals[:, None]) < -FACING)
         partners = met[np.arange(PROBES), hits.argmax(axis=1)]
         thickness = np.abs(dot(mesh.points[partners] - places, normals))
         walled = hits.any(axis=1) & self._is_flat(places, normals, thickness + voxel)
-        return Walls(
-            float(walled.mean()), float(np.median(thickness[walled])) if walled.any() else 0
-        )
-
-    def kind_warnings(self, voxel: float) -> Warnings:
-        for deepest, least in FLAT_SHARES.items():
-            if (walls := self.walls(voxel, deepest)).share > least:
-                return advice.perhaps_a_membrane(*walls)
-        return []
+        if not walled.any():
+            return Walls(0, 0, 1)
+        pieces, normals = mesh.topology.pieces[self.chosen[walled]], normals[walled]
+        together = (pieces[:, None] == pieces) & ~np.eye(len(pieces), dtype=bool)
+        sums, counts = ((normals @ normals.T) ** 2 * together).sum(axis=1), together.sum(axis=1)
+        alignment = np.mean(np.where(counts, sums / np.maximum(counts, 1), 1))
+        return Walls(float(walled.mean()), float(np.median(thickness[walled])), float(alignment))
 
     def _is_flat(self, places: Array, normals: Array, reach: Array) -> Array:
         """Whether the surface keeps to its plane, this far to one side or the other every way."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,14 +11,28 @@ from ..base.stages import advance
 from ..meshes.mesh import Mesh
 from .cubes import CORNERS, polygonise, strides_of
 
+APART = 0.02  # of a voxel, from its centre, so that points do not coincide at a voxel on the level
 SLAB = 4_000_000  # voxels looked at together
 
 
-class Voxels:
-    """Voxel (i, j, k) has its centre at (i, j, k) × `size`. No `chosen` labels means any but 0."""
+class Contour(NamedTuple):
+    """The stepped boundary of some voxels, wound outwards."""
 
-    def __init__(self, labels: Array, chosen: Array | None, size: Array):
-        self.labels, self.chosen, self.size = labels, chosen, size
+    mesh: Mesh
+    within: Array  # (points, 3) the voxel inside each point
+    step: Array  # (points, 3) from there to the voxel outside
+
+
+class Voxels:
+    """Those with one of the `chosen` labels; else those above a `level`; else all but 0.
+
+    Voxel (i, j, k) has its centre at (i, j, k) × `size`.
+    """
+
+    def __init__(
+        self, labels: Array, chosen: Array | None, size: Array, level: float | None = None
+    ):
+        self.labels, self.chosen, self.size, self.level = labels, chosen, size, level
         self.shape, self.strides = np.array(labels.shape), strides_of(labels.shape)
 
     @property
@@ -26,9 +41,13 @@ class Voxels:
         return float(self.size.prod() ** (1 / 3))
 
     def bears(self, values: Array) -> Array:
-        if self.chosen is None:
-            return (values > 0) | (values < 0)  # and not NaN
-        return np.logical_or.reduce([values == label for label in self.chosen.tolist()])
+        if self.chosen is not None:
+            return (
+                values == self.chosen[0] if len(self.chosen) == 1 else np.isin(values, self.chosen)
+            )
+        if self.level is not None:
+            return values > np.float64(self.level)
+        return (values > 0) | (values < 0)  # and not NaN
 
     def at(self, index: Array) -> Array:
         """The labels at indices (..., 3). Beyond the volume, its edge goes on."""
@@ -37,14 +56,15 @@ class Voxels:
     def indices(self, flat: Array) -> Array:
         return np.stack(np.unravel_index(flat, self.labels.shape), axis=-1)
 
-    def inventory(self) -> str:
-        """Which labels the volume has, in words."""
-        everything = Voxels(self.labels, None, self.size)
-        found = np.unique(self.at(self.indices(everything.cubes)[:, None] + CORNERS[[0, 7]]))
-        listed = ", ".join(f"{label:g}" for label in found[found != 0][:12].astype(float))
-        return f"The volume has {listed or 'only zeros'}{', ...' * (len(found) > 13)}."
+    def present(self) -> Array:
+        """The labels that these voxels have, ascending."""
+        found = [
+            np.unique(self.labels[tuple(map(slice, corner, corner + mask.shape))][mask])
+            for mask, corner in self.boxes(0)
+        ]
+        return np.unique(np.concatenate([np.empty(0, self.labels.dtype), *found]))
 
-    def _boxes(self, overlap: int) -> Iterator[tuple[Array, Array]]:
+    def boxes(self, overlap: int) -> Iterator[tuple[Array, Array]]:
         """Masks, with their first index, that hold every labelled voxel and those next to it."""
         order = np.argsort(-np.abs(self.labels.strides), kind="stable")  # as they lie in memory
         volume = self.labels.transpose(order)
@@ -66,7 +86,7 @@ class Voxels:
     @cached_property
     def members(self) -> Array:
         """The flat indices of the labelled voxels, ascending."""
-        return self._flat(self._boxes(0))
+        return self._flat(self.boxes(0))
 
     @cached_property
     def cubes(self) -> Array:
@@ -78,15 +98,20 @@ class Voxels:
             count = count[:, 1:] + count[:, :-1]
             return (count[:, :, 1:] + count[:, :, :-1]) & 7 > 0
 
-        return self._flat((crossed(mask), corner) for mask, corner in self._boxes(1))
+        return self._flat((crossed(mask), corner) for mask, corner in self.boxes(1))
 
     @cached_property
-    def contour(self) -> tuple[Mesh, Array, Array]:
-        """The stepped boundary; and for each of its points, the voxel within and the step out."""
+    def contour(self) -> Contour:
         first = self.indices(self.cubes)
         inside = np.stack([self.bears(self.at(first + corner)) for corner in CORNERS], axis=1)
         nodes, axes, triangles = polygonise(self.cubes, inside, self.strides)
         low, step = self.indices(nodes), np.eye(3, dtype=np.int8)[axes]
         rising = self.bears(self.at(low))[:, None]
-        mesh = Mesh((low + step / 2) * self.size, triangles)
-        return mesh, low + step * ~rising, np.where(rising, step, -step)
+        within, step = low + step * ~rising, np.where(rising, step, -step)
+        share = np.full(len(low), 0.5)
+        if self.level is not None:
+            inner, outer = (self.at(at).astype(float) for at in (within, within + step))
+            known = np.isfinite(inner) & np.isfinite(outer)
+            share[known] = (inner[known] - self.level) / (inner[known] - outer[known])
+        places = within + step * np.clip(share, APART, 1 - APART)[:, None]
+        return Contour(Mesh(places * self.size, triangles), within, step)

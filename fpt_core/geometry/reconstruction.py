@@ -16,13 +16,15 @@ from ..clouds.triangulation import agreement, triangulate
 from ..errors import InputError, Warnings
 from ..fitting import roughness
 from ..fitting.of_points import CLEAR, pressed_flat
-from ..fitting.probes import MOSTLY, Probes
+from ..fitting.probes import Probes
 from ..fitting.steps import steps_of
+from ..fitting.wraps import wrap_thickness
 from ..meshes.cleaning import cleaned
 from ..meshes.cracks import cracked
 from ..meshes.mesh import Mesh
 from ..meshes.neighbours import NeighbourSearch
 from ..meshes.nodes import FEWEST, FEWEST_WITH_FACES, Nodes, weld, weld_corners
+from ..meshes.seams import on_long_seams
 from .geometry import Geometry
 from .precision import minding_precision
 
@@ -32,6 +34,7 @@ NEAR_DUPLICATE = 0.01  # of the stencil's radius, for a cloud that holds many po
 MANY_NEAR_DUPLICATES = (
     0.03  # the share of points with so near a neighbour: ten times what chance gives
 )
+DOUBLE_WALL = 0.5  # the share of a stepped mesh in thin walls, above which it wraps a membrane
 NO_AREA = 1e-7  # the triangles' area over their squared sides, below which they are lines
 ON_CURVES = 0.9  # a cloud with a larger share of points that no fan surrounds is not a surface
 # The share of a piece's triangles that must be unanimous, or it is a clump of outliers. A few
@@ -55,8 +58,9 @@ def from_mesh(
         else:
             geometry = Geometry(nodes, Atlas(search, degree, adaptive, mesh), mesh)
     with stage("cleaning"):
-        warnings = _step_warnings(geometry) or _roughness_warnings(geometry)
-        return geometry, warnings + advice.cracks(len(cracked(mesh)))
+        warnings = _step_warnings(geometry) or advice.smooth_double_wall(wrap_thickness(mesh, own))
+        warnings = warnings or _roughness_warnings(geometry)
+        return geometry, warnings + (advice.cracks(len(cracked(mesh))) or _seam_warnings(mesh, own))
 
 
 def _cleaned(points: Array, triangles: Array, degree: int) -> tuple[Nodes, Mesh, NeighbourSearch]:
@@ -192,9 +196,14 @@ def _step_warnings(geometry: Geometry) -> Warnings:
     walls = probes.walls(steps.voxel)
     return (
         advice.double_wall(walls.thickness)
-        if walls.share > MOSTLY
+        if walls.share > DOUBLE_WALL
         else advice.stepped(steps.excess)
     )
+
+
+def _seam_warnings(mesh: Mesh, own: Array) -> Warnings:
+    nodes = on_long_seams(mesh)
+    return advice.seams(mesh.points[nodes[own[nodes]]])
 
 
 def _roughness_warnings(geometry: Geometry) -> Warnings:

@@ -59,6 +59,7 @@ def curvature(mesh: Mesh, steps: int = 0) -> Array:
     a, b = mesh.topology.edges[:2]
     normals = unit(mesh.topology.averaged(mesh.normals, steps))
     turning = 2 - 2 * dot(normals.take(a, axis=0), normals.take(b, axis=0))
+    turning[mesh.topology.on_junction[a] | mesh.topology.on_junction[b]] = 0
     ends = np.r_[a, b]
     total = sum_at(ends, np.tile(np.maximum(turning, 0), 2), mesh.size)
     return np.sqrt(2 * total / (sum_at(ends, np.tile(mesh.lengths**2, 2), mesh.size) + TINY))

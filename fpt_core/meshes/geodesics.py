@@ -5,14 +5,19 @@ their triangle, and so give the third corner's distance. That is exact on any su
 """
 
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import cKDTree
 
 from ..base.arrays import TINY, Array, Sparse, dot, length, links
+from ..base.stages import advance
+from .edges import runs
 from .mesh import Mesh
 
+SOURCES = 128  # of the searches that are made together
 SETTLED = 1e-6  # a smaller share of a distance is not worth passing on
 
 
@@ -82,3 +87,24 @@ def _unfolded(ab: Array, ac: Array, from_a: Array, from_b: Array) -> Array:
         crossing = (along * y + x * behind) / (y + behind)
         seen = (crossing >= 0) & (crossing <= side)
     return np.where(seen, np.hypot(x - along, y + behind), from_a + np.sqrt(squared))
+
+
+def distances_within(graph: Sparse, points: Array, i: Array, j: Array, limits: Array) -> Array:
+    """Whether the way from each point i to its j, along the graph, is no longer than its limit.
+
+    The graph holds the distances between the points that it joins. A search starts from a few
+    neighbouring points at a time and sees only their surroundings, so it costs little at any size.
+    """
+    tree, result = cKDTree(points), np.zeros(len(i), bool)
+    rank = np.argsort(tree.indices)
+    order, starts = runs(rank[i] // SOURCES)
+    for done, (first, last) in enumerate(pairwise(starts)):
+        advance(done / len(starts))
+        pairs = order[first:last]
+        sources, row = np.unique(i[pairs], return_inverse=True)
+        centre, limit = points[sources].mean(axis=0), limits[pairs].max()
+        radius = length(points[np.r_[sources, j[pairs]]] - centre).max() + limit / 2
+        near = np.array(tree.query_ball_point(centre, radius, return_sorted=True))
+        ways = dijkstra(graph[near][:, near], False, np.searchsorted(near, sources), limit=limit)
+        result[pairs] = ways[row, np.searchsorted(near, j[pairs])] <= limits[pairs]
+    return result

@@ -51,6 +51,13 @@ class Mesh:
         for name, kind in ("points", float), ("triangles", np.int64), ("weights", float):
             object.__setattr__(self, name, np.ascontiguousarray(getattr(self, name), kind))
 
+    @classmethod
+    def joined(cls, parts: list["Mesh"]) -> "Mesh":
+        """As separate pieces of one mesh, in their order."""
+        starts = np.cumsum([0] + [part.size for part in parts])
+        triangles = [part.triangles + start for part, start in zip(parts, starts, strict=False)]
+        return cls(np.concatenate([part.points for part in parts]), np.concatenate(triangles))
+
     @property
     def size(self) -> int:
         return len(self.points)
@@ -149,10 +156,16 @@ class Mesh:
 
     @cached_property
     def normals(self) -> Array:
-        """Weighted so as to be exact on a sphere, however the points lie (Max, 1999)."""
+        """Weighted so as to be exact on a sphere, however the points lie (Max, 1999).
+
+        A point on a junction takes the normal of one of its triangles.
+        """
         squares = (self.lengths**2)[self.topology.edges.of_side].reshape(-1, 3)
         a, b, c = squares.T
-        return unit(self.topology.gathered(self.faces, squares / (a * b * c + TINY)[:, None]))
+        normals = self.topology.gathered(self.faces, squares / (a * b * c + TINY)[:, None])
+        triangle, corner = np.nonzero(self.topology.on_junction[self.triangles])
+        normals[self.triangles[triangle, corner]] = self.faces[triangle]
+        return unit(normals)
 
     @cached_property
     def spacing(self) -> Array:

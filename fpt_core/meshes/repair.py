@@ -1,19 +1,13 @@
 """Trimming a first mesh, and mending the flaws that tracing it leaves."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ..base.arrays import Array, dot, links, sum_at
+from ..base.arrays import Array, dot, links, marked, sum_at
+from .holes import HOLE, AmidData, filled
 from .mesh import Mesh
 from .remeshing import bisected
 from .signs import winding_signs
-
-HOLE = (
-    1.5  # of the width over which the data was averaged: the radius of a hole that it cannot show
-)
-FLAW = 3  # times wider, for a hole that has data in it, as where a label forks or clots
 
 
 def clipped(mesh: Mesh, level: Array) -> Mesh:
@@ -28,25 +22,21 @@ def clipped(mesh: Mesh, level: Array) -> Mesh:
     return Mesh(points, triangles[kept[triangles].all(axis=1)]).compacted()[0]
 
 
-def mended(
-    mesh: Mesh, width: float, amid_data: Callable[[Array], Array] | None = None
-) -> Mesh | None:
-    """With plain rims, and without the holes and scraps that are no wider than `width` can show.
+def mended(mesh: Mesh, width: float, amid_data: AmidData | None = None) -> Mesh | None:
+    """With plain rims and no junctions, and without small scraps and holes."""
+    while (pinched := _pinched(mesh)).any():
+        mesh = mesh.part(~marked(mesh.touching(pinched), len(mesh.triangles))).compacted()[0]
+    large = without_scraps(mesh, width)
+    return None if large is None else wound(filled(large, width, amid_data))
 
-    `amid_data` marks the places that have data on all sides, where a rim is only a flaw.
-    """
-    while len(mesh.triangles) and (pinched := _pinched(mesh)).any():
-        mesh = Mesh(mesh.points, mesh.triangles[~pinched[mesh.triangles].any(axis=1)]).compacted()[
-            0
-        ]
-    if not len(mesh.triangles):
+
+def without_scraps(mesh: Mesh, width: float) -> Mesh | None:
+    """Without the pieces that data averaged over this width cannot show. None if that is all."""
+    if not mesh.size:
         return None
     pieces = mesh.topology.pieces
     large = np.bincount(pieces, mesh.areas)[pieces] > np.pi * (HOLE * width) ** 2
-    if not large.any():
-        return None
-    mesh = Mesh(mesh.points, mesh.triangles[large[mesh.triangles[:, 0]]]).compacted()[0]
-    return wound(_filled(mesh, 2 * np.pi * HOLE * width, amid_data))
+    return mesh.part(large[mesh.triangles[:, 0]]).compacted()[0] if large.any() else None
 
 
 def wound(mesh: Mesh) -> Mesh:
@@ -58,11 +48,13 @@ def wound(mesh: Mesh) -> Mesh:
 
 
 def wound_outwards(mesh: Mesh) -> Mesh:
-    """With the normals of each piece pointing away from its centre, on the whole."""
-    pieces = mesh.topology.pieces
-    centres = sum_at(pieces, mesh.points, pieces.max() + 1) / np.bincount(pieces)[:, None]
-    volumes = np.bincount(pieces, dot(mesh.vector_areas, mesh.points - centres[pieces]))
-    inverted = volumes[pieces[mesh.triangles[:, :1]]] < 0
+    """With the normals of each sheet pointing away from its centre, on the whole."""
+    edges, count = mesh.topology.edges, len(mesh.triangles)
+    side, twin = edges.side[edges.twin >= 0], edges.twin[edges.twin >= 0]
+    sheets = connected_components(links(side // 3, twin // 3, count), directed=False)[1]
+    places = mesh.points[mesh.triangles[:, 0]]
+    centres = sum_at(sheets, places, sheets.max() + 1) / np.bincount(sheets)[:, None]
+    inverted = np.bincount(sheets, dot(mesh.faces, places - centres[sheets]))[sheets, None] < 0
     return Mesh(mesh.points, np.where(inverted, mesh.triangles[:, ::-1], mesh.triangles))
 
 
@@ -73,23 +65,3 @@ def _pinched(mesh: Mesh) -> Array:
         np.bincount(np.r_[a, b], np.tile(np.select([faces == 1, faces > 2], [1, 3]), 2), mesh.size)
         > 2
     )
-
-
-def _filled(mesh: Mesh, perimeter: float, amid_data: Callable[[Array], Array] | None) -> Mesh:
-    """Each rim shorter than this is closed by a fan, unless it is all that its piece has."""
-    rim, pieces = mesh.topology.edges.faces == 1, mesh.topology.pieces
-    if not rim.any():
-        return mesh
-    a, b = (end[rim] for end in mesh.topology.edges[:2])
-    loop = connected_components(links(a, b, mesh.size), directed=False)[1][a]
-    flaws = np.zeros(len(a)) if amid_data is None else amid_data(mesh.points[a])
-    is_flaw = 2 * np.bincount(loop, flaws)[loop] > np.bincount(loop)[loop]
-    lengths = np.bincount(loop, mesh.lengths[rim])[loop]
-    short = lengths < perimeter * np.where(is_flaw, FLAW, 1)
-    short &= lengths**2 < 2 * np.pi * np.bincount(pieces, mesh.areas)[pieces[a]]
-    if not short.any():
-        return mesh
-    _, loop, sizes = np.unique(loop[short], return_inverse=True, return_counts=True)
-    centres = sum_at(loop, mesh.points[a[short]], len(sizes)) / sizes[:, None]
-    fans = np.c_[b[short], a[short], mesh.size + loop]
-    return Mesh(np.r_[mesh.points, centres], np.r_[mesh.triangles, fans])

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from ..base.arrays import Array, Sparse, sparse_rows
+from ..base.arrays import Array, Sparse, links, marked, sparse_rows
 from .edges import edge_runs, ends_of
 
 
@@ -65,8 +65,19 @@ class Topology:
         return np.bincount(np.r_[a[twin < 0], b[twin < 0]], minlength=self.size)
 
     @cached_property
+    def on_junction(self) -> Array:
+        """The points at which three sheets or more meet."""
+        a, b, _, _, faces, _ = self.edges
+        return marked(np.r_[a[faces > 2], b[faces > 2]], self.size)
+
+    @cached_property
     def pieces(self) -> Array:
         return connected_components(self.graph(), connection="strong")[1]
+
+    @property
+    def euler_characteristic(self) -> int:
+        """2 for each closed piece, less 2 for each handle and 1 for each rim."""
+        return self.size - len(self.edges.a) + len(self.triangles)
 
     def gathered(self, values: Array, shares: Array | None = None) -> Array:
         """At each point, the sum of its triangles' values, each times its corner's share (t, 3)."""
@@ -74,9 +85,19 @@ class Topology:
         return sparse_rows(self.triangles, shares, self.size).T @ values
 
     def averaged(self, values: Array, steps: int) -> Array:
-        """The mean of each point and its neighbours, taken so many times."""
+        """The mean of each point and its neighbours, taken so many times.
+
+        Nothing passes through a junction, beyond which normals and curvatures may change sign.
+        """
         graph = self.graph()
-        counts = (1.0 + np.diff(graph.indptr)).reshape(-1, *[1] * (values.ndim - 1))
+        graph.data[self.on_junction[graph.indices]] = 0
+        counts = (1 + graph @ np.ones(self.size)).reshape(-1, *[1] * (values.ndim - 1))
         for _ in range(steps):
             values = (values + graph @ values) / counts
         return values
+
+
+def joined_corners(i: Array, j: Array, count: int) -> tuple[Array, Array]:
+    """The point at each corner, if corner i is one with corner j; and a corner at each point."""
+    number = connected_components(links(i, j, count), directed=False)[1]
+    return number, np.unique(number, return_index=True)[1]

@@ -8,6 +8,7 @@ import subprocess
 
 import numpy as np
 import pytest
+import tifffile
 from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
 
 from fpt_paraview.command.main import main
@@ -101,3 +102,22 @@ def test_what_would_spoil_every_row_is_refused(tmp_path, monkeypatch, capsys, wo
     (tmp_path / "own.csv").write_text(table)
     assert main(["batch", *words]) == 1 and said in capsys.readouterr().err
     assert os.listdir() == ["own.csv"]
+
+
+def test_each_label_gets_a_row_however_long_its_id(run_fpt, tmp_path):
+    """Two balls that touch, a speck, and a file that is no volume."""
+    x, y, z = np.mgrid[-26:34, -19:19, -19:19] + 0.3
+    first, labels = 864691135000000001, np.zeros(x.shape, np.uint64)
+    labels[(x - 15) ** 2 + y * y + z * z < 15.3**2] = first
+    labels[(x + 11) ** 2 + y * y + z * z < 11.3**2] = first + 1
+    labels[2, 2, 2] = 7
+    tifffile.imwrite(tmp_path / "a.tif", labels.T)
+    save(tmp_path / "b.vtp")
+    flags = "--each-label", "--voxel-size", 2, 2, 2, "--plane", 0, 0, 2 * 18.7, 0, 0, 1
+    done = run_fpt("batch", "a.tif", "b.vtp", *flags, "-o", "t.csv", cwd=tmp_path, check=False)
+    speck, *balls, mesh = found = rows(tmp_path / "t.csv")
+    assert [row["Label"] for row in found] == ["7", str(first), str(first + 1), ""]
+    times = [float(row["AverageTime"]) for row in balls]
+    assert np.allclose(times, EXACT * np.square([2 * 15.3, 2 * 11.3]), rtol=0.015)
+    assert "too small" in speck["Failure"] and "no label volume" in mesh["Failure"]
+    assert "a.tif, label 7" in done.stderr

@@ -141,3 +141,8 @@ def solve(points, target=PLANE, dynamics=None, **surface):
 
 def warns(passage, words):
     return any(words in warning for warning in passage.report.warnings)
+
+
+def codes(holder):
+    """Those of the warnings of a fit, a surface or a report."""
+    return {warning.code for warning in holder.warnings}

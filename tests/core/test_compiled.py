@@ -58,7 +58,7 @@ def test_both_paths_agree_on_a_rough_mesh_with_a_hole_and_a_repeated_face(dynami
 def test_both_paths_find_the_same_residuals(monkeypatch):
     even = random_sphere(3000)
     surface = fpt.Surface(noisy(even, 0.1), hull(even))
-    answer = fpt.FirstPassage(surface, PLANE, tolerance=None)._answer
+    answer = fpt.FirstPassage(surface, PLANE, tolerance=None)._adaptive
     compiled = change_on_halving(answer.problem, answer.solution)
     monkeypatch.setenv("FPT_NO_NUMBA", "1")
     assert error(change_on_halving(answer.problem, answer.solution), compiled) < 1e-3

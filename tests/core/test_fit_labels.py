@@ -155,7 +155,10 @@ BALL = scan(ball, 0.2)[0]
         (0 * BALL, {}, "only zeros"),
         (3 * BALL, {"label": 2}, "The volume has 3"),
         (BALL + 1, {}, "fills the whole volume"),
-        (np.random.default_rng(0).random((9, 9, 9)), {}, "grey values"),
+        (9 * np.random.default_rng(0).random((9, 9, 9)), {}, "grey values"),
+        (BALL, {"level": 2}, "between 0 and 1"),
+        (BALL, {"level": 0.5, "label": 1}, "Both"),
+        (BALL, {"level": 0.5, "separate": True}, "Turn off Separate"),
         (BALL, {"voxel_size": (1, 0, 1)}, "positive"),
         (BALL, {"kind": "sheet"}, "Choose 'auto'"),
         (BALL, {"smoothing": -1}, "positive length"),
@@ -173,7 +176,7 @@ def test_a_membrane_beside_a_solid_is_warned_of_either_way():
         return lambda x: ball(x / reach) | (shell(0.15)(x / 1.3) & (x[..., 2] > 0.8))
 
     assert says(fpt.fit_labels(*scan(both(1), 0.06)), "may be a membrane")
-    assert says(fpt.fit_labels(*scan(both(0.5), 0.06)), "form no sheet")
+    assert says(fpt.fit_labels(*scan(both(0.5), 0.06), kind="membrane"), "form no sheet")
 
 
 @pytest.mark.parametrize("holds", [ball, shell(0.3)], ids=["solid", "membrane"])

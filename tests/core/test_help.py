@@ -30,7 +30,7 @@ def test_the_examples_run(public):
 
 @pytest.mark.parametrize("public", PUBLIC, ids=lambda public: public.__name__)
 def test_every_argument_is_explained(public):
-    if inspect.isclass(public) and issubclass(public, Exception | int):
+    if inspect.isclass(public) and issubclass(public, Exception | int | str):
         return
     for item in [public, *methods(public)]:
         entries = re.findall(r"^(\w[\w, ]*) : ", inspect.getdoc(item), re.MULTILINE)

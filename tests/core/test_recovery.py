@@ -7,7 +7,7 @@ from scipy.special import eval_legendre, i0e, i1e
 import fpt_core as fpt
 from fpt_core import shapes
 from fpt_core.inference.bleaching import flat_decay
-from fpt_core.inference.estimation import LOG_D, MOBILE, Estimate
+from fpt_core.inference.estimation import LOG_D, MOBILE, ParameterFit
 
 SPHERE = shapes.sample("sphere", 4000, triangles=True)
 Z, EDGE = SPHERE.points[:, 2], 0.85
@@ -69,7 +69,7 @@ def test_a_fit_finds_all_three(sphere):
 def test_the_intervals_are_as_wide_as_the_scatter():
     dark = flat_decay(0.5)
     clean = 0.7 * (1 - dark(0.1 * TIMES))
-    fits = [Estimate(dark, 1.0, TIMES, clean + noise(0.03, seed), False) for seed in range(40)]
+    fits = [ParameterFit(dark, 1.0, TIMES, clean + noise(0.03, seed), False) for seed in range(40)]
     for which, true in (LOG_D, 0.1), (MOBILE, 0.7):
         low, high = np.array([fit.interval(which) for fit in fits]).T
         assert np.sum((low > true) | (high < true)) <= 5

@@ -11,7 +11,7 @@ from fpt_core.host import Warnings
 from ..cache import Pool
 from ..panels.declaration import Settings, spaced
 from ..readers.formats import read
-from ..vtk_data.block import Block, numbers
+from ..vtk_data.block import Block, exact_numbers
 from ..vtk_data.from_vtk import blocks_of
 
 _COLUMNS = ("PatchLabelArray", "PatchRadiusArray")
@@ -42,7 +42,7 @@ def read_centres(given: Any, settings: Settings, pool: Pool) -> tuple[Settings, 
 def _column(blocks: list[Block], role: str, name: str, pool: Pool) -> np.ndarray:
     def of(block: Block) -> np.ndarray | None:
         array = block.data.GetPointData().GetArray(name)
-        return None if array is None else numbers(array)[block.own_points]
+        return None if array is None else exact_numbers(array)[block.own_points]
 
     parts = pool([of(block) for block in blocks])
     if any(part is None or part.ndim > 1 or not np.isfinite(part).all() for part in parts):

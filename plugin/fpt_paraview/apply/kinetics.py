@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import fpt_core as fpt
-from fpt_core.host import Bleach
+from fpt_core.host import Bleach, named
 
 from ..cache import Stage
 from ..panels.declaration import Settings
@@ -46,7 +46,7 @@ def concentration(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Re
         c, amount = model.steady(source, return_total=True)
         rates = model.uptake(source) if posed.targets else []
         labels = range(1, len(rates) + 1) if posed.labels is None else posed.labels
-        result.field_arrays = {f"Uptake_{k:.15g}": r for k, r in zip(labels, rates, strict=True)}
+        result.field_arrays = {f"Uptake_{named(k)}": r for k, r in zip(labels, rates, strict=True)}
     else:
         if values["Source"] == values["Initial"] == "None":
             raise fpt.InputError("There are no particles. Choose an Initial state or a Source.")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import fpt_core as fpt
-from fpt_core.host import warning
+from fpt_core.host import named, warning
 
 from ..cache import Pool, Stage
 from ..panels.declaration import Settings
@@ -157,7 +157,7 @@ def _labels(columns: np.ndarray, problem: ScaledPassage) -> np.ndarray:
 
 def _by_target(prefix: str, columns: np.ndarray, problem: ScaledPassage) -> dict[str, np.ndarray]:
     labelled = zip(_labels(columns, problem), columns.T, strict=True)
-    return {f"{prefix}_{label:.15g}": column for label, column in labelled}
+    return {f"{prefix}_{named(label)}": column for label, column in labelled}
 
 
 def _with_report(result: Result, problem: ScaledPassage, settings: Settings, f: Any = 0) -> Result:

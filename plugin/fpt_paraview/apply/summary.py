@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 import fpt_core as fpt
-from fpt_core.host import warning, with_error
+from fpt_core.host import named, warning, with_error
 
 from ..cache import Stage
 from ..panels.declaration import Settings
@@ -42,7 +42,7 @@ def passage_summary(
         for value in values:
             inside = regions.inside(value)
             row = passage.summary(inside, shares=with_shares, weights=regions.point_weights)
-            rows[f"{regions.name} = {value:.15g}"] = row
+            rows[f"{regions.name} = {named(value)}"] = row
             areas.append(regions.area(value) or row.area)
     shares = np.array([row.shares for row in rows.values()]).T
     labels = range(1, len(shares) + 1) if problem.labels is None else problem.labels
@@ -55,7 +55,7 @@ def passage_summary(
         "TimeUnit": np.full(len(rows), unit),
         "Area": np.array(areas) / units.per_micrometre(settings) ** 2,
         "AreaUnit": np.full(len(rows), "µm²" if unit else ""),
-        **{f"Share_{label:.15g}": share for label, share in zip(labels, shares, strict=False)},
+        **{f"Share_{named(label)}": share for label, share in zip(labels, shares, strict=False)},
     }
     return Result(columns=columns, warnings=warning("loss", _LOSS, not has_loss(settings)))
 

@@ -6,11 +6,13 @@ import math
 import sys
 from collections.abc import Iterator
 from contextlib import closing, redirect_stderr, redirect_stdout
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..filters import FirstPassageTime, FitSurface
 from ..summary import PassageSummary
+from .each_label import labels_of
 from .flags import fit_values, property_values
 from .journal import Journal, key_of
 from .messages import CommandError, say
@@ -22,42 +24,55 @@ from .writing import check_output, write_rows
 
 Rows = list[dict[str, Any]]
 
-_FIRST = ("File", "Region", "AverageTime", "Error", "Spread", "LongestTime", "TimeUnit", "Area")
+_FIRST = ("Region", "AverageTime", "Error", "Spread", "LongestTime", "TimeUnit", "Area", "AreaUnit")
 _LAST = ("Warnings", "Failure")
 _OF_THE_BATCH = ("files", "output", "settings", "jobs")  # no result depends on these arguments
 _DIED = "The process died, perhaps for lack of memory. Try this file alone, or fewer --jobs."
 _REPORTS = 20  # lines of progress in a log
 
 
+@dataclass
+class Entry:
+    """One file, or one label of it. It has its rows once it is solved or has failed."""
+
+    names: dict[str, str]  # its first columns
+    task: argparse.Namespace  # the arguments of `fpt solve`
+    rows: Rows = field(default_factory=list)
+
+
 def batch(arguments: argparse.Namespace) -> int:
     table = SettingsTable(arguments.settings) if arguments.settings else None
     files = arguments.files or (table.files() if table else [])
     _check(arguments, files)
-    journal, results, tasks = Journal(arguments.output), {}, {}
-    for place, file in enumerate(files):
-        try:
-            tasks[place] = _task(file, arguments, table)
-        except CommandError as error:
-            results[place] = [{"Failure": str(error)}]
-    keys = {place: key_of(task) for place, task in tasks.items()}
-    if earlier := {place: journal.known[k] for place, k in keys.items() if k in journal.known}:
-        say(f"Going on from {journal.path}, which has {len(earlier)} of the files.")
-    results |= earlier
-    left = [place for place in tasks if place not in earlier]
+    entries = [_entry(file, arguments, table) for file in files]
+    if arguments.each_label:
+        entries = _by_label(entries, arguments.jobs)
+    journal, what = Journal(arguments.output), "labels" if arguments.each_label else "files"
     try:
-        with closing(as_finished(_rows, [tasks[place] for place in left], arguments.jobs)) as done:
-            for position, rows in done:
-                results[place := left[position]] = rows = rows or [{"Failure": _DIED}]
-                if not rows[0]["Failure"]:
-                    journal.add(keys[place], rows)
-                _show_progress(len(results), len(files))
+        _solve(entries, journal, arguments.jobs, what)
     except KeyboardInterrupt:
-        say(f"{len(results)} of {len(files)} files are done. Run the same command to go on.")
+        done = sum(bool(entry.rows) for entry in entries)
+        say(f"{done} of {len(entries)} {what} are done. Run the same command to go on.")
         raise
-    in_order = [results[place] for place in range(len(files))]
-    _write(files, in_order, arguments.output)
+    _write(entries, arguments.output)
     journal.remove()
-    return _conclude(files, in_order, arguments.output)
+    return _conclude(entries, arguments.output)
+
+
+def _solve(entries: list[Entry], journal: Journal, jobs: int | None, what: str) -> None:
+    keyed = [(entry, key_of(entry.task)) for entry in entries if not entry.rows]
+    for entry, key in keyed:
+        entry.rows = journal.known.get(key, [])
+    left = [(entry, key) for entry, key in keyed if not entry.rows]
+    if earlier := len(keyed) - len(left):
+        say(f"Going on from {journal.path}, which has {earlier} of the {what}.")
+    with closing(as_finished(_rows, [entry.task for entry, _ in left], jobs)) as finished:
+        for done, (position, rows) in enumerate(finished, len(entries) - len(left) + 1):
+            entry, key = left[position]
+            entry.rows = rows or [{"Failure": _DIED}]
+            if not entry.rows[0]["Failure"]:
+                journal.add(key, entry.rows)
+            _show_progress(done, len(entries), what)
 
 
 def _check(arguments: argparse.Namespace, files: list[Path]) -> None:
@@ -75,17 +90,36 @@ def _check(arguments: argparse.Namespace, files: list[Path]) -> None:
         configured(FitSurface, fit_values(arguments))
 
 
-def _task(file: Path, given: argparse.Namespace, table: SettingsTable | None) -> argparse.Namespace:
-    """The arguments of `fpt solve` for one file."""
+def _entry(file: Path, given: argparse.Namespace, table: SettingsTable | None) -> Entry:
     shared = {name: value for name, value in vars(given).items() if name not in _OF_THE_BATCH}
-    task = argparse.Namespace(**shared, input=file)
-    if table is None:
-        return task
-    if (row := table.row_of(file)) is None:
-        raise CommandError(
-            f"It is not in {given.settings}. Add its row, which may be empty but for the name."
-        )
-    return table.applied(row, task)
+    entry = Entry({"File": str(file)}, argparse.Namespace(**shared, input=file))
+    try:
+        entry.task = table.applied(file, entry.task) if table else entry.task
+    except CommandError as error:
+        entry.rows = [{"Failure": str(error)}]
+    return entry
+
+
+def _by_label(files: list[Entry], jobs: int | None) -> list[Entry]:
+    listed = dict(as_finished(_labels, [file.task for file in files], jobs))
+    entries = []
+    for position, file in enumerate(files):
+        if file.rows or not isinstance(labels := listed[position], list):
+            rows = file.rows or [{"Failure": labels or _DIED}]
+            entries.append(Entry(file.names | {"Label": ""}, file.task, rows))
+            continue
+        for label in labels:
+            task = argparse.Namespace(**vars(file.task) | {"Label": label})
+            entries.append(Entry(file.names | {"Label": label}, task))
+    return entries
+
+
+def _labels(task: argparse.Namespace) -> list[str] | str:
+    """In a worker: the file's labels, or why it has none."""
+    try:
+        return labels_of(task)
+    except (CommandError, OSError) as error:
+        return str(error)
 
 
 def _rows(task: argparse.Namespace) -> Rows:
@@ -112,27 +146,27 @@ def _rows_of(table: Any) -> Iterator[dict[str, Any]]:
         yield {column.GetName(): column.GetValue(row) for column in columns}
 
 
-def _show_progress(done: int, count: int) -> None:
-    text = f"{done} of {count} files"
+def _show_progress(done: int, count: int, what: str) -> None:
+    text = f"{done} of {count} {what}"
     if sys.stderr.isatty():
         show_line(text if done < count else "")
     elif done % math.ceil(count / _REPORTS) == 0:
         say(text)
 
 
-def _write(files: list[Path], results: list[Rows], output: Path) -> None:
-    rows = [{"File": str(f), **row} for f, own in zip(files, results, strict=True) for row in own]
+def _write(entries: list[Entry], output: Path) -> None:
+    rows = [entry.names | row for entry in entries for row in entry.rows]
     others = [name for row in rows for name in row if name not in _LAST]
-    headings = list(dict.fromkeys([*_FIRST, "AreaUnit", *others, *_LAST]))
+    headings = list(dict.fromkeys([*entries[0].names, *_FIRST, *others, *_LAST]))
     write_rows(headings, [[row.get(name, "") for name in headings] for row in rows], output)
 
 
-def _conclude(files: list[Path], results: list[Rows], output: Path) -> int:
-    failures = [(f, rows[0]["Failure"]) for f, rows in zip(files, results, strict=True)]
-    failures = [(file, failure) for file, failure in failures if failure]
-    for file, failure in failures:
-        say(f"error: {file}: {failure}")
-    warned = sum(bool(rows[0].get("Warnings")) for rows in results)
-    solved_files = len(files) - len(failures)
-    print(f"Wrote {output}: {solved_files} solved, {warned} with warnings, {len(failures)} failed.")
-    return int(bool(failures))
+def _conclude(entries: list[Entry], output: Path) -> int:
+    failed = [entry for entry in entries if entry.rows[0]["Failure"]]
+    for entry in failed:
+        name = ", label ".join(filter(None, entry.names.values()))
+        say(f"error: {name}: {entry.rows[0]['Failure']}")
+    warned = sum(bool(entry.rows[0].get("Warnings")) for entry in entries)
+    done = len(entries) - len(failed)
+    print(f"Wrote {output}: {done} solved, {warned} with warnings, {len(failed)} failed.")
+    return int(bool(failed))

@@ -33,6 +33,9 @@ def add_batch_flags(parser: argparse.ArgumentParser) -> None:
         "--region-array", metavar="NAME", help="add a row for the starts at each of its values"
     )
     parser.add_argument(
+        "--each-label", action="store_true", help="fit and solve each label of a volume alone"
+    )
+    parser.add_argument(
         "--settings",
         type=Path,
         metavar="TABLE",

@@ -37,7 +37,7 @@ class SettingsTable:
                 )
         if "file" not in keys:
             raise CommandError(f"{path} has no column headed File. Add one with the files' names.")
-        self._folder = path.parent
+        self._path, self._folder = path, path.parent
         self.rows: dict[str, dict[str, str]] = {}
         for line in lines:
             row = {key: cell for key, cell in zip(keys, line, strict=False) if cell}
@@ -52,15 +52,19 @@ class SettingsTable:
     def files(self) -> list[Path]:
         return [self._folder / name for name in self.rows]
 
-    def row_of(self, file: Path) -> dict[str, str] | None:
+    def _row_of(self, file: Path) -> dict[str, str] | None:
         """By its path from the table's folder or from here, or else by its bare name."""
         for name in self.rows:
             if name == str(file) or file.resolve() == (self._folder / name).resolve():
                 return self.rows[name]
         return self.rows.get(file.name)
 
-    def applied(self, row: dict[str, str], arguments: argparse.Namespace) -> argparse.Namespace:
-        """The command's arguments, with the row's values in place of their own."""
+    def applied(self, file: Path, arguments: argparse.Namespace) -> argparse.Namespace:
+        """The command's arguments, with the values of this file's row in place of their own."""
+        if (row := self._row_of(file)) is None:
+            raise CommandError(
+                f"It is not in {self._path}. Add its row, which may be empty but for the name."
+            )
         merged, words = copy(arguments), []
         for key, cell in row.items():
             action = self._actions[key]

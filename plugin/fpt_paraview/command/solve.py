@@ -6,6 +6,7 @@ from typing import Any
 from ..apply.algorithm import Algorithm
 from ..filters import FirstPassageTime, FitSurface
 from ..vtk_data.fit_input import is_label_volume
+from .each_label import about_label
 from .flags import fit_values, property_values
 from .running import configured, load, print_report, run
 from .writing import check_output, write
@@ -32,7 +33,8 @@ def solved(arguments: argparse.Namespace) -> FirstPassageTime:
 def run_on_file(algorithm: Algorithm, arguments: argparse.Namespace, values: dict[str, Any]) -> Any:
     """Its output. Fit Surface comes first for a label volume, or if one of its flags is given."""
     fitter = configured(FitSurface, fitting := fit_values(arguments))
-    data = load(arguments.input, arguments.frame)
+    each_label = getattr(arguments, "each_label", False)
+    data = about_label(arguments) if each_label else load(arguments.input, arguments.frame)
     if is_label_volume(data) or fitting.keys() - values.keys():
         data = run(fitter, data)
         print_report(fitter, "FitReport")

@@ -14,6 +14,14 @@ FIT_SURFACE = (
     Property("Label", "text", "",
              "The labels of the object, such as 2 or 1,2. If empty, all that are not 0.",
              _VOLUME),
+    Property("Level", "text", "",
+             "For grey values, the value on the surface: the object is what lies above it. If "
+             "empty, floats from 0 to 1 are probabilities with a level of 0.5, and anything else "
+             "is labels.",
+             _VOLUME),
+    Property("Separate", "flag", False,
+             "Give each label a surface of its own, even where it touches another.",
+             _VOLUME),
     Property("VoxelSize", "vector", (0.0, 0.0, 0.0),
              "The true sides of a voxel along the volume's three axes, in place of the file's. "
              "At 0, 0, 0 the file's are used.",
@@ -29,6 +37,9 @@ FIT_SURFACE = (
     Property("Offset", "number", 0.0,
              "Moves the surface outwards along its normals by this length. Try half a voxel each "
              "way, to see how far a doubt in the segmentation changes the times.",
+             _FIT),
+    Property("CloseSeams", "flag", False,
+             "Close the gaps up to about one edge wide that a mesh has if it was made in chunks.",
              _FIT),
     Property("UseCells", "flag", True,
              "Keep the connections of the input's faces, if it has any. Turn this off if the "

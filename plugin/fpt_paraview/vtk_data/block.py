@@ -141,6 +141,13 @@ def numbers(array: Any) -> np.ndarray:
     return vtk_to_numpy(doubles)
 
 
+def exact_numbers(array: Any) -> np.ndarray:
+    """For labels. Whole numbers of 64 bits keep their type, since doubles would merge long ids."""
+    if array.HasStandardMemoryLayout() and array.GetDataTypeSize() == 8:
+        return vtk_to_numpy(array).copy()
+    return numbers(array)
+
+
 def _flagged(arrays: Any, flags: int, count: int) -> np.ndarray:
     ghosts = arrays.GetArray(_GHOSTS)
     return np.zeros(count, bool) if ghosts is None else numbers(ghosts).astype(int) & flags > 0

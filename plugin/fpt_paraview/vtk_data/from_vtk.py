@@ -12,7 +12,7 @@ from fpt_core.host import sum_at
 from ..cache import Pool, Stage
 from ..panels.declaration import ArrayName, Property, Settings
 from .arrays import SurfaceArrays
-from .block import Block, numbers
+from .block import Block, exact_numbers, numbers
 
 _PLAIN = 0.5  # the weight of a value given at a point; a count of cells is a whole number
 
@@ -65,8 +65,8 @@ def read_surface(
     )
 
 
-def _joined(parts: list[Any], each: tuple[int, ...] = ()) -> np.ndarray:
-    return np.concatenate([np.empty((0, *each)), *parts], dtype=float)
+def _joined(parts: list[Any], each: tuple[int, ...] = (), dtype: Any = float) -> np.ndarray:
+    return np.concatenate([np.empty((0, *each), dtype), *parts], dtype=dtype)
 
 
 def shown_points(block: Block) -> np.ndarray:
@@ -104,9 +104,10 @@ def _field(blocks: list[Block], prop: Property, array: ArrayName, pool: Pool) ->
             f"The array '{array.name}' has {' or '.join(map(str, counts))} components. "
             f"Choose one with {' or '.join(map(str, prop.components))} as {prop.label}."
         )
-    unmarked = (np.zeros(block.size) for block in blocks)
+    dtype = np.result_type(*pool([part.dtype for part in parts if part is not None]))
+    unmarked = (np.zeros(block.size, dtype) for block in blocks)
     filled = [zeros if part is None else part for part, zeros in zip(parts, unmarked, strict=True)]
-    return _joined(filled, found[0])
+    return _joined(filled, found[0], dtype)
 
 
 def marks_cells(data: Any, array: ArrayName, pool: Pool) -> bool:
@@ -126,20 +127,22 @@ def _is_on_cells(block: Block, array: ArrayName) -> bool:
 
 
 def _point_values(block: Block, array: ArrayName, labels: bool) -> np.ndarray | None:
+    read = exact_numbers if labels else numbers
     if not _is_on_cells(block, array):
         on_points = block.data.GetPointData().GetArray(array.name)
-        return None if on_points is None else numbers(on_points)
-    values = numbers(block.data.GetCellData().GetArray(array.name))
+        return None if on_points is None else read(on_points)
+    values = read(block.data.GetCellData().GetArray(array.name))
     return lowest_labels(block, values) if labels else cell_means(block, values)
 
 
 def lowest_labels(block: Block, labels: np.ndarray) -> np.ndarray:
     """A marked cell, be it a line, marks all its corners. The lowest wins, as among targets."""
     corners, counts = block.cells.only(block.shown)
-    marks = np.repeat(labels[block.shown], counts, axis=0)
-    lowest = np.full((block.size, *labels.shape[1:]), np.inf)
-    np.minimum.at(lowest, corners, np.where(np.nan_to_num(marks) == 0, np.inf, marks))
-    return np.where(lowest < np.inf, lowest, 0)
+    values, marks = np.unique(np.nan_to_num(labels[block.shown]), return_inverse=True)
+    marks = np.where(values[marks] == 0, len(values), marks).reshape(-1, *labels.shape[1:])
+    lowest = np.full((block.size, *labels.shape[1:]), len(values))
+    np.minimum.at(lowest, corners, np.repeat(marks, counts, axis=0))
+    return np.append(values, values.dtype.type(0))[lowest]
 
 
 def cell_means(block: Block, values: np.ndarray) -> np.ndarray:

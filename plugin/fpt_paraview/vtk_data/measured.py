@@ -7,7 +7,7 @@ import numpy as np
 
 from fpt_core import InputError
 
-from .block import Block, numbers
+from .block import Block, exact_numbers, numbers
 from .from_vtk import cell_means, lowest_labels, shown_points
 
 MOST_LABELS = 32  # whole numbers in an array that names regions; more are ids or counts
@@ -35,6 +35,8 @@ def from_block(data: Any, use_cells: bool) -> Measured:
             name, values = array.GetName(), numbers(array)
             if not name or name in _NOT_CARRIED or array is holder.GetNormals():
                 continue
+            if np.abs(np.nan_to_num(values)).max(initial=0) > 2**53:
+                values = exact_numbers(array)
             labels = _labels_in(values)
             if labels is None:
                 arrays[name] = cell_means(block, values) if on_cells else values.copy()
@@ -55,7 +57,7 @@ def _labels_in(values: np.ndarray) -> list[int] | None:
         found is None
         or len(found) > MOST_LABELS + 1
         or (found % 1).any()
-        or np.abs(found).max(initial=0) > 2**53
+        or np.abs(found).max(initial=0) >= (2**53 if values.dtype.kind == "f" else 2**63)
     ):
         return None
     return [int(label) for label in found if label]

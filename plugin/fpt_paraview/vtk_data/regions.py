@@ -11,7 +11,7 @@ from fpt_core import InputError
 
 from ..cache import Pool
 from ..panels.declaration import ArrayName
-from .block import Block, numbers
+from .block import Block, exact_numbers, numbers
 from .from_vtk import blocks_of
 
 
@@ -66,12 +66,12 @@ def _marks(block: Block, array: ArrayName) -> tuple[Any, Any, Any, bool] | None:
     if chosen is None or chosen.GetNumberOfComponents() > 1:
         return None
     if chosen is on_points:
-        return np.arange(block.size), numbers(chosen), np.ones(block.size), False
+        return np.arange(block.size), exact_numbers(chosen), np.ones(block.size), False
     meshed = bool(block.faces.any())
     counted = (block.faces if meshed else block.shown) & block.own_cells
     corners, counts = block.cells.only(counted)
     areas = _cell_areas(block)[counted] if meshed else counts
-    labels = numbers(chosen)[counted]
+    labels = exact_numbers(chosen)[counted]
     return corners, np.repeat(labels, counts), np.repeat(areas / counts, counts), meshed
 
 
