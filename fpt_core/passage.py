@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import cached_property, wraps
 from numbers import Integral
 from typing import Any, NamedTuple, TypeVar, cast
@@ -199,9 +200,9 @@ class FirstPassage:
             final = self._given.geometry.nodes.gather(f, "final value f")
         return checks.final_value_warnings(self._given, final)
 
-    def _output(self, values: Array, unreachable: float) -> Array:
-        values = values.copy()
-        values[self._solution.unreachable], values[self._solution.too_rare] = unreachable, np.nan
+    def _output(self, values: Array, unreachable: float, of: Solution | None = None) -> Array:
+        values, solution = values.copy(), of or self._solution
+        values[solution.unreachable], values[solution.too_rare] = unreachable, np.nan
         return values if self._shows_added else self._surface._at_points(values)
 
     def mean_time(self) -> Array:
@@ -249,6 +250,12 @@ class FirstPassage:
         """
         source, final = self._at_nodes(g, "integrand g"), self._at_nodes(f, "final value f")
         self._about_f |= dict.fromkeys(self._about(f))
+        largest = self._given.ownership.largest
+        is_positive_field = 0 <= -largest(-source) < largest(source) and not largest(np.abs(final))
+        if is_positive_field and self._tolerance and not self._shows_added:
+            # Its error may lie elsewhere than the mean time's, so it gets its own added points.
+            own = solve_to_tolerance(replace(self._given, source=np.array(g)), self._tolerance)
+            return self._output(own.solution.mean, np.nan, own.solution)
         u = self._solution.solve(source, self._solution.system.exits.values(final))
         return self._output(np.where(self._problem.domain.absorbed, final, u), np.nan)
 

@@ -5,6 +5,7 @@ it gets the rows that it has in the whole.
 """
 
 from collections.abc import Iterator
+from enum import Enum
 
 import numpy as np
 
@@ -26,21 +27,27 @@ ROUGH_POTENTIAL = 0.02  # kT of misfit, above which a fit does not give the pote
 STABLE_WITH_DRIFT = STABLE / 2  # a drift makes the weights lopsided, even in a sound row
 
 
+class Scheme(Enum):
+    """The kinds of equations, from the most accurate to the most robust."""
+
+    HIGH_ORDER = "GMLS rows wherever they are sound, and low-order rows elsewhere"
+    LOW_ORDER = "finite elements on the triangles, which conserve the flux"
+    MONOTONE = "the same without negative rates, which makes them a Markov chain"
+
+
 def assemble(
     geometry: Geometry,
     domain: Domain,
     terms: Coefficients,
-    high_order: bool = True,
-    monotone: bool = False,
+    scheme: Scheme = Scheme.HIGH_ORDER,
     foreign: Array | None = None,
 ) -> System:
     """The equations of all nodes outside the targets.
 
-    Without `high_order` all rows are low order, and with `monotone` those have no negative rates.
     `foreign` marks the nodes whose rows another rank makes. Here they get the stand-in row −u.
     """
     left, parts = _set_aside(domain, foreign)
-    if high_order and geometry.atlas.resolved.any():
+    if scheme is Scheme.HIGH_ORDER and geometry.atlas.resolved.any():
         parts += HighOrder(geometry, domain, terms, left).rows()
     for rows in parts:
         left[rows.nodes] = False
@@ -50,6 +57,7 @@ def assemble(
             # The whole surface's conductances are kept, and serve if they need no change.
             plain = left.mean() > 0.5 and terms.anisotropy is None and not domain.absorbed.any()
             kept = geometry.laplacian if plain else None
+            monotone = scheme is Scheme.MONOTONE
             parts.append(low_order_rows(mesh, domain, terms, left, monotone, kept))
     with stage("rows"):
         return System.of(parts, domain, terms)

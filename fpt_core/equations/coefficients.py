@@ -19,6 +19,11 @@ class Coefficients(NamedTuple):
     loss: Array | None = None  # a rate, which the diffusivity does not multiply
     push: Array | None = None  # the drift as it was given, with its part across the surface
 
+    @property
+    def is_reversible(self) -> bool:
+        """Whether the equilibrium has no currents, which makes L symmetric but for a weight."""
+        return self.drift is None and self.anisotropy is None
+
     def times(self, nodes: Array | slice, vectors: Array) -> Array:
         """T applied to one vector at each of the nodes."""
         if self.anisotropy is None:

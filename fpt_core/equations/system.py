@@ -1,6 +1,6 @@
 """Joining rows into one sparse system."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.sparse as sp
@@ -49,6 +49,16 @@ class System:
 
     def inflow(self, at_exits: Array) -> Array:
         return np.bincount(self.exits.nodes, self.exits.rates * at_exits, len(self.unknowns))
+
+    def transposed(self) -> "System":
+        """The adjoint, if all rows are low order. GMLS rows have no accurate transpose."""
+        return replace(self, matrix=self.matrix.T).similar(np.log(self.areas))
+
+    def similar(self, logarithms: Array) -> "System":
+        """With the matrix W⁻¹ `matrix` W, for a diagonal W with these logarithms."""
+        entries = self.matrix.tocoo()
+        values = entries.data * np.exp(logarithms[entries.col] - logarithms[entries.row])
+        return replace(self, matrix=Sparse((values, (entries.row, entries.col)), entries.shape))
 
     def part(self, keep: Array) -> "System":
         exits = self.exits.where(keep[self.exits.nodes])

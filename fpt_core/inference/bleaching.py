@@ -11,10 +11,11 @@ from scipy.special import i0e, i1e
 
 from ..base.arrays import TINY, Array, Sparse
 from ..base.stages import stage
+from ..equations.assembly import Scheme
 from ..equations.system import System
 from ..problem.solution import Problem
 from ..statistics.evolution import evolve
-from ..statistics.forward import Forward, equilibrium
+from ..statistics.forward import equilibrium
 from .modes import decay_modes
 
 WITHIN_CELL = np.pi**2 / 4  # the rate of mixing across a square cell, over that of jumps from it
@@ -24,7 +25,7 @@ BleachedFraction = Callable[[Array], Array]  # of diffusivity × time
 
 def bleached_fraction(problem: Problem, bleached: Array, times: Array) -> Array:
     """At ascending times. The problem has no targets; `bleached` is the share of each cell."""
-    chain = Forward(problem).chain
+    chain = problem.system(Scheme.LOW_ORDER).transposed()
     with stage("recovery"):
         before = equilibrium(problem)
         seen = bleached * chain.areas / (bleached * chain.areas @ before)
@@ -36,7 +37,7 @@ def bleached_fraction(problem: Problem, bleached: Array, times: Array) -> Array:
 
 def free_decay(problem: Problem, bleached: Array) -> BleachedFraction:
     """For any multiple of the problem's diffusivity, which is constant, with no drift or loss."""
-    chain = Forward(problem).chain
+    chain = problem.system(Scheme.LOW_ORDER).transposed()
     area = chain.areas @ bleached
     with stage("recovery"):
         rates, weights = decay_modes(chain, bleached)

@@ -8,6 +8,7 @@ import numpy as np
 from ..base.arrays import TINY, Array, length, sum_at
 from ..base.stages import stage
 from ..charts.atlas import Atlas
+from ..equations.assembly import Scheme
 from ..equations.domain import Domain
 from ..geometry.geometry import Geometry
 from ..geometry.refined import RefinedGeometry
@@ -52,7 +53,7 @@ def estimated(problem: Problem, solution: Solution) -> ErrorEstimate:
             )
             return ErrorEstimate(error, ownership.largest(error) / longest)
         if solution.highest_degree > 1:
-            solution = problem.discretised(high_order=False, too_rare=solution.too_rare)
+            solution = problem.discretised(Scheme.LOW_ORDER, solution.too_rare)
         change, between, energy = _on_halved_edges(problem, solution)
         low_order_error = (1 + STILL_LEFT) * change
         error = np.abs(solution.mean + low_order_error - u)
@@ -80,7 +81,7 @@ def _finer(problem: Problem, halved: Subdivision) -> Problem:
         else replace(cut, level=np.r_[coarse.level, coarse.level[ends].mean(axis=1)])
         for cut, coarse in zip(finer.domain.cuts, problem.domain.cuts, strict=True)
     ]  # fmt: skip
-    return replace(finer, domain=Domain(cuts, finer.domain.size))
+    return replace(finer, domain=Domain(cuts, finer.domain.size), source=problem.source)
 
 
 def _on_halved_edges(problem: Problem, low: Solution) -> tuple[Array, float, Array]:

@@ -1,30 +1,57 @@
-"""Choosing the equations whose answer can be trusted. These choices need the whole answer."""
+"""The one rule for falling back from high order to low, and its use for the mean time."""
+
+from collections.abc import Callable
+from typing import TypeVar
 
 from ..base.arrays import Array
+from ..equations.assembly import Scheme
 from .solution import Problem, Solution, energy_share
 
+Answer = TypeVar("Answer")
+
 ROUGH_ENERGY = 0.01  # the share of ∫|∇u|² on unresolved nodes, below which they do not matter
-DISAGREEMENT = 0.01  # between mixed and all-low-order times, above which the latter are kept
+DISAGREEMENT = 0.01  # between a high-order answer and a low-order one, above which the latter wins
 FINE = 0.5  # a stencil's radius over the typical one, below which the points have been graded
 GRADED_ENERGY = 0.1  # the share of ∫|∇u|² on such nodes, above which the grading follows the flux
 
 
+def with_fallback(
+    answer: Callable[[Scheme], Answer | None],
+    in_doubt: Callable[[Answer], bool] = lambda high: False,
+    agree: Callable[[Answer, Answer], bool] = lambda high, low: False,
+) -> Answer:
+    """The answer of the most accurate scheme that gives a sound one.
+
+    `answer` gives None if a scheme's is unsound, except for the last resort, the monotone scheme.
+    A high-order answer that is `in_doubt` is kept only if it agrees with the next.
+    """
+    high = answer(Scheme.HIGH_ORDER)
+    if high is not None and not in_doubt(high):
+        return high
+    if (low := answer(Scheme.LOW_ORDER)) is None:
+        low = answer(Scheme.MONOTONE)
+    assert low is not None
+    return high if high is not None and agree(high, low) else low
+
+
 def solve_with_fallback(problem: Problem, too_rare: Array | None = None) -> Solution:
-    """High order if its mean time is sound; else low order, and at the last a Markov chain."""
-    mixed = problem.discretised(too_rare=too_rare)
+    """The equations whose mean time can be trusted."""
     if not problem.geometry.atlas.adaptive:
-        return mixed
-    sound, all_low = mixed.is_sound(), mixed.highest_degree == 1
-    if sound and (all_low or not _may_lose_flux(problem, mixed.mean)):
-        return mixed
-    low = mixed if all_low else problem.discretised(high_order=False, too_rare=too_rare)
-    if not low.is_sound():
-        low = problem.discretised(high_order=False, monotone=True, too_rare=too_rare)
-    if not low.solvable and too_rare is None:
-        too_rare = low.unsolvable_pieces()
-        if 0 < too_rare.sum() < len(low.system.unknowns):
+        return problem.discretised(Scheme.HIGH_ORDER, too_rare)
+
+    def answer(scheme: Scheme) -> Solution | None:
+        solution = problem.discretised(scheme, too_rare)
+        return solution if scheme is Scheme.MONOTONE or solution.is_sound() else None
+
+    def in_doubt(high: Solution) -> bool:
+        return high.highest_degree > 1 and _may_lose_flux(problem, high.mean)
+
+    solution = with_fallback(answer, in_doubt, _agree)
+    if not solution.solvable and too_rare is None:
+        too_rare = solution.unsolvable_pieces()
+        if 0 < too_rare.sum() < len(solution.system.unknowns):
             return solve_with_fallback(problem, too_rare)
-    return mixed if sound and _agree(mixed, low) else low
+    return solution
 
 
 def _may_lose_flux(problem: Problem, u: Array) -> bool:
@@ -45,6 +72,8 @@ def leans_on_grading(problem: Problem, u: Array) -> bool:
     return energy_share(geometry, problem.ownership, u, fine) > GRADED_ENERGY
 
 
-def _agree(mixed: Solution, low: Solution) -> bool:
+def _agree(high: Solution, low: Solution) -> bool:
     total = low.ownership.total
-    return bool(total((mixed.mean - low.mean) ** 2) <= DISAGREEMENT**2 * total(low.mean**2))
+    if not low.solvable:
+        return False
+    return bool(total((high.mean - low.mean) ** 2) <= DISAGREEMENT**2 * total(low.mean**2))

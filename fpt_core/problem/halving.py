@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..base.arrays import Array, Sparse, sparse_rows
+from ..equations.assembly import Scheme
 from ..linalg.products import ThreadPool
 from ..linalg.two_grid import corrected
 from .fallback import solve_with_fallback
@@ -13,7 +14,7 @@ def finer_time(finer: Problem, low: Solution, ends: Array) -> Array:
     """`low` has only low-order rows, and the new nodes of `finer` lie between these `ends`."""
     too_rare = np.r_[low.too_rare, low.too_rare[ends[:, 0]] | low.too_rare[ends[:, 1]]]
     if finer.ownership.foreign is None and len(low.system.unknowns):
-        time = _by_correction(finer.discretised(high_order=False, too_rare=too_rare), low, ends)
+        time = _by_correction(finer.discretised(Scheme.LOW_ORDER, too_rare), low, ends)
         if time is not None and -time.min() <= UNDERSHOOT * time.max():
             return time
     return solve_with_fallback(finer, too_rare).mean
@@ -30,7 +31,8 @@ def _by_correction(fine: Solution, low: Solution, ends: Array) -> Array | None:
         )
 
     guess = spread @ low.mean[coarse.unknowns]
-    solved = corrected(system.matrix, system.areas, -1 / system.diffusivity, guess, from_coarse)
+    right = -np.broadcast_to(fine.problem.g, fine.domain.size)[system.unknowns] / system.diffusivity
+    solved = corrected(system.matrix, system.areas, right, guess, from_coarse)
     return None if solved is None else np.bincount(system.unknowns, solved, fine.domain.size)
 
 

@@ -41,7 +41,7 @@ def change_on_halving(problem: Problem, solution: Solution) -> Array:
     domain, terms, u = problem.domain, problem.terms, solution.mean
     mesh, opposite = cotangents.delaunay(problem.geometry.mesh, None, domain.absorbed)
     cells = cotangents.cell_areas(mesh.corners, mesh.cotangents, mesh.areas, len(u))
-    source = (1 if terms.loss is None else 1 - terms.loss * u) / terms.diffusivity
+    source = (problem.g - (0 if terms.loss is None else terms.loss * u)) / terms.diffusivity
     if terms.drift is not None or terms.potential is not None:
         source += _carried_by_drift(problem, mesh, u) / cells
     loads = surplus_loads(*mesh, opposite, u, source, domain.absorbed, domain.sides)

@@ -31,7 +31,7 @@ def may_exceed(problem: Problem, solution: Solution, tolerance: float | None) ->
     if ownership.comm.any(_changes_quickly(problem, strictness)):
         return True
     steps = problem.geometry.steps(u)
-    crossings = problem.geometry.longest_edges**2 / problem.terms.diffusivity
+    crossings = problem.geometry.longest_edges**2 * problem.g / problem.terms.diffusivity
     coarseness = ownership.largest(np.maximum(steps / SMALL_STEP, crossings / SMALL_CROSSING))
     if coarseness > MODEST * allowed:
         return True

@@ -1,7 +1,7 @@
 """A problem at the nodes, and one set of equations for it with their solver."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from ..base.arrays import TINY, Array, marked
 from ..base.dispatch import expect
 from ..base.stages import stage
-from ..equations.assembly import assemble
+from ..equations.assembly import Scheme, assemble
 from ..equations.coefficients import Coefficients
 from ..equations.domain import Domain
 from ..equations.system import System
@@ -18,6 +18,7 @@ from ..errors import InputError
 from ..geometry.geometry import Geometry
 from ..geometry.refined import RefinedGeometry, undivided
 from ..linalg.direct import DirectSolver
+from ..linalg.local import local_solver
 from ..linalg.multigrid import Multigrid
 from ..linalg.preconditioners import SolverHints
 from ..linalg.solver import Solved, Solver, Unsolvable
@@ -42,6 +43,7 @@ class Problem:
     terms: Coefficients
     ownership: Ownership
     on: Callable[[Geometry, Ownership], "Problem"]  # the same targets and dynamics, on other nodes
+    source: Array | None = None  # g at the input points, if it is not 1
 
     @property
     def given(self) -> Geometry:
@@ -64,7 +66,7 @@ class Problem:
         geometry = RefinedGeometry(self.given, subdivision)
         nodes = self.given.nodes
         names = np.r_[nodes.source, len(nodes.of_input) + np.arange(subdivision.added)]
-        return self.on(geometry, Ownership(names))
+        return replace(self.on(geometry, Ownership(names)), source=self.source)
 
     def halved(self) -> Subdivision:
         return self.subdivision.split(self.divisible)
@@ -83,15 +85,38 @@ class Problem:
         inside = np.any(marks, axis=0)
         return np.flatnonzero(inside & (self.geometry.mesh.adjacency @ inside == 0))
 
-    def discretised(
-        self, high_order: bool = True, monotone: bool = False, too_rare: Array | None = None
-    ) -> "Solution":
+    @cached_property
+    def g(self) -> Array | float:
+        """The quantity asked for solves L u = −g. For the mean time, g is 1."""
+        return 1.0 if self.source is None else self.geometry.nodes.gather(self.source, "source")
+
+    def system(self, scheme: Scheme) -> System:
+        """The rows of L, at all nodes outside the targets."""
         expect(max(self.given.size, self.geometry.size // 4))  # an estimate makes no job large
-        foreign = self.ownership.foreign
-        system = assemble(self.geometry, self.domain, self.terms, high_order, monotone, foreign)
-        if foreign is not None or self.geometry.size > MEMORY_FIRST:
+        ownership = self.ownership
+        system = assemble(self.geometry, self.domain, self.terms, scheme, ownership.foreign)
+        if ownership.foreign is not None or self.geometry.size > MEMORY_FIRST:
             self.geometry.atlas.shed_weights()
-        return Solution(system, self, too_rare)
+        for number, cut in enumerate(self.domain.cuts):
+            is_met = ownership.owned(cut.members).any() or number in system.exits.targets
+            if not ownership.comm.any(is_met):
+                raise InputError(cut.missing)
+        return system
+
+    def adjoint(self, scheme: Scheme) -> System | None:
+        """The rows of the forward equation for q = diffusivity × concentration, on one rank.
+
+        GMLS serves only a reversible motion, for which q exp(U) obeys the backward equation.
+        """
+        if scheme is not Scheme.HIGH_ORDER:
+            return self.system(scheme).transposed()
+        if not self.terms.is_reversible or (system := self.system(scheme)).degrees.max() == 1:
+            return None
+        energy = self.terms.potential
+        return system if energy is None else system.similar(energy[system.unknowns])
+
+    def discretised(self, scheme: Scheme, too_rare: Array | None = None) -> "Solution":
+        return Solution(self.system(scheme), self, too_rare)
 
 
 class Solution:
@@ -102,10 +127,9 @@ class Solution:
 
     def __init__(self, system: System, problem: Problem, too_rare: Array | None = None):
         domain, ownership = problem.domain, problem.ownership
-        self._problem, self.domain, self.ownership = problem, domain, ownership
+        self.problem, self.domain, self.ownership = problem, domain, ownership
         self.too_rare = np.zeros(domain.size, bool) if too_rare is None else too_rare
         with stage("solver set-up"):
-            _require_contact(system, domain, ownership)
             self.degrees = ownership.from_owners(system.degrees, 0)
             ownership.require_within_halo(system, self.degrees)
             if self.too_rare.any():
@@ -118,7 +142,7 @@ class Solution:
 
     @cached_property
     def solver(self) -> Solver:
-        problem, all_low = self._problem, self.highest_degree == 1
+        problem, all_low = self.problem, self.highest_degree == 1
         cache = cache_for(problem.geometry, self.domain, self.system.unknowns, all_low)
         isotropic = problem.terms.anisotropy is None
         low_order = None if all_low or isotropic else partial(_low_order, problem, self.system)
@@ -130,6 +154,19 @@ class Solution:
         """u at every node, for L u = −source; 0 on those that are not unknowns."""
         with self.ownership.comm.one_rank_if(Unsolvable, SHARED_SOLVE_FAILED):
             return self._solved(source, at_exits, residual or self.tolerance).x
+
+    def solve_adjoint(self, source: Array) -> Array:
+        """q exp(U) at every node, where q / diffusivity is the steady concentration of a source."""
+        problem, terms = self.problem, self.problem.terms
+        weight = np.ones(len(source)) if terms.potential is None else np.exp(terms.potential)
+        if terms.is_reversible:
+            return self.solve(source * terms.diffusivity * weight)
+        self.ownership.comm.require(False, "the adjoint of a drift does not share its work")
+        chain, q = problem.system(Scheme.LOW_ORDER), np.zeros(len(source))
+        chain = chain.part(~(self.unreachable | self.too_rare)[chain.unknowns]).transposed()
+        solver = local_solver(chain.matrix, chain.areas)
+        q[chain.unknowns] = solver.solve(-source[chain.unknowns], RESIDUAL_AT_LOW_ORDER).x
+        return q * weight
 
     def _solved(self, source: Array | float, at_exits: Array | None, tolerance: float) -> Solved:
         system, ownership, u = self.system, self.ownership, np.zeros(self.domain.size)
@@ -145,8 +182,8 @@ class Solution:
 
     @cached_property
     def mean_solve(self) -> Solved:
-        """The mean time, with what it took."""
-        return self._solved(1.0, None, self.tolerance)
+        """The mean time, or the mean of the problem's other quantity; with what it took."""
+        return self._solved(self.problem.g, None, self.tolerance)
 
     @property
     def mean(self) -> Array:
@@ -186,17 +223,9 @@ def _residual_for(degree: float) -> float:
 
 def _low_order(problem: Problem, like: System) -> Multigrid:
     """That of the low-order rows, on the same unknowns."""
-    low = assemble(problem.geometry, problem.domain, problem.terms, high_order=False)
+    low = assemble(problem.geometry, problem.domain, problem.terms, Scheme.LOW_ORDER)
     low = low.part(marked(like.unknowns, problem.domain.size)[low.unknowns])
     return Multigrid(low.matrix, low.areas)
-
-
-def _require_contact(system: System, domain: Domain, ownership: Ownership) -> None:
-    for number, cut in enumerate(domain.cuts):
-        if not ownership.comm.any(
-            ownership.owned(cut.members).any() or number in system.exits.targets
-        ):
-            raise InputError(cut.missing)
 
 
 def energy_share(geometry: Geometry, ownership: Ownership, u: Array, marked_nodes: Array) -> float:

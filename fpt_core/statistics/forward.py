@@ -1,37 +1,34 @@
 """The forward equation ∂c/∂t = L* c + source, solved for q = diffusivity × c.
 
-Low-order rows are a Markov chain, whose transpose keeps the amount exactly. GMLS rows have no
-accurate transpose. They serve only where the motion is reversible, since q exp(U) then obeys the
-backward equation, and only if their answer agrees with the chain's.
+Low-order rows keep the amount exactly. GMLS rows do not, so their answer is always compared.
 """
 
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from ..base.arrays import Array, sparse_rows
 from ..base.dispatch import count_solve
 from ..base.stages import stage
-from ..equations.assembly import assemble
-from ..equations.coefficients import Coefficients
+from ..equations.assembly import Scheme
 from ..equations.system import System
 from ..errors import InputError, SolverError
 from ..linalg.local import local_solver
+from ..problem.fallback import DISAGREEMENT, with_fallback
 from ..problem.reach import absorbing_part
-from ..problem.solution import Problem, Solution
+from ..problem.solution import Problem
 from .evolution import INNER_RESIDUAL, evolve, resolvent
 
 VISIBLE = 1e-3  # of the largest value; a dip below zero, or a change in amount, that would show
-DISAGREEMENT = 0.01  # of the largest value, beyond which the chain's answer is kept
 SHARP = 0.25  # of the largest value; polynomials do not follow such a step between neighbours
 FOR_EVER = 1e10  # jumps of the chain, after which any start is forgotten
 
-Answer = Callable[[System], Array]  # (rows, nodes) concentrations from a forward system
+Answer = Callable[[Any], Array]  # (rows, nodes) concentrations from a forward system
 
 
 class Forward:
@@ -40,15 +37,11 @@ class Forward:
     def __init__(self, problem: Problem):
         self.problem, self.size = problem, problem.geometry.size
         count_solve(self.size)
-        self._backward = self._rows(high_order=False)
-        Solution(self._backward, problem)  # refuses a target that misses
-        self.chain = _transposed(self._backward)
+        self._backward = problem.system(Scheme.LOW_ORDER)
+        self.chain = self._backward.transposed()
+        self._adjoint = cache(problem.adjoint)
         self.areas = np.zeros(self.size)
         self.areas[self.chain.unknowns] = self.chain.areas
-
-    def _rows(self, high_order: bool = True, monotone: bool = False) -> System:
-        problem = self.problem
-        return assemble(problem.geometry, problem.domain, problem.terms, high_order, monotone)
 
     def unit_at(self, place: Array) -> Array:
         """A concentration of amount 1 about the nearest place on the surface."""
@@ -109,13 +102,18 @@ class Forward:
 
     def _dependable(self, answer: Answer, given: list[Array]) -> Array:
         positive = all(values.min() >= 0 for values in given)
-        c = answer(self.chain)
-        if positive and (c.min(axis=1) < -VISIBLE * c.max(axis=1)).any():
-            c = answer(_transposed(self._rows(high_order=False, monotone=True)))
-        elif all(map(self._is_smooth, given)) and self._high_order is not None:
-            with suppress(SolverError):
-                finer = answer(self._high_order)
-                c = finer if self._agree(finer, c) else c
+
+        def by(scheme: Scheme) -> Array | None:
+            if scheme is Scheme.HIGH_ORDER:
+                with suppress(SolverError):
+                    system = self._adjoint(scheme) if all(map(self._is_smooth, given)) else None
+                    return None if system is None else answer(system)
+                return None
+            c = answer(self.chain if scheme is Scheme.LOW_ORDER else self._adjoint(scheme))
+            dips = positive and (c.min(axis=1) < -VISIBLE * c.max(axis=1)).any()
+            return None if dips and scheme is Scheme.LOW_ORDER else c
+
+        c = with_fallback(by, lambda high: True, self._agree)
         return np.maximum(c, 0, out=c) if positive else c
 
     def _is_smooth(self, values: Array) -> bool:
@@ -129,37 +127,13 @@ class Forward:
         in_amount = np.abs(change @ self.areas) <= allowed * (size @ self.areas)
         return bool((in_value & in_amount).all())
 
-    @cached_property
-    def _high_order(self) -> System | None:
-        terms = self.problem.terms
-        if not _is_reversible(terms) or (system := self._rows()).degrees.max() == 1:
-            return None
-        if terms.potential is None:
-            return system
-        return _similar(system, system.matrix, terms.potential[system.unknowns])
-
 
 def equilibrium(problem: Problem) -> Array:
     """Where an even concentration settles without targets and loss, up to a factor."""
     terms = problem.terms._replace(loss=None)
-    if _is_reversible(terms):
+    if terms.is_reversible:
         energy = np.zeros(1) if terms.potential is None else terms.potential
         return np.exp(energy.min() - energy) / terms.diffusivity
-    chain = Forward(replace(problem, terms=terms)).chain
+    chain = replace(problem, terms=terms).system(Scheme.LOW_ORDER).transposed()
     settle = resolvent(chain, FOR_EVER / np.median(-chain.diffusivity * chain.matrix.diagonal()))
     return np.maximum(settle(settle(chain.diffusivity)), 0) / chain.diffusivity
-
-
-def _is_reversible(terms: Coefficients) -> bool:
-    return terms.drift is None and terms.anisotropy is None
-
-
-def _transposed(chain: System) -> System:
-    return _similar(chain, chain.matrix.T, np.log(chain.areas))
-
-
-def _similar(system: System, matrix: sp.spmatrix, logarithms: Array) -> System:
-    """With the matrix W⁻¹ `matrix` W, for a diagonal W with these logarithms."""
-    entries = matrix.tocoo()
-    values = entries.data * np.exp(logarithms[entries.col] - logarithms[entries.row])
-    return replace(system, matrix=sp.csr_matrix((values, (entries.row, entries.col)), matrix.shape))

@@ -9,8 +9,9 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 from ..base.arrays import Array, Sparse
 from ..base.memory import require_memory
 from ..base.stages import stage
-from ..equations.system import System
+from ..equations.assembly import Scheme
 from ..errors import SolverError
+from ..problem.fallback import with_fallback
 from ..problem.solution import Problem, Solution
 from .evolution import as_times, evolve
 
@@ -47,12 +48,21 @@ def surviving(
         40 * len(wanted) * starts.shape[0], f"Survival at {len(wanted):,} times", "Ask for fewer."
     )
     ascending, back = np.unique(wanted, return_inverse=True)
-    with stage("survival"):
+
+    def answer(scheme: Scheme) -> tuple[Array, Array] | None:
+        """Other rows may have a growing mode, which those of a Markov chain cannot have."""
+        first = scheme is Scheme.HIGH_ORDER
+        system = (solution if first else problem.discretised(scheme, solution.too_rare)).system
+        everyone, observed = np.ones(len(system.unknowns)), starts[:, system.unknowns]
         try:
-            values, slopes = _survivors(solution.system, ascending, starts)
-        except SolverError:  # GMLS rows may have a growing mode, which a Markov chain cannot have
-            chain = problem.discretised(high_order=False, monotone=True, too_rare=solution.too_rare)
-            values, slopes = _survivors(chain.system, ascending, starts)
+            return evolve(system, everyone, ascending, observed, ceiling=GROWN)
+        except SolverError:
+            if scheme is Scheme.MONOTONE:
+                raise
+            return None
+
+    with stage("survival"):
+        values, slopes = with_fallback(answer)
     # Polynomial rows overshoot the sharp start a little.
     values = np.maximum.accumulate(np.clip(values, 0, 1)[::-1], axis=0)[::-1]
     return SurvivalCurve(wanted, values[back], np.maximum(-slopes, 0)[back])
@@ -74,11 +84,6 @@ def curve(
         remaining = np.cumsum((survival[:-1, 0] * np.diff(t))[::-1])[::-1]
         count = int(np.sum((remaining > TAIL * remaining[0]) | (survival[:-1, 0] > TAIL))) + 1
     return SurvivalCurve(t[:count], survival[:count, 0], density[:count, 0])
-
-
-def _survivors(system: System, times: Array, starts: Sparse) -> tuple[Array, Array]:
-    everyone = np.ones(len(system.unknowns))
-    return evolve(system, everyone, times, starts[:, system.unknowns], ceiling=GROWN)
 
 
 def slowest_rate(solution: Solution) -> float:

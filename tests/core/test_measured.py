@@ -162,7 +162,7 @@ def test_strong_drift(force, limit, roughness):
     for dynamics in (fpt.Dynamics(potential=-force * z), fpt.Dynamics(drift=force * UP)):
         times = solve(x, fpt.LevelSet(z - CUT), dynamics).mean_time()
         assert error(times[above], above_plane(z[above], force=lambda z: force)) < limit
-        assert times.min() >= 0
+        assert times[z > CUT].min() > 0  # a negative time would have been set to 0
 
 
 @pytest.mark.parametrize("given", ["triangles", "nothing"])

@@ -184,3 +184,17 @@ def test_a_refinement_that_stops_helping_is_warned_of():
     target = fpt.LevelSet(points @ x[0] + 0.5)
     passage = fpt.FirstPassage(fpt.Surface(points, triangles), target)
     assert warns(passage, "adding points did not bring the error down")
+
+
+def test_points_are_added_for_the_statistic_that_is_asked_for():
+    """Time is counted only along one side of a strip, so it bends where the mean time does not."""
+    points, triangles = square(9)
+    g = 1.0 * (points[:, 0] == 0.25)  # a hat, one edge wide on each side
+    passage = fpt.FirstPassage(
+        fpt.Surface(points, triangles), fpt.OpenEdges(), fpt.Dynamics(loss_rate=1), tolerance=0.005
+    )
+    m, n = np.pi * np.arange(1, 200)[:, None], np.pi * np.arange(1, 200, 2)
+    hat = np.sin(m / 4) * 32 * (1 - np.cos(m / 8)) / m**2
+    modes = hat * 4 / n / (m * m + n * n + 1)
+    exact = np.sum(np.sin(points[:, :1] * m.T) @ modes * np.sin(points[:, 1:2] * n), axis=1)
+    assert error(passage.statistic(g), exact) < 0.005
