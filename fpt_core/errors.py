@@ -43,6 +43,9 @@ class WarningText(str):
     ----------
     code : str
         A short name for the kind of doubt, under which the manual's troubleshooting page lists it.
+    size : float
+        Roughly the share by which it may change the answer; 1 if that is not known. A report lists
+        the largest first.
 
     Examples
     --------
@@ -55,16 +58,21 @@ class WarningText(str):
     """
 
     code: str
+    size: float
 
 
 Warnings = list[WarningText]
 
 
-def warning(code: str, text: str, unless: object = False) -> Warnings:
+def warning(code: str, text: str, unless: object = False, size: float = 1.0) -> Warnings:
     """A list of this warning, or an empty one."""
     coded = WarningText(text)
-    coded.code = code
+    coded.code, coded.size = code, float(size)
     return [] if unless else [coded]
+
+
+def largest_first(warnings: Warnings) -> Warnings:
+    return sorted(warnings, key=lambda each: -each.size)
 
 
 def prefixed(name: str, warnings: Warnings) -> Warnings:

@@ -84,7 +84,7 @@ def fit_labels(
         raise InputError("Grey values have no labels to keep apart. Turn off Separate.")
     outcome = fit_voxels(voxels, kind, smoothing, bool(separate))
     outcome.warnings[:0] = advice.odd_voxel(size) + warnings
-    return FittedSurface(outcome, volume.shape, start, axes, voxels.level).with_offset(offset)
+    return FittedSurface(outcome, volume.shape, start, axes, voxels).with_offset(offset)
 
 
 def fit_surface(

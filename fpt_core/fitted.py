@@ -11,12 +11,15 @@ from .base.arrays import Array, dot, length
 from .base.stages import stage
 from .errors import InputError, Warnings
 from .fitting.carrying import carrier
-from .fitting.necks import narrow_places
+from .fitting.distances import distances_to
+from .fitting.necks import bottlenecks, narrow_places
 from .fitting.outcome import Outcome
 from .fitting.values import as_labels
+from .fitting.voxels import Voxels
 from .meshes.holes import on_holes
 from .meshes.mesh import face_normals
 from .meshes.repair import wound_outwards
+from .surface import Surface
 
 
 class FittedSurface:
@@ -31,6 +34,10 @@ class FittedSurface:
         without steps.
     smoothing : float
         The smoothing length that was used; 0 if the points were left where they are.
+    uncertainty : float
+        How far the true surface may lie from the fit: half a voxel, or the scatter of the points.
+    end_of_data : array (n,)
+        True on the rims beyond which the true surface may go on, which is all but those of holes.
     level : float or None
         At which grey values were cut, if the volume held those.
     warnings : list of str
@@ -52,7 +59,7 @@ class FittedSurface:
     >>> cloud = shapes.sample("sphere", 3000, noise=0.5).points
     >>> fitted = fpt.fit_surface(cloud)
     >>> cap = fpt.LevelSet(fitted.level_set(cloud[:, 2] > 0))
-    >>> times = fpt.FirstPassage(fpt.Surface(fitted.points, fitted.triangles), cap).mean_time()
+    >>> times = fpt.FirstPassage(fitted.surface(), cap).mean_time()
     >>> print(f"{times.max():.1f}")  # ln 2
     0.7
     """
@@ -63,15 +70,20 @@ class FittedSurface:
         shape: tuple[int, ...],
         origin: Array,
         axes: Array,
-        level: float | None = None,
+        voxels: Voxels | None = None,
     ):
-        self.level = level
+        self.level, self.uncertainty = voxels.level if voxels else None, outcome.uncertainty
+        self._voxel, self._frame = voxels.size if voxels else None, (origin, axes)
         self._outcome, self._shape, self._offset = outcome, shape, 0.0
         self.kind, self.smoothing, fitted = outcome.kind, outcome.fit.smoothing, outcome.fit.mesh
         mesh = fitted if outcome.kind == "solid" else wound_outwards(fitted)
         with stage("looking for necks"):
             self.narrow = narrow_places(fitted, outcome.narrowest)
+            self._bottlenecks = bottlenecks(fitted, self.narrow)
         self.junction, self.hole = fitted.topology.on_junction, on_holes(fitted, outcome.cut_off)
+        if outcome.kind == "solid":  # its only rims are where the volume's faces cut it
+            self.hole[:] = False
+        self.end_of_data = fitted.on_rim & ~self.hole & bool(outcome.uncertainty)
         self.doubtful_join = (
             np.zeros(fitted.size, bool) if outcome.doubtful is None else outcome.doubtful
         )
@@ -83,6 +95,13 @@ class FittedSurface:
         self.pieces = 1 + np.argsort(np.argsort(-np.bincount(pieces, fitted.areas)))[pieces]
         self._places, self.normals = origin + mesh.points @ axes.T, mesh.normals @ axes.T
         self.triangles = mesh.triangles if np.linalg.det(axes) > 0 else mesh.triangles[:, ::-1]
+
+    def surface(self, degree: int = 4, adaptive: bool = True) -> Surface:
+        """The `Surface` to solve on, which knows its uncertainty and where the data ends."""
+        return Surface(
+            self.points, self.triangles, self.normals, degree, adaptive,
+            uncertainty=self.uncertainty, end_of_data=self.end_of_data,
+        )  # fmt: skip
 
     def with_offset(self, offset: float) -> "FittedSurface":
         """The same fit with another offset, at almost no cost."""
@@ -107,7 +126,7 @@ class FittedSurface:
             # A given mesh's holes and junctions are the user's own, and not the fit's doing.
             *advice.holes(self._places[self.hole]) * (self.kind == "membrane"),
             *advice.junctions(self._places[self.junction]) * (self.kind == "membrane"),
-            *advice.narrow_necks(self._places[self.narrow], self._outcome.narrowest),
+            *advice.narrow_necks(self._places[self._bottlenecks], self._outcome.narrowest),
             *advice.folded(float(turned)),
         ]
 
@@ -134,14 +153,17 @@ class FittedSurface:
         )
         return np.maximum.reduceat(np.where(best, weights.indices, 0), weights.indptr[:-1])
 
-    def _measured(self, values: ArrayLike, sources: Array) -> Array:
+    def _of_input(self, values: ArrayLike) -> Array:
         given = np.asarray(values)
         if given.shape[: len(self._shape)] != self._shape:
             raise InputError(
                 f"The array has shape {given.shape}. Give one value for each point or voxel of the "
                 f"input, which has shape {self._shape}."
             )
-        return given[np.unravel_index(sources, self._shape)]
+        return given
+
+    def _measured(self, values: ArrayLike, sources: Array) -> Array:
+        return self._of_input(values)[np.unravel_index(sources, self._shape)]
 
     def carry(self, values: ArrayLike) -> Array:
         """An array of the input, one value for each point or voxel, at the fitted points.
@@ -166,6 +188,20 @@ class FittedSurface:
             return np.zeros_like(own)
         other = self._measured(labels, self._outcome.beside[self._nearest])
         return np.where(other == own, 0, np.nan_to_num(other)).astype(own.dtype)
+
+    def distance(self, labels: ArrayLike, label: ArrayLike) -> Array:
+        """(n,) from each point to the centre of the nearest voxel with this label, or these.
+
+        For the contact sites within a length d of it, use `LevelSet(distance - d)`.
+        """
+        if self._voxel is None:
+            raise InputError("Only the fit of a volume has distances to labels. Use fit_labels.")
+        volume, (origin, axes) = self._of_input(labels), self._frame
+        voxels = Voxels(volume, as_labels(label, volume.dtype), self._voxel)
+        distances = distances_to(voxels, (self.points - origin) @ axes)
+        if np.isinf(distances).any():
+            raise InputError(f"No voxel has the label {label!s}. Choose one that is in the volume.")
+        return distances
 
     def level_set(self, values: ArrayLike, label: float | None = None) -> Array:
         """(n,) values for a `LevelSet` target, whose edge then lies between the fitted points.

@@ -7,6 +7,7 @@ public names, these may change from one release to the next.
 from .advice.fits import LONGEST_VOXEL, sides
 from .base.arrays import TINY, dot, sum_at, unit
 from .base.dispatch import insist_on_kernels, numba_failure, numba_notes
+from .base.memory import require_memory
 from .base.ranks import NeedsOneRank
 from .base.stages import thread_count
 from .distributed import copies
@@ -14,12 +15,12 @@ from .distributed.piece import Piece
 from .distributed.ranks import MpiCommunicator, has_mpi4py
 from .errors import Warnings, prefixed, warning
 from .fitted import FittedSurface
-from .fitting.values import label_boxes, named
+from .fitting.values import few_labels, label_boxes, named
 from .geometry.inputs import require_room
 from .linalg.petsc import petsc
 from .meshes.nodes import FEWEST
 from .recovery import Bleach
-from .report import with_error
+from .report import who_is_counted, with_error
 
 __all__ = [
     # Sharing a job among MPI ranks
@@ -27,7 +28,9 @@ __all__ = [
     # Threads and compiled kernels
     "insist_on_kernels", "numba_failure", "numba_notes", "thread_count",
     # Warnings and figures in the core's wording
-    "LONGEST_VOXEL", "Warnings", "named", "prefixed", "sides", "warning", "with_error",
+    "LONGEST_VOXEL", "Warnings", "named", "prefixed", "sides", "warning", "who_is_counted",
+    "with_error",
     # The rest
-    "FEWEST", "TINY", "Bleach", "FittedSurface", "dot", "label_boxes", "sum_at", "unit",
+    "FEWEST", "TINY", "Bleach", "FittedSurface", "dot", "few_labels", "label_boxes",
+    "require_memory", "sum_at", "unit",
 ]  # fmt: skip

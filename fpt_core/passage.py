@@ -18,7 +18,7 @@ from .base.stages import stage, timed
 from .dynamics import Dynamics, coefficients
 from .equations.assembly import assemble
 from .equations.domain import Domain
-from .errors import InputError, Status, Warnings, WarningText
+from .errors import InputError, Status, Warnings, WarningText, largest_first
 from .geometry.interpolation import as_positions
 from .posing import FAULTY_INPUT, as_tolerance, posed
 from .problem import checks
@@ -26,6 +26,8 @@ from .problem.refinement import AdaptiveSolution, solve_to_tolerance
 from .problem.solution import Problem, Solution
 from .report import Report
 from .statistics import paths, splitting, starts
+from .statistics.doubts import Doubts
+from .statistics.sensitivity import sensitivity
 from .statistics.summary import Summary, agreed, overview, summarise
 from .statistics.survival import SurvivalCurve, curve, slowest_rate, surviving
 from .surface import Surface
@@ -184,8 +186,12 @@ class FirstPassage:
 
     @cached_property
     @_timed
-    def _overview(self) -> tuple[float, float | None, float | None]:
-        return overview(self._adaptive, self._adaptive.is_in_doubt(self._tolerance))
+    def _overview(self) -> dict[str, Any]:
+        return overview(self._adaptive, self._adaptive.is_in_doubt(self._tolerance), self._doubts)
+
+    @cached_property
+    def _doubts(self) -> Doubts:
+        return Doubts(self._solution, self._surface._provenance)
 
     def _not_negative(self, times: Array) -> Array:
         return np.maximum(times, 0) if self._problem.geometry.atlas.adaptive else times
@@ -420,8 +426,8 @@ class FirstPassage:
         Returns
         -------
         Summary
-            With ``area``, ``average_time``, its ``error``, ``spread``, ``longest_time`` and
-            ``shares``.
+            With ``area``, ``average_time``, its ``error`` and ``shape_error``, ``spread``,
+            ``longest_time``, ``shares``, ``rim_chance``, and who is counted.
 
         Examples
         --------
@@ -431,9 +437,60 @@ class FirstPassage:
         inside = self._at_nodes(agreed(self._surface._geometry.nodes, start, weights), "start")
         chances = self._chances if shares else np.empty((len(inside), 0))
         moments = self._mean, self._mean_square
-        return summarise(
-            self._problem.geometry, self._solution, inside, moments, self._error, chances
-        )
+        return summarise(self._doubts, inside, moments, self._error, chances)
+
+    @_on_one_rank
+    def sensitivity(self, start: ArrayLike = 1.0) -> Array:
+        """How the average time changes when the surface moves along `Surface.normals`.
+
+        Times an area and a small distance, it is the change from moving that area so far outwards.
+        Targets and arrays stay with their points. It costs one solve.
+
+        Parameters
+        ----------
+        start : (n,) array, optional
+            Where particles start, as in `summary`.
+
+        Returns
+        -------
+        (n,) array, in units of time/length³
+            Negative where widening shortens the time, as on a neck.
+
+        Examples
+        --------
+        The time goes with the square of a sphere's radius, so its slope is twice the time.
+
+        >>> print(f"{passage.sensitivity() @ surface.areas / passage.average_time():.1f}")
+        2.0
+        """
+        if self._problem.terms.anisotropy is not None:
+            raise InputError(
+                "The sensitivity is not known for a diffusion tensor. Give a scalar diffusivity, "
+                "or compare the times for two values of the fit's Offset."
+            )
+        inside = self._at_nodes(agreed(self._surface._geometry.nodes, start, 1.0), "start")
+        starts.require_reachable(self._solution, inside)
+        values = sensitivity(self._solution, inside, self._surface._normals)
+        if self._shows_added:
+            return self._problem.subdivision.carried(values)
+        return self._surface._at_points(values)
+
+    @_timed
+    def rim_chance(self) -> Array:
+        """The chance of touching a reflecting rim before any target.
+
+        Where it is high on a surface that the data cuts off, the time rests on what was not seen.
+
+        Returns
+        -------
+        (n,) array
+
+        Examples
+        --------
+        >>> print(passage.rim_chance().max())
+        0.0
+        """
+        return self._output(self._doubts.rim_chance, np.nan)
 
     @property
     def target_count(self) -> int:
@@ -637,6 +694,7 @@ class FirstPassage:
             *checks.target_warnings(self._problem, given),
             *checks.marked_edge_warnings(given, mean),
             *checks.drift_warnings(given),
+            *self._doubts.warnings(),
             *checks.solution_warnings(self._adaptive, self._tolerance, surface._count_points),
         ]
 
@@ -669,7 +727,7 @@ class FirstPassage:
         return self._report(self._about(f))
 
     def _report(self, about_f: Warnings) -> Report:
-        warnings, total = self._warnings + about_f, self._problem.ownership.total
+        warnings, total = largest_first(self._warnings + about_f), self._problem.ownership.total
         degrees, seconds = self._solution.degrees, dict(self._surface._seconds)
         for name, taken in self._seconds.items():
             seconds[name] = seconds.get(name, 0.0) + taken
@@ -678,7 +736,8 @@ class FirstPassage:
         notes = list(dict.fromkeys(self._comm.joined(numba_notes())))
         notes += advice.refined(self._problem.added)
         work = high_order, solver, iterations, residual, seconds, notes
-        return Report(warnings, *work, *self._overview, self._problem.terms.loss is not None)
+        with_loss = self._problem.terms.loss is not None
+        return Report(warnings, *work, with_loss=with_loss, **self._overview)
 
 
 def generator(surface: Surface, dynamics: Dynamics | None = None) -> Sparse:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from .errors import Warnings
 
+NOTABLE = 0.05  # of the starts; a smaller share changes an average by no more than its errors
 MOST_DIGITS = 6  # of a time, however small its error
 
 
@@ -34,6 +35,8 @@ class Report:
         Whether these times also end when a particle is lost.
     time_unit : str
         Of these times, if it is known.
+    shape_error, unreachable_share, target_share : float
+        As in `FirstPassage.summary`, if there is an `average_time`.
     """
 
     warnings: Warnings
@@ -48,10 +51,13 @@ class Report:
     error: float | None = None
     with_loss: bool = False
     time_unit: str = ""
+    shape_error: float = 0.0
+    unreachable_share: float = 0.0
+    target_share: float = 0.0
 
     def on_clock(self, speed: float, unit: str) -> "Report":
         """With the times divided by `speed`, and labelled with `unit`."""
-        names = "longest_time", "average_time", "error"
+        names = "longest_time", "average_time", "error", "shape_error"
         times = {name: time / speed for name in names if (time := getattr(self, name)) is not None}
         return replace(self, time_unit=unit, **times)
 
@@ -59,6 +65,7 @@ class Report:
         stages = ", ".join(f"{name} {seconds:.2f}" for name, seconds in self.seconds.items())
         return "\n".join([
             self._answer(),
+            *self._basis(),
             self._trust(),
             *(f"Warning: {warning}" for warning in self.warnings),
             f"High-order rows: {self.high_order_share:.1%}",
@@ -77,16 +84,46 @@ class Report:
         average = self._time(self.average_time, 3)
         return f"{time} is about {average} from anywhere, and {worst}"
 
+    def _basis(self) -> list[str]:
+        if self.average_time is None:
+            return []
+        shares = self.unreachable_share, self.target_share
+        lines = who_is_counted(self._time(from_outside(self.average_time, *shares), 3), *shares)
+        if math.isnan(self.shape_error):
+            lines.append("With a diffusion tensor, the shape's error is not known: try an Offset.")
+        elif self.shape_error:
+            lines.append(
+                f"The shape's doubt can change the average by {self._time(self.shape_error, 2)}."
+            )
+        return lines
+
     def _trust(self) -> str:
         if count := len(self.warnings):
             return f"It is in doubt: read the {f'{count} warnings' if count > 1 else 'warning'}."
+        nothing = f"Nothing{' else' * bool(self.shape_error)} casts doubt on it"
         if self.error is None:
-            return "Nothing casts doubt on it: the points are close enough to follow the time."
+            return f"{nothing}: the points are close enough to follow the time."
         error = self._time(self.error, 2)
-        return f"Nothing casts doubt on it. The estimated error is up to {error} at any one point."
+        return f"{nothing}. The estimated error is up to {error} at any one point."
 
     def _time(self, time: float, digits: int) -> str:
         return f"{float(f'{time:.{digits}g}'):g} {self.time_unit}".strip()
+
+
+def from_outside(average: float, unreachable_share: float, target_share: float) -> float:
+    """The average time without the starts in a target, whose time is 0."""
+    outside = 1 - unreachable_share - target_share
+    return average * (1 - unreachable_share) / outside if outside > 1e-9 else math.nan
+
+
+def who_is_counted(outside: str, unreachable_share: float, target_share: float) -> list[str]:
+    """What keeps an average "from anywhere" from misleading. `outside` is a time, in words."""
+    left_out = f"{unreachable_share:.0%} of the area reaches no target, and is left out."
+    at_once = f"{target_share:.0%} starts in the target. From outside it, the average is {outside}."
+    shares = unreachable_share, target_share
+    return [
+        line for line, share in zip((left_out, at_once), shares, strict=True) if share > NOTABLE
+    ]
 
 
 def with_error(time: float, error: float, unit: str = "") -> str:

@@ -38,6 +38,11 @@ class Surface(SurfaceBase):
         Of the polynomials, from 2 to 8.
     adaptive : bool, optional
         False is the paper's method alone: GMLS at every point, whatever the data.
+    uncertainty : length, optional
+        How far the true surface may lie from this one. It gives `Summary.shape_error`.
+    end_of_data : (n,) mask, optional
+        For a fitted surface, the rims beyond which the true one goes on. A warning says if many
+        particles touch them. `FittedSurface.surface` sets this and the uncertainty.
 
     Raises
     ------
@@ -65,6 +70,9 @@ class Surface(SurfaceBase):
         normals: ArrayLike | None = None,
         degree: int = 4,
         adaptive: bool = True,
+        *,
+        uncertainty: float = 0.0,
+        end_of_data: ArrayLike | None = None,
     ):
         if degree not in range(2, 9):
             raise InputError(f"The degree must be a whole number from 2 to 8, not {degree}.")
@@ -80,10 +88,8 @@ class Surface(SurfaceBase):
                 built = reconstruction.from_mesh(places, faces, self.degree, self.adaptive)
         geometry, warnings = built
         self._nodes = geometry.nodes
-        self._given = None if given is None else given[self._nodes.source]
-        super().__init__(
-            geometry, Ownership(self._nodes.source), warnings, given is not None, seconds
-        )
+        ownership = Ownership(self._nodes.source)
+        super().__init__(geometry, ownership, warnings, given, seconds, uncertainty, end_of_data)
 
     @property
     def warnings(self) -> Warnings:

@@ -14,7 +14,7 @@ from .errors import InputError
 from .geometry.geometry import Geometry
 from .geometry.refined import RefinedGeometry
 from .meshes import differential
-from .problem.discs import discs
+from .problem.discs import discs, fitting_scale
 from .problem.ownership import Ownership
 
 # A node is on a target's edge if its level is within this share of the change to its neighbours.
@@ -198,7 +198,10 @@ class Patches(Target):
         centres, radii = self._checked()
         level, unseen, heights = discs(geometry, ownership, centres, radii)
         size = max(ownership.largest(x) + ownership.largest(-x) for x in geometry.points.T)
-        warnings = advice.far_centres(heights > np.maximum(radii, FAR_OFF * size), heights)
+        far = heights > np.maximum(radii, FAR_OFF * size)
+        mostly = far.mean() > 0.5
+        scale = fitting_scale(geometry, ownership, centres, FAR_OFF * size / 2) if mostly else None
+        warnings = advice.far_centres(far, heights, scale)
         return self._named(
             _snapped(geometry, level),
             spots=self._spots,

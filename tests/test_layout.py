@@ -44,6 +44,7 @@ ORDER = {
     CHECKOUT / "plugin" / "fpt_paraview": [
         "__init__",
         "cache",
+        "lengths",
         "panels",
         "vtk_data",
         "readers",

@@ -32,9 +32,9 @@ def an_example(places: Array) -> str:
 def narrow_necks(places: Array, width: float) -> Warnings:
     return warning(
         "narrow-neck",
-        "Some necks are too narrow for this data: colour by NarrowNeck to see them. They are "
-        f"under {width:.3g} wide, as at {an_example(places)}, and times through them are "
-        "uncertain by a few percent or more. Change Offset by half a voxel to see how much.",
+        "Necks that are too narrow for this data join large parts: colour by NarrowNeck. They are "
+        f"under {width:.3g} wide, as at {an_example(places)}, and times through them are uncertain "
+        "by a tenth or more. Passage Summary says how much that matters to your target.",
         unless=not len(places),
     )
 

@@ -11,6 +11,9 @@ DOUBTFUL_WITH_NORMALS, DOUBTFUL_WITHOUT = 0.08, 0.02  # the share where sheets m
 JAGGED = 0.14  # the scatter about a local fit, over its width
 DEEP_DIMPLES = 0.3  # kT; wells of this depth, root mean square, slow diffusion by about 5%
 MANY_CLIPPED = 0.05  # the share of the points whose anisotropy was reduced
+UNCERTAIN_SHAPE = 0.15  # of the average time; a well-resolved segmentation gives 3% to 10%
+RIM_CHANCE = 0.1  # the share of the particles that touch the end of the data
+CUT_PATCHES = 0.1  # the share of the patches that a rim cuts
 FEWEST_CRACKS = 3  # points; one or two may touch an open edge by chance
 FEWEST_STEPS = 100  # of a path, on average
 
@@ -25,6 +28,7 @@ def left_out(counts: Array) -> Warnings:
         f"Some points have no value: colour by Status to see them. Of the {counts.sum():,} points, "
         f"{' and '.join(reasons)}. The rest were solved without them.",
         unless=not reasons,
+        size=(broken + stray) / counts.sum(),
     )
 
 
@@ -72,6 +76,7 @@ def stepped(excess: float) -> Warnings:
         f"Voxel steps make the times about {excess:.0%} too long: apply Fit Surface first. "
         "It is best on the label volume (fit_labels or fit_surface in Python, or `fpt fit`). "
         "If the steps are really there, the times hold as they are.",
+        size=excess,
     )
 
 
@@ -125,13 +130,49 @@ def pressed_into_noise(depth: float) -> Warnings:
     )
 
 
-def unreachable(count: int) -> Warnings:
+def uncertain_shape(share: float, uncertainty: float) -> Warnings:
+    return warning(
+        "shape",
+        f"The shape leaves the average time {share:.0%} in doubt: tick Compute Sensitivity to see "
+        f"where. The true surface may lie {uncertainty:.2g} from this one, which matters most at "
+        "narrow necks. Finer voxels, or a second look at the labels there, would help. In Python, "
+        "call sensitivity().",
+        unless=not share > UNCERTAIN_SHAPE,
+        size=share,
+    )
+
+
+def end_of_data(chance: float) -> Warnings:
+    return warning(
+        "rim",
+        f"{chance:.0%} of the particles touch the end of the data: tick Compute Rim Chance to see "
+        "which. The surface is cut off there and reflects them, while real ones could wander "
+        "beyond it, so their true times may be far longer or shorter. Use a larger volume, or "
+        "quote the time for starts near the target. In Python, call rim_chance().",
+        unless=chance < RIM_CHANCE,
+        size=chance,
+    )
+
+
+def cut_patches(cut: int, count: int) -> Warnings:
+    which = "the patch" if count == 1 else f"{cut:,} of the {count:,} patches"
+    return warning(
+        "cut-target",
+        f"A rim cuts {which}: move the centre away from the rim. A patch that lies partly beyond "
+        "the surface is smaller than its radius says, and takes up to twice as long to find.",
+        unless=cut <= CUT_PATCHES * count,
+        size=cut / max(count, 1) / 2,
+    )
+
+
+def unreachable(count: int, share: float) -> Warnings:
     return warning(
         "unreachable",
         "Some pieces reach no target: colour by Status, and close any false gap. "
         f"{count:,} points lie on pieces of the surface that are not connected to a target, so "
         "their mean time is infinite.",
         unless=not count,
+        size=share,
     )
 
 
@@ -177,6 +218,7 @@ def beyond_tolerance(share: float, tolerance: float, cap: int | None) -> Warning
         f"The estimated error is up to {_percent(share)} of the longest time: sample more finely, "
         f"or raise the tolerance. That of {_percent(tolerance)} was not reached, because {why}. To "
         "see where, tick Compute Error and colour by FPTError (error_estimate() in Python).",
+        size=share,
     )
 
 
@@ -193,18 +235,22 @@ def vague_edge(share: float) -> Warnings:
         "which would shorten the times by about that share of the longest. If it ends exactly at "
         "the marks, mark cells instead (exact_edge=True in Python).",
         unless=share <= VAGUE_EDGE,
+        size=share,
     )
 
 
-def far_centres(far: Array, heights: Array) -> Warnings:
+def far_centres(far: Array, heights: Array, scale: float | None) -> Warnings:
     """`far` marks the patches' centres whose `heights` above the surface are too great."""
     if not far.any():
         return []
+    remedy = "Remove any that belong elsewhere."
+    if scale:
+        remedy = f"They would lie on it if multiplied by {scale:.4g}: see Patch Centers Scale."
     return warning(
         "far-centres",
         f"{far.sum():,} of the {len(far):,} patch centres lie far from the surface: check their "
         f"units and origin. They are up to {heights[far].max():.3g} away, and each patch was put "
-        "at the nearest place on the surface. Remove any that belong elsewhere.",
+        f"at the nearest place on the surface. {remedy}",
     )
 
 
@@ -220,6 +266,7 @@ def large_error(share: float, allowed: float) -> Warnings:
         "fast change in drift or diffusivity. To see where, tick Compute Error and colour by "
         "FPTError (error_estimate() in Python); you can then sample more finely there yourself.",
         unless=share <= allowed,
+        size=share,
     )
 
 

@@ -36,7 +36,7 @@ class Piece(SurfaceBase):
 
     def __init__(
         self, comm: MpiCommunicator, points: Array, triangles: Array | None, normals: Array | None,
-        degree: int, adaptive: bool,
+        degree: int, adaptive: bool, uncertainty: float = 0.0, end_of_data: Array | None = None,
     ):  # fmt: skip
         seconds: dict[str, float] = {}
         with timed(seconds):
@@ -64,7 +64,8 @@ class Piece(SurfaceBase):
                 halo = Halo(comm, homes, names, inner := depth[source] >= width / 2)
         comm.require(halo.trusted[inner].all(), "the ranks disagree on which points to use")
         self.nodes = self._geometry.nodes
-        super().__init__(self._geometry, halo, warnings, normals is not None, seconds)
+        ends = None if end_of_data is None else self.delivery.forward(end_of_data)
+        super().__init__(self._geometry, halo, warnings, given, seconds, uncertainty, ends)
 
     def _built(
         self, normals: Array | None, degree: int, adaptive: bool, margin: Array

@@ -1,12 +1,14 @@
 """Finding the necks and tubes of a mesh that are narrower than some width."""
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from ..base.arrays import Array, marked
 from ..meshes.differential import curvature
 from ..meshes.mesh import Mesh
 
+LARGE = 0.1  # of the whole area
 BATCH = 128
 MOST = 4000  # points tried; a rough mesh has more sharp bends than are worth the time
 
@@ -34,3 +36,17 @@ def narrow_places(mesh: Mesh, width: float) -> Array:
         counts = (within[cells].all(axis=1).sum(axis=0) for cells in (edges, triangles))
         found.append(batch[within.sum(axis=0) - next(counts) + next(counts) < 1])
     return marked(np.concatenate(found), mesh.size)
+
+
+def bottlenecks(mesh: Mesh, narrow: Array) -> Array:
+    """The `narrow` points of the pieces in which they are the only way between two large parts."""
+    if not narrow.any():
+        return narrow
+    graph = mesh.topology.graph()
+    cut = mesh.topology.averaged(1.0 * narrow, 2) > 0  # a whole ring round each neck
+    kept = sp.diags(1.0 * ~cut)
+    part = connected_components(kept @ graph @ kept > 0, connection="strong")[1]
+    large = np.flatnonzero(np.bincount(part, mesh.areas) > LARGE * mesh.areas.sum())
+    pieces = mesh.topology.pieces
+    parted = np.bincount(pieces[np.unique(part, return_index=True)[1][large]], minlength=mesh.size)
+    return narrow & (parted[pieces] > 1)

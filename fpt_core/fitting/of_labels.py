@@ -118,7 +118,8 @@ def _solid(voxels: Voxels, contours: list[Contour], smoothing: float | None) -> 
     sources, beside = within @ voxels.strides, (within + step) @ voxels.strides
     warnings = advice.thin_parts_lost(float(np.mean(fit.weights == 0)))
     account = "the boundary of a solid"
-    return Outcome(fit, "solid", account, sources, NARROW * voxels.side, warnings, beside)
+    lengths = NARROW * voxels.side, voxels.side / 2
+    return Outcome(fit, "solid", account, sources, *lengths, warnings, beside)
 
 
 def _membrane(parts: list[Voxels], probes: Probes, smoothing: float | None) -> Outcome:
@@ -156,7 +157,9 @@ def _membrane(parts: list[Voxels], probes: Probes, smoothing: float | None) -> O
     # A rim that follows the volume's faces is no hole in the membrane.
     depth = np.minimum(fit.mesh.points, (parts[0].shape - 1) * size - fit.mesh.points) / size
     cut_off = depth.min(axis=1) < 1
-    return Outcome(fit, "membrane", account, members, narrowest, warnings, beside, cut_off=cut_off)
+    return Outcome(
+        fit, "membrane", account, members, narrowest, side / 2, warnings, beside, cut_off=cut_off
+    )
 
 
 def _touched(parts: list[Voxels], fit: Fit) -> Array:

@@ -49,7 +49,7 @@ def fit_mesh(mesh: Mesh, kind: str, smoothing: float | None) -> Outcome:
     data = Measurements(mesh.points, resolution, slack=3 * scatter)
     fit = fitted_to(_calmed(mesh, round(10 * scatter / spacing)), data, everyone, smoothing)
     account = f"a mesh whose points scatter by {scatter:.2g}" if noisy else "a smooth mesh"
-    return Outcome(fit, "surface", account, everyone, 2 * resolution)
+    return Outcome(fit, "surface", account, everyone, 2 * resolution, scatter)
 
 
 def _noise(probes: Probes) -> float:
@@ -76,7 +76,7 @@ def _stepped(mesh: Mesh, steps: Steps, smoothing: float | None) -> Outcome:
     data = Measurements(mesh.points, RESOLUTION * steps.voxel, extents / steps.voxel, extents / 2)
     everyone, sides = np.arange(mesh.size), " × ".join(f"{side:.2g}" for side in sorted(steps.size))
     fit, account = fitted_to(mesh, data, everyone, smoothing), f"a solid with steps of {sides}"
-    return Outcome(fit, "solid", account, everyone, NARROW * steps.voxel)
+    return Outcome(fit, "solid", account, everyone, NARROW * steps.voxel, steps.voxel / 2)
 
 
 def _between_walls(mesh: Mesh, thickness: float, smoothing: float | None) -> Outcome:
@@ -97,4 +97,4 @@ def _between_walls(mesh: Mesh, thickness: float, smoothing: float | None) -> Out
             "The mesh is not a double wall, so it has no middle. Set Kind to Auto or Solid."
         )
     account = f"the middle of a double wall {thickness:.3g} thick"
-    return Outcome(fit, "membrane", account, facing, 2 * thickness)
+    return Outcome(fit, "membrane", account, facing, 2 * thickness, thickness / 4)

@@ -43,13 +43,14 @@ def fit_cloud(points: Array, smoothing: float | None) -> Outcome:
         account = "exact points, which were only joined up"
         exact = unmoved(mesh, points, cKDTree(mesh.points).query(points)[1])
         warnings = _left_out(exact) + advice.joined_sheets(float(doubtful(mesh).mean()))
-        return Outcome(exact, "surface", account, sources, 0, warnings)
+        return Outcome(exact, "surface", account, sources, warnings=warnings)
     fit = scattered_fit(points, smoothing)
     if fit is None:
         raise InputError(NO_SHEET)
-    account = f"points that scatter by {fit.data.cutoff / OUTLIER:.2g}"
+    scatter = float(np.sqrt(np.average(fit.heights**2, weights=fit.weights)))
+    account = f"points that scatter by {scatter:.2g}"
     warnings = _left_out(fit) + advice.two_sheets(fit.heights[fit.weights > 0.9])
-    return Outcome(fit, "surface", account, sources, 2 * fit.data.resolution, warnings)
+    return Outcome(fit, "surface", account, sources, 2 * fit.data.resolution, scatter, warnings)
 
 
 def _left_out(fit: Fit) -> Warnings:

@@ -14,6 +14,7 @@ class Outcome:
     account: str  # what the input was taken for, in words
     sources: Array  # for each measurement, the input point or the voxel's flat index
     narrowest: float = 0.0  # the width of neck below which the data says too little
+    uncertainty: float = 0.0  # how far the true surface may lie from the fit
     warnings: Warnings = field(default_factory=list)
     beside: Array | None = None  # for each measurement, the voxel outside the label that it touches
     doubtful: Array | None = None  # marks the points at which the fit may have made a false join

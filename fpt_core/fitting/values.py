@@ -82,6 +82,18 @@ def label_boxes(volume: Array) -> dict[float, tuple[Array, Array]]:
     return boxes
 
 
+def few_labels(volume: Array, most: int) -> Array | None:
+    """Those but 0, ascending; or None, as soon as there are found to be more than `most`."""
+    found = np.empty(0, volume.dtype)
+    for mask, corner in Voxels(volume, None, np.ones(3)).boxes(0):
+        values = volume[tuple(map(slice, corner, corner + mask.shape))][mask]
+        if len(found := np.union1d(found, values[np.r_[True, values[1:] != values[:-1]]])) > most:
+            return None
+    return found
+
+
 def named(label: Any) -> str:
     """With all its digits."""
+    if isinstance(label, str):
+        return label
     return f"{label:.15g}" if isinstance(label, float | np.floating) else str(int(label))

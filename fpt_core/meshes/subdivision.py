@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from ..base.arrays import Array, dot, length, unit
+from ..base.arrays import Array, dot, length, sum_at, unit
 from .edges import ends_of, following
 from .mesh import Mesh
 
@@ -78,6 +78,13 @@ class Subdivision:
                 slopes = np.r_[slopes, (slopes[a] + slopes[b]) / 2]
             values = np.concatenate([values, middles])
         return values
+
+    def restricted(self, loads: Array) -> Array:
+        """The transpose of `carried`: each added node's load is shared by the ends of its edge."""
+        for ends in reversed(self.generations):
+            size = len(loads) - len(ends)
+            loads = loads[:size] + sum_at(ends.T, np.stack([loads[size:] / 2] * 2), size)
+        return loads
 
 
 def _divided(points: Array, corners: Array, cuts: Array) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ from ..advice import passages as advice
 from ..base.arrays import TINY, Array, dot, length
 from ..errors import Warnings
 from ..meshes.cotangents import STRONGEST, magnitude
-from .pieces import count_patches
+from .pieces import connected_pieces, count_patches
 from .refinement import MOST_ADDED, AdaptiveSolution
 from .solution import UNDERSHOOT, Problem
 
@@ -22,7 +22,18 @@ CLIPPED = 1e-4  # anisotropy this far beyond what low-order rows hold is more th
 def target_warnings(problem: Problem, given: Problem | None = None) -> Warnings:
     """`given` is the same problem before any points were added."""
     own = [warning for cut in problem.domain.cuts for warning in cut.warnings]
-    return own + _too_small(problem, given or problem) + _in_several_pieces(problem)
+    small = _too_small(problem, given or problem)
+    return own + small + _in_several_pieces(problem) + _cut_by_rim(problem)
+
+
+def _cut_by_rim(problem: Problem) -> Warnings:
+    geometry, ownership = problem.geometry, problem.ownership
+    discs = [cut.inside for cut in problem.domain.cuts if cut.geodesic]
+    if not discs or not ownership.total(geometry.on_rim & (inside := np.any(discs, axis=0))):
+        return []
+    nodes, pieces, count = connected_pieces(ownership, geometry.mesh.adjacency, inside)
+    cut = ownership.comm.joined(list(np.unique(pieces[(geometry.on_rim & ownership.own)[nodes]])))
+    return advice.cut_patches(len(set(cut)), count)
 
 
 def _in_several_pieces(problem: Problem) -> Warnings:
@@ -74,7 +85,9 @@ def solution_warnings(
     problem, solution = adaptive.problem, adaptive.solution
     ownership, mean = problem.ownership, solution.mean
     longest = ownership.largest(np.abs(mean))
-    warnings = advice.unreachable(count_points(solution.unreachable))
+    warnings = advice.unreachable(
+        count_points(solution.unreachable), ownership.share_of(solution.unreachable)
+    )
     warnings += advice.too_rare(count_points(solution.too_rare))
     warnings += advice.negative(count_points(mean < -UNDERSHOOT * longest))
     warnings += advice.rank_one(ownership.share_of(_clipped(problem, solution.degrees)))

@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ..base.arrays import Array, length
+from ..base.arrays import Array, dot, length
+from ..fitting.planes import of_cloud
 from ..geometry.geometry import Geometry
 from ..meshes.geodesics import lowered
 from .ownership import Ownership
@@ -17,6 +19,9 @@ class Discs(NamedTuple):
     level: Array  # the distance from the edge of the nearest, negative inside
     unseen: bool  # on this rank, one is smaller than its triangle
     heights: Array  # of the centres above the surface
+
+
+FEWEST_TO_SCALE = 4  # centres; some factor would put fewer on the surface by chance
 
 
 def discs(geometry: Geometry, ownership: Ownership, centres: Array, radii: Array) -> Discs:
@@ -44,3 +49,28 @@ def discs(geometry: Geometry, ownership: Ownership, centres: Array, radii: Array
     level[stand_ins] = np.minimum(level[stand_ins], 0)
     unseen = bool((offers > 0).any())
     return Discs(ownership.from_owners(level, level.max()), unseen, heights)
+
+
+def fitting_scale(
+    geometry: Geometry, ownership: Ownership, centres: Array, within: float
+) -> float | None:
+    """The factor that puts most centres this near to the surface, as from another binning."""
+    own = ownership.owned(geometry.points)
+    points = np.concatenate(ownership.comm.joined([own[:: 1 + len(own) // 50_000]]))
+    tried = centres[:: 1 + len(centres) // 30]
+    if len(tried) < FEWEST_TO_SCALE or not (typical := np.median(length(tried))):
+        return None
+    scales = np.median(length(points)) / typical * np.geomspace(1 / 3, 3, 700)
+    tree = cKDTree(points)
+    reach = 2 * max(within, np.median(tree.query(points[:: 1 + len(points) // 100], [4])[0]))
+    distances = tree.query(scales[:, None, None] * tried, distance_upper_bound=reach)[0]
+    scales = scales[np.minimum(distances, reach).mean(axis=1).argmin()] * np.linspace(
+        0.95, 1.05, 400
+    )
+    # The nearest points are a spacing away, so the height over their plane is measured instead.
+    places = (scales[:, None, None] * tried).reshape(-1, 3)
+    planes = of_cloud(tree, min(6, len(points)))(places)
+    offsets = places - planes.centres
+    heights = np.where(length(offsets) < reach, np.abs(dot(offsets, planes.normals)), reach)
+    best = (heights := heights.reshape(len(scales), -1)).mean(axis=1).argmin()
+    return float(scales[best]) if np.quantile(heights[best], 0.8) < within else None

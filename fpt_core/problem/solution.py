@@ -32,6 +32,7 @@ UNDERSHOOT = 1e-6  # a negative time within this share of the longest is roundin
 RESIDUAL_AT_LOW_ORDER, RESIDUAL_TO_DEGREE_4, RESIDUAL_ABOVE_DEGREE_4 = 1e-7, 1e-8, 1e-10
 # Values at the exits put huge entries into a few rows, which would hide the others' residual.
 TIGHTER_WITH_EXITS = 1e-4
+GENTLE = 8  # kT; over a wider range of energy, exp(U) would hide the residual in the wells
 MEMORY_FIRST = 400_000  # nodes; from here, as under MPI, memory counts more than a quick new target
 SHARED_SOLVE_FAILED = "the shared solve failed"
 
@@ -156,17 +157,18 @@ class Solution:
             return self._solved(source, at_exits, residual or self.tolerance).x
 
     def solve_adjoint(self, source: Array) -> Array:
-        """q exp(U) at every node, where q / diffusivity is the steady concentration of a source."""
-        problem, terms = self.problem, self.problem.terms
-        weight = np.ones(len(source)) if terms.potential is None else np.exp(terms.potential)
-        if terms.is_reversible:
-            return self.solve(source * terms.diffusivity * weight)
+        """q at every node, where q / diffusivity is the steady concentration of a source."""
+        terms, largest = self.problem.terms, self.ownership.largest
+        energy = np.zeros(len(source)) if terms.potential is None else terms.potential
+        energy = energy + largest(-energy)
+        if terms.is_reversible and largest(energy) < GENTLE:
+            return self.solve(source * terms.diffusivity * np.exp(energy)) * np.exp(-energy)
         self.ownership.comm.require(False, "the adjoint of a drift does not share its work")
-        chain, q = problem.system(Scheme.LOW_ORDER), np.zeros(len(source))
+        chain, q = self.problem.system(Scheme.LOW_ORDER), np.zeros(len(source))
         chain = chain.part(~(self.unreachable | self.too_rare)[chain.unknowns]).transposed()
         solver = local_solver(chain.matrix, chain.areas)
         q[chain.unknowns] = solver.solve(-source[chain.unknowns], RESIDUAL_AT_LOW_ORDER).x
-        return q * weight
+        return q
 
     def _solved(self, source: Array | float, at_exits: Array | None, tolerance: float) -> Solved:
         system, ownership, u = self.system, self.ownership, np.zeros(self.domain.size)

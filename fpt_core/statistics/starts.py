@@ -53,6 +53,12 @@ def uniform(problem: Problem, solution: Solution) -> Sparse:
     return Sparse(areas / areas.sum())
 
 
+def require_reachable(solution: Solution, inside: Array) -> None:
+    _require_computable(solution.too_rare)
+    if not inside[~solution.unreachable].any():
+        raise InputError("No start reaches a target. Choose a region on a piece that has one.")
+
+
 def _require_computable(too_rare: Array) -> None:
     if too_rare.any():
         raise SolverError(

@@ -1,17 +1,17 @@
 """The figures to quote: averages over the places where particles start."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Array, as_numbers, sum_at
 from ..errors import InputError
-from ..geometry.geometry import Geometry
 from ..meshes.nodes import Nodes
 from ..problem.refinement import AdaptiveSolution
-from ..problem.solution import Solution
-from ..report import with_error
+from ..report import from_outside, with_error
+from .doubts import Doubts
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,14 @@ class Summary:
         The mean time from the worst start.
     shares : (targets,) array
         Of the particles, those that reach each target first. Empty unless it was asked for.
+    shape_error : float
+        What the surface's uncertainty can do to the average time; NaN with a diffusion tensor.
+    rim_chance : float
+        The share of the particles that touch a reflecting rim before a target.
+    unreachable_share, target_share : float
+        Of all starts, those that never arrive, and those that lie in a target.
+    time_from_outside : float
+        The average time of the other starts.
     """
 
     area: float
@@ -41,21 +49,31 @@ class Summary:
     spread: float
     longest_time: float
     shares: Array
+    shape_error: float = 0.0
+    rim_chance: float = 0.0
+    unreachable_share: float = 0.0
+    target_share: float = 0.0
+
+    @property
+    def time_from_outside(self) -> float:
+        return from_outside(self.average_time, self.unreachable_share, self.target_share)
 
     def __str__(self) -> str:
-        return with_error(self.average_time, self.error)
+        """The ± is the sum of the two errors."""
+        return with_error(self.average_time, self.error + np.nan_to_num(self.shape_error))
 
 
 def summarise(
-    geometry: Geometry, solution: Solution, inside: Array, moments: tuple[Array, Array],
-    error: Array, chances: Array,
-) -> Summary:  # fmt: skip
+    doubts: Doubts, inside: Array, moments: tuple[Array, Array], error: Array, chances: Array
+) -> Summary:
     """`inside` is the share of each node's area that is in the region."""
+    geometry, solution = doubts.problem.geometry, doubts.solution
     conductances, areas = geometry.laplacian
     area, (mean, second) = float(areas @ inside), moments
     starts = np.flatnonzero((inside > 0) & ~solution.unreachable)
     if not len(starts) or solution.too_rare[starts].any():
-        return Summary(area, np.nan, np.nan, np.nan, np.nan, np.full(chances.shape[1], np.nan))
+        unknown = np.full(chances.shape[1], np.nan), np.nan, np.nan
+        return Summary(area, np.nan, np.nan, np.nan, np.nan, *unknown, *doubts.shares(inside))
     weights = (areas * inside)[starts]
     total = weights.sum()
     average = weights @ mean[starts] / total
@@ -70,6 +88,9 @@ def summarise(
         float(np.sqrt(max(weights @ second[starts] / total - average**2, 0))),
         float(mean[starts].max()),
         weights @ chances[starts] / total,
+        doubts.shape_error(inside),
+        doubts.average(doubts.rim_chance, inside),
+        *doubts.shares(inside),
     )
 
 
@@ -90,17 +111,17 @@ def agreed(nodes: Nodes, start: ArrayLike, weights: ArrayLike) -> Array:
     return nodes.scatter(part / np.where(whole > 0, whole, 1), 0)
 
 
-def overview(
-    adaptive: AdaptiveSolution, estimated: bool
-) -> tuple[float, float | None, float | None]:
-    """The longest time, the average and the largest error, as far as they cost almost nothing."""
+def overview(adaptive: AdaptiveSolution, estimated: bool, doubts: Doubts) -> dict[str, Any]:
+    """The figures of a `Report`, as far as they cost little or the surface asks for them."""
     problem, solution, ownership = adaptive.problem, adaptive.solution, adaptive.problem.ownership
-    longest = float(ownership.largest(solution.mean))
-    largest_error = float(ownership.largest(adaptive.estimate.error)) if estimated else None
     if ownership.comm.any(solution.too_rare.any()):
-        return np.nan, None, None
-    if ownership.comm.any(problem.geometry.atlas.mesh is None):  # no triangles have been needed
-        return longest, None, largest_error
-    areas = problem.geometry.mesh.areas * ~solution.unreachable
-    average = ownership.total(areas * solution.mean) / ownership.total(areas)
-    return longest, float(average), largest_error
+        return {}
+    figures = {"longest_time": float(ownership.largest(solution.mean))}
+    if estimated:
+        figures["error"] = float(ownership.largest(adaptive.estimate.error))
+    # A smooth cloud has needed no triangles so far, and without them it has no areas.
+    if doubts.provenance.uncertainty or not ownership.comm.any(problem.geometry.atlas.mesh is None):
+        figures |= zip(("unreachable_share", "target_share"), doubts.shares(), strict=True)
+        figures |= {"average_time": doubts.average(solution.mean)}
+        figures |= {"shape_error": doubts.shape_error()}
+    return figures

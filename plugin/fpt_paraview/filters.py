@@ -19,6 +19,7 @@ from .panels.fitting import FIT_SURFACE
 from .vtk_data import fit_input, refined, to_vtk
 from .vtk_data.arrays import Result, SurfaceArrays
 from .vtk_data.from_vtk import blocks_of, marks_cells, read_surface
+from .vtk_data.provenance import ARRAYS, provenance_of
 
 
 class SurfaceFilter(Algorithm):
@@ -43,11 +44,15 @@ class SurfaceFilter(Algorithm):
         settings = self.settings()
         pool = self._comm.joined if self._comm else None
         arrays = read_surface(source, self.properties, settings, self._cache, pool)
+        known = provenance_of(source, arrays.points, pool or list)
+        unit, doubts = units.chosen_unit(settings.get("LengthUnit", known.unit or "None"), known)
+        uncertainty = settings.get("ShapeUncertainty") or known.uncertainty
+        settings |= {"LengthUnit": unit, "ShapeUncertainty": uncertainty}
         found, warnings = self._from_inputs(source, arrays, settings, pool or list)
         result = self.solve(arrays, {**settings, **found})
-        result.warnings += warnings
-        in_headers = (pool or list)(units.header_units(source))
-        result.warnings += units.disagreement(in_headers, settings)
+        result.warnings = doubts * ("LengthUnit" in self._values) + warnings + result.warnings
+        if unit != "None" and known.scale == 1:
+            result.field_arrays = {**result.field_arrays, "LengthUnit": unit}
         type(self).write(output, result)
         return result.warnings
 
@@ -64,7 +69,7 @@ class SurfaceFilter(Algorithm):
         if settings.get("Boundary") != "Patches at Points":
             return found, []
         given = self.GetInputDataObject(1, 0) if self.GetNumberOfInputConnections(1) else None
-        centres, warnings = read_centres(given, settings, pool)
+        centres, warnings = read_centres(given, settings, provenance_of(source, None, pool), pool)
         return {**found, **centres}, warnings
 
     def solve(self, arrays: SurfaceArrays, settings: Settings) -> Result:
@@ -132,6 +137,7 @@ class FirstPassageTime(PassThroughFilter):
     outdated = (
         "FPT(Error|StandardDeviation|Report)?|(SplittingProbability|ConditionalFPT)_.*"
         "|LikeliestTarget|AverageTime|EscapeRate|CaptureProbability|CapturedFPT"
+        "|Sensitivity|RimChance"
     )
 
 
@@ -181,17 +187,21 @@ class FitSurface(Algorithm):
             if comm.rank:
                 return []
             parts = [part for some in gathered for part in some]
-        offset = settings.pop("Offset")
-        fitted, arrays, warnings = self._cache.then(
-            "fit", lambda: fitting.fit(fit_input.joined(parts), settings), (versions, settings)
+        offset, distance_to = settings.pop("Offset"), settings.pop("DistanceTo")
+        given = self._cache.then("input", lambda: fit_input.joined(parts), (versions, settings))
+        fit = given.then("fit", lambda: fitting.fit(given.value, settings))
+        fitted, arrays, warnings = fit.value
+        fitted, key = fitted.with_offset(offset), (offset, distance_to)
+        distances = fit.then(
+            "distances", lambda: fitting.distances(fitted, given.value, distance_to), key
         ).value
-        fitted = fitted.with_offset(offset)
         to_vtk.fill_surface(
-            output, fitted.points, fitted.triangles, arrays | fitting.own_arrays(fitted)
+            output, fitted.points, fitted.triangles, arrays | distances | fitting.own_arrays(fitted)
         )
         output.GetFieldData().PassData(source.GetFieldData())
-        stale = "FPTReport|AverageTime|EscapeRate" + "|LengthUnit" * any(settings["VoxelSize"])
-        to_vtk.remove_arrays(output, stale)
+        to_vtk.remove_arrays(output, f"FPTReport|AverageTime|EscapeRate|{ARRAYS}")
+        known = provenance_of(source, getattr(given.value, "points", None))
+        fitting.provenance(fitted, given.value, known, settings).write(output, fitted.points)
         report = [str(fitted), *(f"Warning: {warning}" for warning in warnings)]
         to_vtk.add_field_array(output, "FitReport", "\n".join(report))
         if settings["Kind"] == "Auto":

@@ -17,12 +17,14 @@ from vtkmodules.vtkCommonCore import vtkCommand
 
 from .vtk_data.block import Block, numbers
 from .vtk_data.from_vtk import blocks_of
+from .vtk_data.provenance import provenance_of
 
 _SOLVERS = ("FirstPassageTime", "TimeToSelection")
 _BALL = 0.1  # the first sphere's radius, over the diagonal of the data
 _TARGET_COLOUR = (0.1, 0.8, 0.2)  # green, which the usual colour maps lack at their low end
 _COLOUR_STEPS = 4096  # so that only times under 1/4096 of the range share the target's colour
 _REFINED_IF_COARSE = 2  # its place among the choices of Output Surface
+_AUTO = 6  # its place among the choices of Length Unit
 _POINT_SIZE = 5
 _EVERY_TIME_STEP = 3  # ParaView's "Clamp and update every timestep"
 _RECOVERY_SERIES = {  # dots for the data, and dashes for the flat membrane
@@ -60,6 +62,8 @@ def _new_filter(proxy: Any) -> None:
     for name in ("Sphere", "Spot", "Patch"):
         if proxy.GetProperty(f"{name}Center"):
             _place_sphere(proxy, name)
+    if proxy.GetProperty("LengthUnit") and proxy.GetProperty("Input"):
+        _set(proxy, LengthUnit=[_AUTO])
     if proxy.GetProperty("OutputSurface"):
         _set(proxy, OutputSurface=[_REFINED_IF_COARSE])
 
@@ -139,7 +143,8 @@ def _is_in_seconds(solver: Any) -> bool:
 
 
 def _has_unit(source: Any) -> bool:
-    return bool(vtkSMPropertyHelper(source, "LengthUnit").GetAsInt())
+    choice, data = vtkSMPropertyHelper(source, "LengthUnit").GetAsInt(), _input_data(source)
+    return bool(choice) if choice != _AUTO else bool(data and provenance_of(data).unit)
 
 
 def _lay_out_chart(display: Any, event: str) -> None:

@@ -13,6 +13,7 @@ from .kinetics import Concentration, Recovery
 from .panels.declaration import spaced
 from .panels.panel import panel_xml
 from .readers import mesh_files, point_files
+from .readers.volumes import FORMATS
 from .selection import TimeToSelection
 from .sources import (
     GzippedMRCReader,
@@ -20,6 +21,7 @@ from .sources import (
     SampleLabels,
     SampleSurface,
     SurfaceFileReader,
+    VolumeFileReader,
 )
 from .summary import PassageSummary
 
@@ -58,7 +60,9 @@ def declare_proxies() -> dict[str, Any]:
     # A script's OpenDataFile takes the reader whose inner name sorts first. This one must not
     # displace ParaView's own, of which the last is "stlreader".
     meshes = partial(meshes, name="surfacefilereader")
-    volumes = partial(smproxy.reader, "Gzipped MRC volumes", extensions=["mrc.gz", "rec.gz"])
+    gzipped = partial(smproxy.reader, "Gzipped MRC volumes", extensions=["mrc.gz", "rec.gz"])
+    endings = [ending.rpartition("zarr.")[2].lstrip(".") for ending in FORMATS]
+    volumes = partial(smproxy.reader, "Label volumes", extensions=endings, name="volumefilereader")
     TimeToSelection.extractor = vtkPVExtractSelection
     declared: list[tuple[Any, ...]] = [
         (FitSurface, smproxy.filter, _MENU),
@@ -72,7 +76,8 @@ def declare_proxies() -> dict[str, Any]:
         (Recovery, smproxy.filter, _MENU + _KEEP_INPUT + _FIRST_AS_CHART + _HEADLINE, _CURVE),
         (SampleSurface, smproxy.source, _MENU),
         (SampleLabels, smproxy.source, _MENU),
-        (GzippedMRCReader, volumes, ""),
+        (VolumeFileReader, volumes, ""),
+        (GzippedMRCReader, gzipped, ""),
         (PointFileReader, points, ""),
         (SurfaceFileReader, meshes, ""),
     ]

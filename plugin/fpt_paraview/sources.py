@@ -9,18 +9,19 @@ from vtkmodules.vtkCommonDataModel import vtkImageData
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from fpt_core import InputError, shapes
-from fpt_core.host import Warnings, warning
+from fpt_core.host import Warnings, sides, warning
 
 from .apply.algorithm import Algorithm
 from .cache import Stage
 from .panels import properties
-from .panels.fitting import GZIPPED_MRC_READER, SAMPLE_LABELS
+from .panels.fitting import GZIPPED_MRC_READER, SAMPLE_LABELS, VOLUME_FILE_READER, VOLUME_PARTS
 from .readers import surfaces
 from .readers.frames import Frames, may_have_frames
 from .readers.point_files import PointFile, read_point_file
 from .readers.refusals import naming
-from .readers.volumes import read_volume
+from .readers.volumes import Part, read_volume
 from .vtk_data import to_vtk
+from .vtk_data.provenance import provenance_of
 from .vtk_data.volumes import Volume, as_image
 
 
@@ -73,6 +74,7 @@ class VolumeSource(Algorithm):
         info.Set(Pipeline.WHOLE_EXTENT(), image.GetExtent(), 6)
         info.Set(image.SPACING(), image.GetSpacing(), 3)
         info.Set(image.ORIGIN(), image.GetOrigin(), 3)
+        info.Set(image.DIRECTION(), image.GetDirectionMatrix().GetData(), 9)
         return 1
 
     def execute(self, source: None, output: Any) -> Warnings:
@@ -100,6 +102,27 @@ class GzippedMRCReader(VolumeSource):
 
     def image(self) -> tuple[Any, Warnings]:
         return read_volume(_chosen_file(self))
+
+
+class VolumeFileReader(VolumeSource):
+    """Reads a volume with the voxel and the unit that its header gives, as `fpt` does."""
+
+    properties = VOLUME_FILE_READER
+    remarks = ("Header",)
+
+    def image(self) -> tuple[Any, Warnings]:
+        settings = self.settings()
+        part = Part(*(settings[prop.name] for prop in VOLUME_PARTS))
+        return read_volume(_chosen_file(self), part, settings["VoxelSize"], settings["LengthUnit"])
+
+    def GetHeader(self) -> str:
+        """What the panel shows of the volume, as it is read with these settings."""
+        try:
+            image = self._kept()[0]
+        except (InputError, MemoryError):
+            return "Not read: press Apply to see why"
+        unit = provenance_of(image).unit or "(no unit)"
+        return f"{sides(image.GetDimensions())} voxels of {sides(image.GetSpacing())} {unit}"
 
 
 class SurfaceFileReader(Algorithm):

@@ -19,6 +19,7 @@ from fpt_paraview.sources import (
     SampleLabels,
     SampleSurface,
     SurfaceFileReader,
+    VolumeFileReader,
 )
 from fpt_paraview.summary import PassageSummary
 from tests.filters.data import names, sphere, update
@@ -34,6 +35,7 @@ ALGORITHMS = [
     FitSurface,
     SampleSurface,
     SampleLabels,
+    VolumeFileReader,
     GzippedMRCReader,
     PointFileReader,
     SurfaceFileReader,
@@ -66,7 +68,7 @@ def test_arrays(checkout, tmp_path):
     (curve := tmp_path / "curve.csv").write_text("".join(f"{t},{t / (t + 1)}\n" for t in range(9)))
     boxes = {p.name: True for p in FirstPassageTime.properties if p.name.startswith("Compute")}
     algorithms = [
-        FirstPassageTime(LossRate=1, **boxes),
+        FirstPassageTime(LossRate=1, LengthUnit="nm", Diffusivity=1e-6, **boxes),
         SurfaceGeometry(DifferentiateArray="ExactMeanCurvature"),
         SurvivalCurve(),
         SamplePaths(NumberOfPaths=2),
@@ -75,6 +77,9 @@ def test_arrays(checkout, tmp_path):
     ]
     outputs = [update(algorithm, sphere(500)) for algorithm in algorithms]
     outputs.append(update(FitSurface(Label=1), update(SampleLabels(VoxelSize=(0.1,) * 3))))
+    outputs.append(
+        update(FitSurface(VoxelSize=(1, 1, 1)), update(SampleLabels(VoxelSize=(0.1,) * 3)))
+    )
     (summary := PassageSummary()).SetInputConnection(algorithms[0].GetOutputPort())
     outputs += [update(summary), summary.GetOutputDataObject(1)]
     holders = [output.GetAttributesAsFieldData(kind) for output in outputs for kind in range(7)]

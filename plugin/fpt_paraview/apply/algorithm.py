@@ -37,6 +37,7 @@ class Algorithm(VTKPythonAlgorithmBase):
     fixed: ClassVar[Settings] = {}  # properties that have these values, and are not in the panel
     outputs: ClassVar[tuple[str, ...]] = ("Output",)
     output_type: ClassVar[str] = "vtkPolyData"
+    remarks: ClassVar[tuple[str, ...]] = ()  # texts that the panel shows, each from Get<Name>
     has_time_steps: ClassVar[bool] = False
     _said: ClassVar[set[str]] = set()
 

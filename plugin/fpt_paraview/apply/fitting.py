@@ -2,18 +2,20 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 import fpt_core as fpt
-from fpt_core.host import LONGEST_VOXEL, FittedSurface, Warnings, named, sides, warning
+from fpt_core.host import FittedSurface, Warnings, few_labels, named, warning
 
 from ..panels.declaration import Settings, spaced
 from ..vtk_data.measured import MOST_LABELS, Measured
-from ..vtk_data.volumes import Volume
+from ..vtk_data.provenance import Provenance
+from ..vtk_data.volumes import Volume, with_true_size
 
 Arrays = dict[str, np.ndarray]
-FEWEST_SLICES = 8  # with fewer, a voxel may be as many times deeper than wide by chance
+MOST_DISTANCES = 4  # other labels; with more, the user says to which
 _OF_VOLUMES, _UNSET = ("Label", "Level", "Separate", "VoxelSize"), ("", False, (0, 0, 0))
 
 
@@ -27,8 +29,8 @@ def fit(given: Volume | Measured, settings: Settings) -> tuple[FittedSurface, Ar
         unused = [spaced(name) for name in _OF_VOLUMES if settings[name] not in _UNSET]
         text = f"The input is no volume, so these were ignored: {', '.join(unused)}. Clear them."
         return fitted, _of_surface(fitted, given), warning("ignored", text, unless=not unused)
-    volume, warnings = _with_true_size(given, np.array(settings["VoxelSize"]))
-    origin = volume.origin + volume.direction @ (volume.first * volume.size)
+    volume, warnings = with_true_size(given, np.array(settings["VoxelSize"]))
+    origin = volume.place((0, 0, 0))
     fitted = fpt.fit_labels(
         volume.labels, volume.size, origin, direction=volume.direction,
         label=chosen_labels(settings["Label"]), level=_level(settings["Level"]),
@@ -37,14 +39,43 @@ def fit(given: Volume | Measured, settings: Settings) -> tuple[FittedSurface, Ar
     return fitted, _of_volume(fitted, volume), warnings
 
 
-def chosen_labels(text: str) -> list[int | float] | None:
+def distances(fitted: FittedSurface, given: Volume | Measured, wanted: str) -> Arrays:
+    if isinstance(given, Measured) or fitted.level is not None:
+        return {}
+    labels: Any = chosen_labels(wanted, "Distance To")
+    if labels is None:
+        own = np.unique(fitted.labels(given.labels))
+        found = few_labels(given.labels, len(own) + MOST_DISTANCES)
+        labels = [] if found is None else np.setdiff1d(found, own)
+    return {f"Distance_{named(label)}": fitted.distance(given.labels, label) for label in labels}
+
+
+def provenance(
+    fitted: FittedSurface, given: Volume | Measured, known: Provenance, settings: Settings
+) -> Provenance:
+    """That of the fit. A voxel that the user gives here may be in any unit."""
+    known = known._replace(uncertainty=fitted.uncertainty)
+    if isinstance(given, Measured):
+        return known
+    size = np.array(settings["VoxelSize"])
+    centred = replace(given, origin=given.centre if known.centre is None else known.centre)
+    centred, resized = with_true_size(centred, size)[0], bool(size.any())
+    return known._replace(
+        unit="" if resized else known.unit,
+        voxel=centred.size,
+        voxel_given=resized or known.voxel_given,
+        centre=centred.origin,
+    )
+
+
+def chosen_labels(text: str, name: str = "Label") -> list[int | float] | None:
     """Whole numbers stay exact, since ids may have more digits than a float."""
     words = re.findall(r"[^\s,;\[\]()]+", text)
     try:
         return [int(word) if word.lstrip("+-").isdigit() else float(word) for word in words] or None
     except ValueError:
         raise fpt.InputError(
-            f"Label is {text!r}. Give numbers, such as 2 or 1,2, or nothing for all labels."
+            f"{name} is {text!r}. Give numbers, such as 2 or 1,2, or nothing for all labels."
         ) from None
 
 
@@ -53,26 +84,6 @@ def _level(text: str) -> float | None:
         return float(text) if text.strip() else None
     except ValueError:
         raise fpt.InputError(f"Level is {text!r}. Give one number, or nothing.") from None
-
-
-def _with_true_size(volume: Volume, given: np.ndarray) -> tuple[Volume, Warnings]:
-    size, warnings = given, []
-    if not given.any():
-        size = volume.size
-        slices, usual = np.array(volume.labels.shape), np.median(size)
-        # Some programs write the depth of the whole stack where that of one slice belongs.
-        whole_stack = np.isclose(size, slices * usual, rtol=1e-3) & (slices >= FEWEST_SLICES)
-        wrong = whole_stack | (size > LONGEST_VOXEL * usual) | (size < usual / LONGEST_VOXEL)
-        if wrong.any():
-            size = np.where(wrong, usual, size)
-            warnings = warning(
-                "voxel",
-                "The file's voxel cannot be right: set Voxel Size (--voxel-size). It says "
-                f"{sides(volume.size)} and was taken as {sides(size)}. Every time depends on that.",
-            )
-    scale = np.divide(size, volume.size, out=np.ones(3), where=volume.size > 0)
-    origin = volume.direction @ (scale * (volume.origin @ volume.direction))
-    return replace(volume, size=size, origin=origin), warnings
 
 
 def _of_volume(fitted: FittedSurface, volume: Volume) -> Arrays:
@@ -103,6 +114,7 @@ def own_arrays(fitted: FittedSurface) -> Arrays:
         "Piece": fitted.pieces,
         "NarrowNeck": fitted.narrow,
         "Hole": fitted.hole,
+        "EndOfData": fitted.end_of_data,
         "Junction": fitted.junction,
         "DoubtfulJoin": fitted.doubtful_join,
     }

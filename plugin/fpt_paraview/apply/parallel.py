@@ -12,7 +12,7 @@ from fpt_core.host import MpiCommunicator, Piece, copies, petsc, require_room
 from ..cache import Stage
 from ..panels.declaration import Settings
 from ..vtk_data.arrays import Result, SurfaceArrays
-from .problem import describe, passage_on
+from .problem import describe, passage_on, surface_arguments
 from .results import passage_result
 
 Compute = Callable[[SurfaceArrays, Settings, Stage], Result]
@@ -25,11 +25,12 @@ def shared_first_passage_time(
     """Raises NeedsOneRank if it cannot be shared."""
     # The escape rate's eigensolver needs one rank. Asking first spares a solve that would be lost.
     comm.require(not settings["ComputeGlobalStatistics"], "of Compute Global Statistics")
+    comm.require(not settings["ComputeSensitivity"], "of Compute Sensitivity")
     comm.require(not (settings["ShowTriangles"] and arrays.triangles is None), "of Show Triangles")
     comm.require(settings["OutputSurface"] != "Refined", "Output Surface is Refined")
     comm.require(petsc(), NO_PETSC)
-    key = arrays.points, arrays.triangles, arrays.normals, settings["Degree"], settings["Adaptive"]
-    surface = cache.then("piece", lambda: Piece(comm, *key), key)
+    key = surface_arguments(arrays, settings)
+    surface = cache.then("piece", lambda: Piece(comm, **key), key)
     piece = surface.value
     fields, weights = (
         {name: piece.delivery.forward(values) for name, values in each.items()}

@@ -36,9 +36,17 @@ class ScaledPassage:
         return self.stage.then(method, lambda: solve(*arguments), arguments).value
 
 
+def surface_arguments(arrays: SurfaceArrays, settings: Settings) -> dict[str, Any]:
+    return {
+        "points": arrays.points, "triangles": arrays.triangles, "normals": arrays.normals,
+        "degree": settings["Degree"], "adaptive": settings["Adaptive"],
+        "uncertainty": settings["ShapeUncertainty"], "end_of_data": arrays.fields.get("EndOfData"),
+    }  # fmt: skip
+
+
 def surface_stage(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Stage:
-    key = arrays.points, arrays.triangles, arrays.normals, settings["Degree"], settings["Adaptive"]
-    return cache.then("surface", lambda: fpt.Surface(*key), key)
+    key = surface_arguments(arrays, settings)
+    return cache.then("surface", lambda: fpt.Surface(**key), key)
 
 
 class Description(NamedTuple):

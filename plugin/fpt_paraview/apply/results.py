@@ -53,6 +53,10 @@ def passage_result(
     if settings["ComputeConditionalTimes"]:
         times = _times(problem, "conditional_mean_time")
         result.point_arrays |= _by_target("ConditionalFPT", times, problem)
+    if settings["ComputeSensitivity"]:
+        result.point_arrays["Sensitivity"] = _times(problem, "sensitivity")
+    if settings["ComputeRimChance"]:
+        result.point_arrays["RimChance"] = problem.ask("rim_chance")
     if settings["ComputeGlobalStatistics"]:
         result.field_arrays["AverageTime"] = problem.ask("average_time") / problem.speed
         result.field_arrays["EscapeRate"] = problem.ask("escape_rate") * problem.speed
@@ -139,7 +143,9 @@ def _statistic(problem: ScaledPassage, g: Any, f: Any) -> np.ndarray:
 
 def _splitting(problem: ScaledPassage) -> dict[str, np.ndarray]:
     chances = problem.ask("splitting")
-    likeliest = _labels(chances, problem)[np.nan_to_num(chances).argmax(axis=1)]
+    labels = _labels(chances, problem)
+    numbers = np.arange(1, len(labels) + 1) if labels.dtype.kind == "U" else labels
+    likeliest = numbers[np.nan_to_num(chances).argmax(axis=1)]
     return _by_target("SplittingProbability", chances, problem) | {
         "LikeliestTarget": np.where(chances.sum(axis=1) > 0, likeliest, np.nan)
     }

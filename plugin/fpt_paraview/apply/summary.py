@@ -1,11 +1,12 @@
 """The table of Passage Summary, and its headline."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 import fpt_core as fpt
-from fpt_core.host import named, warning, with_error
+from fpt_core.host import named, warning, who_is_counted, with_error
 
 from ..cache import Stage
 from ..panels.declaration import Settings
@@ -21,8 +22,19 @@ _LOSS = (
     "The times include particles that are lost: colour by CapturedFPT for those that arrive. With "
     "loss, a time ends at the target or on the way, and the shares add up to those that arrive."
 )
-_TIMES = {"AverageTime": "average_time", "Error": "error", "Spread": "spread"}
-_TIMES |= {"LongestTime": "longest_time"}
+_TIMES = {
+    "AverageTime": "average_time",
+    "Error": "error",
+    "ShapeError": "shape_error",
+    "Spread": "spread",
+    "LongestTime": "longest_time",
+    "TimeFromOutside": "time_from_outside",
+}
+_SHARES = {
+    "TargetShare": "target_share",
+    "UnreachableShare": "unreachable_share",
+    "RimChance": "rim_chance",
+}
 
 
 def passage_summary(
@@ -55,13 +67,31 @@ def passage_summary(
         "TimeUnit": np.full(len(rows), unit),
         "Area": np.array(areas) / units.per_micrometre(settings) ** 2,
         "AreaUnit": np.full(len(rows), "µm²" if unit else ""),
+        **{
+            heading: np.array([getattr(row, name) for row in rows.values()])
+            for heading, name in _SHARES.items()
+        },
         **{f"Share_{named(label)}": share for label, share in zip(labels, shares, strict=False)},
     }
     return Result(columns=columns, warnings=warning("loss", _LOSS, not has_loss(settings)))
 
 
 def headline(columns: Mapping[str, np.ndarray], doubts: int) -> str:
-    rows = zip(*(columns[n] for n in ("AverageTime", "Error", "TimeUnit", "Region")), strict=True)
+    """Its ± is the sum of the two errors."""
+    errors = columns["Error"] + np.nan_to_num(columns["ShapeError"])
+    rows = zip(columns["AverageTime"], errors, columns["TimeUnit"], columns["Region"], strict=True)
     lines = [f"{with_error(time, error, unit)} from {name}" for time, error, unit, name in rows]
-    lines = lines if len(lines) <= HEADLINE_ROWS else lines[:1]
+    lines, whole = lines if len(lines) <= HEADLINE_ROWS else lines[:1], _first_row(columns)
+
+    def time(name: str, digits: int) -> str:
+        return f"{float(f'{whole[name]:.{digits}g}'):g} {whole['TimeUnit']}".strip()
+
+    if whole["ShapeError"] > 0:
+        lines.append(f"± {time('ShapeError', 2)} from the shape, ± {time('Error', 1)} numerical")
+    shares = whole["UnreachableShare"], whole["TargetShare"]
+    lines += who_is_counted(time("TimeFromOutside", 3), *shares)
     return "\n".join(lines + ["In doubt: see Output Messages"] * bool(doubts))
+
+
+def _first_row(columns: Mapping[str, np.ndarray]) -> dict[str, Any]:
+    return {name: column[0] for name, column in columns.items()}

@@ -1,6 +1,7 @@
 """`fpt batch`: Passage Summary for many files, as one table."""
 
 import argparse
+import glob
 import io
 import math
 import sys
@@ -13,7 +14,7 @@ from typing import Any
 from ..filters import FirstPassageTime, FitSurface
 from ..summary import PassageSummary
 from .each_label import labels_of
-from .flags import fit_values, property_values
+from .flags import files_in, fit_values, property_values
 from .journal import Journal, key_of
 from .messages import CommandError, say
 from .per_file import SettingsTable
@@ -24,7 +25,8 @@ from .writing import check_output, write_rows
 
 Rows = list[dict[str, Any]]
 
-_FIRST = ("Region", "AverageTime", "Error", "Spread", "LongestTime", "TimeUnit", "Area", "AreaUnit")
+_FIRST = ("Region", "AverageTime", "Error", "ShapeError", "Spread", "LongestTime", "TimeUnit")
+_NEXT = ("Area", "AreaUnit")
 _LAST = ("Warnings", "Failure")
 _OF_THE_BATCH = ("files", "output", "settings", "jobs")  # no result depends on these arguments
 _DIED = "The process died, perhaps for lack of memory. Try this file alone, or fewer --jobs."
@@ -42,9 +44,11 @@ class Entry:
 
 def batch(arguments: argparse.Namespace) -> int:
     table = SettingsTable(arguments.settings) if arguments.settings else None
-    files = arguments.files or (table.files() if table else [])
+    files = _expanded(arguments.files) or (table.files() if table else [])
     _check(arguments, files)
     entries = [_entry(file, arguments, table) for file in files]
+    sources = [source for entry in entries for source in files_in(entry.task)]
+    check_output(arguments.output, files_in(arguments) + sources)
     if arguments.each_label:
         entries = _by_label(entries, arguments.jobs)
     journal, what = Journal(arguments.output), "labels" if arguments.each_label else "files"
@@ -75,6 +79,12 @@ def _solve(entries: list[Entry], journal: Journal, jobs: int | None, what: str) 
             _show_progress(done, len(entries), what)
 
 
+def _expanded(names: list[Path]) -> list[Path]:
+    """Windows leaves wildcards to the program. A name that matches nothing gets its own row."""
+    found = ([name] if name.exists() else sorted(glob.glob(str(name))) or [name] for name in names)
+    return [Path(file) for files in found for file in files]
+
+
 def _check(arguments: argparse.Namespace, files: list[Path]) -> None:
     """What would spoil every row is refused before the first."""
     if not files:
@@ -83,8 +93,6 @@ def _check(arguments: argparse.Namespace, files: list[Path]) -> None:
         raise CommandError(f"The table cannot be written as {arguments.output.name}. Use .csv.")
     if arguments.jobs is not None and arguments.jobs < 1:
         raise CommandError(f"--jobs is {arguments.jobs}. Give 1 or more.")
-    for source in filter(None, [*files, arguments.settings]):
-        check_output(arguments.output, source)
     if not arguments.settings:
         configured(FirstPassageTime, property_values(arguments))
         configured(FitSurface, fit_values(arguments))
@@ -157,7 +165,7 @@ def _show_progress(done: int, count: int, what: str) -> None:
 def _write(entries: list[Entry], output: Path) -> None:
     rows = [entry.names | row for entry in entries for row in entry.rows]
     others = [name for row in rows for name in row if name not in _LAST]
-    headings = list(dict.fromkeys([*entries[0].names, *_FIRST, *others, *_LAST]))
+    headings = list(dict.fromkeys([*entries[0].names, *_FIRST, *_NEXT, *others, *_LAST]))
     write_rows(headings, [[row.get(name, "") for name in headings] for row in rows], output)
 
 

@@ -13,6 +13,7 @@ from .bundle import PACKAGE
 from .display import has_display, screenless_window
 from .install import is_installed
 from .installation import (
+    VOLUME_LIBRARIES,
     Package,
     ParaView,
     find_paraview,
@@ -38,6 +39,7 @@ _OPTIONAL = {
     "numba": "surfaces are prepared slowly without it",
     "mpi4py": "only runs under MPI need it",
     "petsc4py": "only a solve shared among MPI ranks needs it",
+    **{name: f"only {kind} volumes need it" for name, kind in VOLUME_LIBRARIES.items()},
 }
 
 

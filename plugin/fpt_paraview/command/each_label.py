@@ -1,8 +1,6 @@
 """`fpt batch --each-label`: the labels of a volume, and a small box of it about each."""
 
 import argparse
-from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 from vtkmodules.vtkImagingCore import vtkImageClip
@@ -11,14 +9,16 @@ from fpt_core import InputError
 from fpt_core.host import Warnings, label_boxes, named
 
 from ..apply.fitting import chosen_labels
+from ..cache import Stage
 from ..panels.declaration import ArrayName
-from ..readers.formats import read
 from ..vtk_data.fit_input import is_label_volume
 from ..vtk_data.volumes import from_image
+from .flags import fit_values
 from .messages import CommandError
-from .running import warn
+from .running import read_input, warn
 
 MARGIN = 4  # voxels round a label, so that the fit sees what it would in the whole volume
+_kept = Stage()
 
 
 def labels_of(task: argparse.Namespace) -> list[str]:
@@ -39,7 +39,7 @@ def about_label(task: argparse.Namespace) -> Any:
     image, warnings, boxes = _volume(task)
     warn(warnings)
     label = (chosen_labels(task.Label) or [0])[0]
-    if label not in boxes:
+    if label not in boxes or "DistanceTo" in fit_values(task):  # that label may lie far away
         return image
     whole, (low, high), clip = image.GetExtent(), boxes[label], vtkImageClip()
     extent = []
@@ -53,16 +53,16 @@ def about_label(task: argparse.Namespace) -> Any:
 
 
 def _volume(task: argparse.Namespace) -> tuple[Any, Warnings, dict[float, Any]]:
-    return _read(task.input, getattr(task, "LabelArray", None))
+    """A worker is given many labels of one file in a row, so it keeps the last volume."""
 
-
-@lru_cache(1)  # a worker is given many labels of one file in a row
-def _read(path: Path, array: str | None) -> tuple[Any, Warnings, dict[float, Any]]:
-    try:
-        image, warnings = read(path)
+    def read() -> tuple[Any, Warnings, dict[float, Any]]:
+        (image, warnings), array = read_input(task), getattr(task, "LabelArray", None)
         if not is_label_volume(image):
             raise InputError("It is no label volume. Use --region-array, and not --each-label.")
         labels = from_image(image, ArrayName(array) if array else None).labels
         return image, warnings, label_boxes(labels)
+
+    try:
+        return _kept.then("volume", read, vars(task) | {"Label": ""}).value
     except InputError as error:
         raise CommandError(str(error)) from None

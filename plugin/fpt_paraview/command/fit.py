@@ -3,14 +3,14 @@
 import argparse
 
 from ..filters import FitSurface
-from .flags import fit_values
+from .flags import files_in, fit_values
 from .running import configured, load, print_report, run
 from .writing import check_output, write
 
 
 def fit(arguments: argparse.Namespace) -> None:
-    check_output(arguments.output, arguments.input)
+    check_output(arguments.output, files_in(arguments))
     fitter = configured(FitSurface, fit_values(arguments))
-    write(run(fitter, load(arguments.input, arguments.frame)), arguments.output)
+    write(run(fitter, load(arguments)), arguments.output)
     print_report(fitter, "FitReport")
     print(f"Wrote {arguments.output}")

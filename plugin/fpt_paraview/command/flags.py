@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from ..panels.declaration import FromBounds, Property, spaced
-from ..panels.fitting import FIT_SURFACE
+from ..panels.fitting import FIT_SURFACE, VOLUME_PARTS
 from ..panels.kinetics import CONCENTRATION, RECOVERY
 from ..panels.properties import FIRST_PASSAGE_TIME
 from .messages import CommandError
 
 Table = tuple[Property, ...]
+FILE_PROPERTIES = {p.name for p in (*FIRST_PASSAGE_TIME, *RECOVERY) if p.kind == "file"}
 
 
 def add_fit_flags(parser: argparse.ArgumentParser) -> None:
@@ -89,6 +90,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         metavar="TIME|all",
         help="the frame of a point file to use, by its value in the column of frames or times",
     )
+    _add_properties(parser, VOLUME_PARTS)
 
 
 def _add_properties(parser: argparse.ArgumentParser, table: Table) -> None:
@@ -104,9 +106,20 @@ def frame(word: str) -> float | str:
     return word if word == "all" else float(word)
 
 
+def files_in(arguments: argparse.Namespace) -> list[Path]:
+    """All that a command reads."""
+    given = [vars(arguments).get(name) for name in ("input", "settings", *FILE_PROPERTIES)]
+    return [Path(name) for name in [*given, *vars(arguments).get("files", [])] if name]
+
+
 def fit_values(arguments: argparse.Namespace) -> dict[str, Any]:
     """The properties of Fit Surface that the flags set."""
-    return {prop.name: vars(arguments)[prop.name] for prop in FIT_SURFACE if prop.name in arguments}
+    values = {
+        prop.name: vars(arguments)[prop.name] for prop in FIT_SURFACE if prop.name in arguments
+    }
+    if found := re.fullmatch(r"Distance_(.+)", vars(arguments).get("LevelSetArray", "")):
+        values.setdefault("DistanceTo", found[1])
+    return values
 
 
 def implied_values(arguments: argparse.Namespace, table: Table) -> dict[str, Any]:

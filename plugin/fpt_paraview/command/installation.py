@@ -14,7 +14,15 @@ from typing import Any
 from . import remedies
 from .messages import CommandError
 
-PACKAGES = ("numpy", "scipy", "pyamg", "numba", "mpi4py", "petsc4py")
+VOLUME_LIBRARIES = {
+    "tifffile": "TIFF",
+    "imagecodecs": "compressed TIFF",
+    "nibabel": "NIfTI",
+    "nrrd": "NRRD",
+    "zarr": "Zarr",
+    "h5py": "HDF5",
+}
+PACKAGES = ("numpy", "scipy", "pyamg", "numba", "mpi4py", "petsc4py", *VOLUME_LIBRARIES)
 
 # A child that inherits these would try to join the MPI job as its parent's rank.
 _MPI_VARIABLES = ("OMPI_", "PMIX_", "PMI_")

@@ -4,8 +4,11 @@ import argparse
 import hashlib
 import json
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
+
+from .flags import files_in
 
 
 class Journal:
@@ -26,6 +29,14 @@ class Journal:
 
 def key_of(task: argparse.Namespace) -> str:
     """It changes with any setting, and with any file that the task reads."""
-    files = [value for value in vars(task).values() if isinstance(value, Path) and value.is_file()]
-    states = [(file.resolve(), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
+    states = [state for source in files_in(task) for state in _states(source)]
     return hashlib.sha256(ascii((sorted(vars(task).items()), sorted(states))).encode()).hexdigest()
+
+
+@cache  # each label of a volume asks again
+def _states(source: Path) -> list[tuple[Path, int, int]]:
+    """Of a file and of any that describes it, or of all the files in a Zarr folder."""
+    folder = source.parent if source.name in (".zattrs", ".zarray", "zarr.json") else source
+    files = folder.rglob("*") if folder.is_dir() else [source, source.with_suffix(".xml")]
+    found = ((file.resolve(), file.stat()) for file in files if file.is_file())
+    return [(file, status.st_size, status.st_mtime_ns) for file, status in found]

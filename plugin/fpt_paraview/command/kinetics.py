@@ -1,12 +1,11 @@
 """`fpt concentration` and `fpt recovery`: those filters, from files to a file."""
 
 import argparse
-from pathlib import Path
 
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from ..kinetics import Concentration, Recovery
-from .flags import implied_values
+from .flags import files_in, implied_values
 from .messages import CommandError
 from .running import configured, print_report, warn
 from .solve import run_on_file
@@ -19,7 +18,7 @@ def concentration(arguments: argparse.Namespace) -> None:
     for kind, place in ("Initial", initial), ("Source", values.get("Source")):
         if place == "Point" and f"{kind}Point" not in values:
             raise CommandError(f"No place is given. Add --{kind.lower()}-point or another kind.")
-    check_output(arguments.output, arguments.input)
+    check_output(arguments.output, files_in(arguments))
     algorithm = configured(Concentration, values | {"NumberOfSteps": 1})
     algorithm.default_step = -1
     write(result := run_on_file(algorithm, arguments, values), arguments.output)
@@ -43,8 +42,7 @@ def recovery(arguments: argparse.Namespace) -> None:
         )
     if output.suffix.lower() != ".csv":
         raise CommandError(f"The curve is a table, which {output.name} cannot hold. Use .csv.")
-    for source in arguments.input, Path(values.get("CurveFile") or arguments.input):
-        check_output(output, source)
+    check_output(output, files_in(arguments))
     table = run_on_file(algorithm := configured(Recovery, values), arguments, values)
     columns = [table.GetColumn(place) for place in range(table.GetNumberOfColumns())]
     rows = zip(*(vtk_to_numpy(column).tolist() for column in columns), strict=True)

@@ -11,7 +11,7 @@ from fpt_core import InputError
 
 from ..readers.refusals import naming
 from ..readers.text import decode_lines
-from .flags import add_settings
+from .flags import FILE_PROPERTIES, add_settings
 from .messages import CommandError
 
 _YES, _NO = ("1", "true", "yes", "on"), ("0", "false", "no", "off")
@@ -72,6 +72,8 @@ class SettingsTable:
                 if cell.lower() not in _YES + _NO:
                     self._parser.error(f"{action.option_strings[0]} is {cell!r}, not yes or no")
                 setattr(merged, action.dest, cell.lower() in _YES)
+            elif action.dest in FILE_PROPERTIES:
+                setattr(merged, action.dest, str(self._folder / cell))
             elif action.nargs:
                 words += [action.option_strings[0], *cell.split()]
             else:

@@ -16,12 +16,23 @@ import platformdirs
 
 from . import remedies
 from .bundle import PACKAGE, PLUGIN_FILE, update_bundle
-from .installation import ParaView, last_line, program, read_probe, run_python, run_quietly, script
+from .installation import (
+    VOLUME_LIBRARIES,
+    ParaView,
+    last_line,
+    program,
+    read_probe,
+    run_python,
+    run_quietly,
+    script,
+)
 from .messages import CommandError, say
 
 REQUIRED = ("numpy", "scipy")
 # What can be added, in order, and the packages whose releases each must fit.
 ADDABLE = {"scipy": ("numpy",), "pyamg": ("numpy", "scipy"), "numba": ("numpy",)}
+ADDABLE |= dict.fromkeys(VOLUME_LIBRARIES, ("numpy",))
+_ON_PYPI = {"nrrd": "pynrrd"}  # where a package has another name there
 
 
 def home() -> Path:
@@ -84,7 +95,12 @@ def _require_sound_packages(paraview: ParaView) -> None:
         if paraview.packages[name].fault:
             if name in REQUIRED:
                 raise CommandError(paraview.describe_fault(name))
-            say(f"{paraview.describe_fault(name)} The plugin works without it, more slowly.")
+            say(f"{paraview.describe_fault(name)} {_without(name)}.")
+
+
+def _without(name: str) -> str:
+    lack = f"but reads no {VOLUME_LIBRARIES[name]}" if name in VOLUME_LIBRARIES else "more slowly"
+    return f"The plugin works without it, {lack}"
 
 
 @contextmanager
@@ -127,8 +143,8 @@ def _provide_missing(paraview: ParaView, retry: bool) -> list[Path]:
             )
         else:
             say(
-                f"{name} could not be installed (see {log}). The plugin works without it, more "
-                "slowly; `fpt doctor --repair` tries again."
+                f"{name} could not be installed (see {log}). {_without(name)}; "
+                "`fpt doctor --repair` tries again."
             )
     return folders
 
@@ -140,7 +156,15 @@ def _install(paraview: ParaView, name: str, target: Path, added: list[Path]) -> 
         own_pip = importlib.util.find_spec("pip")
         python = sys.executable if own_pip else program(paraview.folder, "pvpython")
         done = run_quietly(
-            [python, "-m", "pip", "install", name, f"--target={staged}", "--only-binary=:all:"]
+            [
+                python,
+                "-m",
+                "pip",
+                "install",
+                _ON_PYPI.get(name, name),
+                f"--target={staged}",
+                "--only-binary=:all:",
+            ]
             + [f"--python-version={paraview.python}", "--retries=1", "--timeout=20", "--no-user"]
             + [f"{pin}=={_version(paraview, pin)}" for pin in ADDABLE[name]]
         )

@@ -31,6 +31,9 @@ def examine(name: str) -> dict[str, str]:
             found["folder"] = folder
             for part in PARTS.get(name, []):
                 importlib.import_module(part)
+            if name == "h5py" and hasattr(os, "RTLD_DEEPBIND"):  # as the volume reader imports it
+                importlib.import_module("numpy")
+                sys.setdlopenflags(sys.getdlopenflags() | os.RTLD_DEEPBIND)
             found["version"] = str(importlib.import_module(name).__version__)
     except Exception as error:  # a broken binary package can raise anything
         gist = str(error).strip().rpartition("\n")[2]

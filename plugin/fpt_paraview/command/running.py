@@ -1,10 +1,10 @@
 """Running the filters from a terminal: progress, warnings, and errors as one line."""
 
+import argparse
 import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, TypeVar
 
 from vtkmodules.vtkCommonCore import vtkCommand
@@ -13,7 +13,11 @@ from fpt_core import InputError
 from fpt_core.host import Warnings
 
 from ..apply.algorithm import Algorithm
+from ..panels.fitting import VOLUME_PARTS
 from ..readers.formats import read
+from ..readers.volumes import Part
+from ..sources import VolumeFileReader
+from ..vtk_data.provenance import provenance_of
 from .messages import CommandError, say
 
 Filter = TypeVar("Filter", bound=Algorithm)
@@ -33,11 +37,22 @@ def configured(kind: type[Filter], values: dict[str, Any]) -> Filter:
     return algorithm
 
 
-def load(path: Path, frame: float | str | None) -> Any:
+def read_input(arguments: argparse.Namespace) -> tuple[Any, Warnings]:
+    given = {p.name: vars(arguments)[p.name] for p in VOLUME_PARTS if p.name in arguments}
+    settings = configured(VolumeFileReader, given).settings()
+    part = Part(*(settings[prop.name] for prop in VOLUME_PARTS))
     try:
-        data, warnings = read(path, frame)
+        data, warnings = read(arguments.input, arguments.frame, part=part)
     except InputError as error:
         raise CommandError(str(error)) from None
+    if given and provenance_of(data).voxel is None:
+        raise CommandError(f"{arguments.input} is no volume. Omit the flags that choose a part.")
+    is_resized = "VoxelSize" in arguments  # then what the header says of it does not matter
+    return data, [each for each in warnings if not (is_resized and each.code == "voxel")]
+
+
+def load(arguments: argparse.Namespace) -> Any:
+    data, warnings = read_input(arguments)
     warn(warnings)
     return data
 

@@ -17,12 +17,12 @@ from .messages import CommandError
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def check_output(output: Path, source: Path) -> None:
+def check_output(output: Path, sources: Iterable[Path]) -> None:
     """Before the solve, so that no one waits for a result that cannot be saved."""
     if output.suffix.lower() not in (".vtp", ".csv"):
         raise CommandError(f"The format of {output.name} cannot be written. Use .vtp or .csv.")
-    if output.exists() and source.exists() and output.samefile(source):
-        raise CommandError(f"{output} is the input, which is never replaced. Choose another name.")
+    if output.exists() and any(each.exists() and output.samefile(each) for each in sources):
+        raise CommandError(f"{output} is an input, which is never replaced. Choose another name.")
     if output.is_dir():
         raise CommandError(f"{output} is a folder. Choose another name.")
     if not output.parent.is_dir():

@@ -4,6 +4,7 @@ from .declaration import Group, Property
 
 _VOLUME = Group("Label Volume")
 _FIT = Group("Fit")
+_PART = Group("Part to Read")
 
 # fmt: off
 FIT_SURFACE = (
@@ -25,6 +26,10 @@ FIT_SURFACE = (
     Property("VoxelSize", "vector", (0.0, 0.0, 0.0),
              "The true sides of a voxel along the volume's three axes, in place of the file's. "
              "At 0, 0, 0 the file's are used.",
+             _VOLUME),
+    Property("DistanceTo", "text", "",
+             "The other labels to which the distance is measured, such as 3 or 3,4. If empty, all "
+             "of them if there are at most four.",
              _VOLUME),
     Property("Kind", "choice", "Auto",
              "Solid takes the boundary of a filled object. Membrane takes the middle of a sheet "
@@ -53,6 +58,41 @@ SAMPLE_LABELS = (
              choices=("Inside", "Membrane")),
     Property("VoxelSize", "vector", (0.04, 0.04, 0.04),
              "The sides of a voxel. The spine's neck has a radius of 0.2."),
+)
+
+# What `fpt` takes as flags, besides Voxel Size and Length Unit.
+VOLUME_PARTS = (
+    Property("Dataset", "text", "",
+             "In an HDF5 or Zarr file, the path of the array or the image, such as labels/cells. "
+             "If empty, the only one.",
+             _PART),
+    Property("ResolutionLevel", "integer", 0,
+             "In a file that holds several resolutions, the one to read. 0 is the finest.",
+             _PART, limits=(0, None)),
+    Property("Channel", "integer", -1,
+             "The channel to read, from 0. At -1 the file must have only one.",
+             _PART, limits=(-1, None)),
+    Property("TimePoint", "integer", -1,
+             "The time point to read, from 0. At -1 the file must have only one.",
+             _PART, limits=(-1, None)),
+    Property("CropStart", "vector", (0.0, 0.0, 0.0),
+             "The first voxel to read along x, y and z, from 0, at that resolution.",
+             _PART, limits=(0, None)),
+    Property("CropSize", "vector", (0.0, 0.0, 0.0),
+             "How many voxels to read along x, y and z. At 0, all to the end.",
+             _PART, limits=(0, None)),
+)
+
+VOLUME_FILE_READER = (
+    Property("FileName", "file", "",
+             "An MRC, TIFF, NRRD, MHA, NIfTI, HDF5 or Zarr volume."),
+    Property("VoxelSize", "vector", (0.0, 0.0, 0.0),
+             "The true sides of a voxel along the volume's three axes, in place of the file's. "
+             "At 0, 0, 0 the file's are used."),
+    Property("LengthUnit", "choice", "Auto",
+             "The unit of the voxel's sides. Auto is the file's, unless Voxel Size is set.",
+             choices=("Auto", "None", "Å", "nm", "µm", "mm", "m")),
+    *VOLUME_PARTS,
 )
 
 GZIPPED_MRC_READER = (

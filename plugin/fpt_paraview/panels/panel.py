@@ -17,6 +17,7 @@ class Declared(Protocol):
     fixed: ClassVar[Settings]
     outputs: ClassVar[tuple[str, ...]]
     has_time_steps: ClassVar[bool]
+    remarks: ClassVar[tuple[str, ...]]
 
 
 def panel_xml(algorithm: type[Declared]) -> str:
@@ -27,8 +28,9 @@ def panel_xml(algorithm: type[Declared]) -> str:
         elements.append(_input(table))
     if len(algorithm.outputs) > 1:
         elements += [_xml("OutputPort", name=n, index=i) for i, n in enumerate(algorithm.outputs)]
+    elements += [_information(name, "default") for name in algorithm.remarks]
     elements += [_property(prop, table) for prop in table]
-    elements.append(_failure())
+    elements.append(_information("Failure", "never"))  # how raise_if_failed hears of it
     elements.append(_xml("Property", name="Outdate", command="Modified", panel_visibility="never"))
     if algorithm.has_time_steps:
         elements.append(_time_steps())
@@ -79,15 +81,15 @@ def _input(table: tuple[Property, ...]) -> Element:
     )
 
 
-def _failure() -> Element:
-    """How raise_if_failed hears from the server."""
+def _information(name: str, visibility: str) -> Element:
+    """A text that the server sends."""
     return _xml(
         "StringVectorProperty",
-        name="Failure",
-        command="GetFailure",
+        name=name,
+        command=f"Get{name}",
         information_only=1,
         number_of_elements=1,
-        panel_visibility="never",
+        panel_visibility=visibility,
     )
 
 

@@ -44,8 +44,15 @@ TARGET = (
              "A file of points, with a patch about each. The input Patch Centers may give them "
              "instead.",
              _TARGET, when=_AT_POINTS),
+    Property("PatchCentersScale", "number", 1.0,
+             "Multiplies the centres and their own radii, which are often in the voxels of another "
+             "binning. At 1, centres whose file states a unit are converted to Length Unit.",
+             _TARGET, when=_AT_POINTS, limits=(0, None)),
+    Property("PatchCentersTomogram", "text", "",
+             "For a STAR file with the picks of several tomograms, the name of the one to use.",
+             _TARGET, when=_AT_POINTS),
     Property("PatchLabelArray", "text", "",
-             "The name of an array of the centres, whose values group the patches into competing "
+             "An array of the centres, whose numbers or names group the patches into competing "
              "targets. If empty, they are one target.",
              _TARGET, when=_AT_POINTS),
     Property("PatchRadiusArray", "text", "",
@@ -81,8 +88,9 @@ MOTION = (
     Property("LengthUnit", "choice", "None",
              "What the coordinates are in. Once it is set, diffusivity is in µm²/s, drift and "
              "reactivity are in µm/s, and times are in seconds. Positions and radii stay in the "
-             "coordinates' unit.",
-             _MOTION, choices=("None", "Å", "nm", "µm", "mm", "m")),
+             "coordinates' unit. Auto is the unit that the reader found, if any; a filter that "
+             "is made from the menu starts with it.",
+             _MOTION, choices=("None", "Å", "nm", "µm", "mm", "m", "Auto")),
     Property("Diffusivity", "number", 1.0,
              "The diffusion coefficient D: in µm²/s if Length Unit is set. Otherwise it is in the "
              "coordinates' unit squared per time, and sets the unit of every time.",
@@ -143,7 +151,12 @@ TOLERANCE = Property("Tolerance", "number", 0.02,
                      _METHOD, limits=(0, 0.5))
 
 FIRST_PASSAGE_TIME = (
-    *TARGET, *MOTION, TOLERANCE, *METHOD,
+    *TARGET, *MOTION, TOLERANCE,
+    Property("ShapeUncertainty", "number", 0.0,
+             "How far the true surface may lie from this one, which gives the shape's error. At 0 "
+             "it is what Fit Surface found, if that made the input.",
+             _METHOD, limits=(0, None)),
+    *METHOD,
     Property("SourceTerm", "number", 1.0,
              "g, the amount gathered per unit time along a path. FPT is the expected total plus "
              "the expected f at arrival: with g = 1 and f = 0, the mean time.",
@@ -172,6 +185,12 @@ FIRST_PASSAGE_TIME = (
              _OUTPUTS),
     Property("ComputeGlobalStatistics", "flag", False,
              "Add the area-weighted mean time and the slowest escape rate to the field data.",
+             _OUTPUTS),
+    Property("ComputeSensitivity", "flag", False,
+             "Add Sensitivity, which shows where the shape controls the average time.",
+             _OUTPUTS),
+    Property("ComputeRimChance", "flag", False,
+             "Add RimChance, the probability of touching a reflecting rim before the target.",
              _OUTPUTS),
     Property("ShowTriangles", "flag", False,
              "Draw a cloud as a surface, by giving it the triangles that the solver builds.",

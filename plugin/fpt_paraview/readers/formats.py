@@ -30,18 +30,23 @@ READERS: dict[str, Callable[[Path], Read]] = {
 }
 
 
-def read(path: Path, frame: float | str | None = None) -> Read:
+def read(path: Path, frame: float | str | None = None, **of_volume: Any) -> Read:
     """Raises InputError, naming the file, if it is missing, damaged or of an unknown format.
 
-    `frame` chooses among the frames of a point file: one by its time, or "all".
+    `frame` chooses among the frames of a point file: one by its time, or "all". The other
+    arguments are those of `read_volume`.
     """
-    if not path.is_file():
+    if not (path.is_file() or path.is_dir() and path.suffix.lower() == ".zarr"):
         raise InputError(f"There is no file {path}. Check its name.")
     for suffix, reader in READERS.items():
         if not path.name.lower().endswith(suffix):
             continue
         if frame is None:
-            return reader(path)
+            return (
+                volumes.read_volume(path, **of_volume)
+                if suffix in volumes.FORMATS
+                else reader(path)
+            )
         if reader is surfaces.read_points:
             return surfaces.read_points(path, frame)
         raise InputError(f"{path.name} is no table of points, so it has no frames. Omit --frame.")

@@ -11,6 +11,10 @@ def damaged(cause: str) -> InputError:
     return InputError(f"the file is damaged, or is of another format ({cause}). Export it again.")
 
 
+def empty() -> InputError:
+    return InputError("it has no points, as when nothing was found in one frame. Leave it out.")
+
+
 @contextmanager
 def naming(path: Path) -> Iterator[None]:
     """Puts the file's name in front of a refusal."""

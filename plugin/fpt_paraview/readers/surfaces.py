@@ -8,8 +8,8 @@ from vtkmodules.vtkCommonDataModel import vtkPolyData
 
 from fpt_core.host import Warnings, warning
 
-from ..vtk_data.arrays import Result
-from ..vtk_data.to_vtk import add_result, fill_surface
+from ..vtk_data.provenance import Provenance
+from ..vtk_data.to_vtk import fill_surface
 from .frames import Frames
 from .mesh_files import read_mesh_file
 from .point_files import PointFile, read_point_file
@@ -44,6 +44,5 @@ def read_points(path: Path, frame: float | str | None = None) -> tuple[Any, Warn
 def as_cloud(file: PointFile) -> Any:
     data, normals = vtkPolyData(), {} if file.normals is None else {"Normals": file.normals}
     fill_surface(data, file.points, None, file.arrays | normals)
-    if file.unit:
-        add_result(data, Result(field_arrays={"LengthUnit": file.unit}))
+    Provenance(file.unit).write(data, file.points)
     return data

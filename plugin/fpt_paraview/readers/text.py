@@ -29,6 +29,8 @@ _TYPESET_QUOTES = re.compile(r"(?<![^\s,;|])[“”]([^“”\n]*)[“”](?![^\
 # How most Japanese characters are spelled in Shift-JIS. In Western text it would be a rare sign
 # directly before an accented letter.
 _JAPANESE = re.compile(rb"[\x81-\x9f][\x80-\xfc]")
+# How Microsoft's C library prints a value that is no number: -nan(ind), 1.#QNAN, -1.#IND00.
+WINDOWS_NAN = re.compile(r"[+-]?(nan\(\w*\)|1[.,]#(IND|[QS]NAN|INF)\d*)", re.I)
 
 
 def is_text(data: bytes) -> bool:

@@ -9,7 +9,7 @@ from vtkmodules.vtkIOLegacy import vtkDataSetReader
 
 from fpt_core.host import Warnings, prefixed, warning
 
-from .refusals import damaged, naming
+from .refusals import damaged, empty, naming
 
 # Coordinates in text that are declared as single precision, to which VTK would round them.
 _LEGACY_SINGLES = re.compile(rb"^(\s*(?:POINTS|[XYZ]_COORDINATES)\s+\d+\s+)float", re.I | re.M)
@@ -50,7 +50,9 @@ def run_reader(reader: Any, path: Path) -> tuple[Any, Warnings]:
     vtkOutputWindow.SetInstance(usual)
     text, data = messages.GetOutput(), reader.GetOutput()
     complaints = re.findall(r", line \d+\n(?:\w+ \(\w+\): )?(.+)", text)
-    if "error" in text.replace(str(path), "").lower() or not (data and data.GetNumberOfPoints()):
+    if "error" in text.replace(str(path), "").lower() or not data:
         raise damaged(complaints[0].strip(" .") if complaints else "no points were read")
+    if not data.GetNumberOfPoints():
+        raise empty()
     coded = [each for text in dict.fromkeys(complaints) for each in warning("vtk-reader", text)]
     return data, prefixed(path.name, coded)

@@ -14,6 +14,7 @@ from ..panels.declaration import ArrayName, Property, Settings
 from .arrays import SurfaceArrays
 from .block import Block, exact_numbers, numbers
 
+END_OF_DATA = Property("EndOfData", "array", None, "Written by Fit Surface, and always read.")
 _PLAIN = 0.5  # the weight of a value given at a point; a count of cells is a whole number
 
 
@@ -55,6 +56,8 @@ def read_surface(
     chosen = [p for p in properties if p.kind == "array" and settings.get(p.name)]
     numeric = [p.name for p in chosen if comm and not p.labels]
     weights = {name: _joined([_weights(b, settings[name]) for b in blocks]) for name in numeric}
+    if all(pool([block.data.GetPointData().HasArray(END_OF_DATA.name) for block in blocks])):
+        chosen, settings = [*chosen, END_OF_DATA], {**settings, "EndOfData": ArrayName("EndOfData")}
     meshed = any(pool([len(triangles)]))
     return SurfaceArrays(
         points=_joined([b.points if meshed else shown_points(b) for b in blocks], (3,)),

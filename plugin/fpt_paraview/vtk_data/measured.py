@@ -11,7 +11,7 @@ from .block import Block, exact_numbers, numbers
 from .from_vtk import cell_means, lowest_labels, shown_points
 
 MOST_LABELS = 32  # whole numbers in an array that names regions; more are ids or counts
-_NOT_CARRIED = ("Normals", "vtkGhostType")
+_NOT_CARRIED = ("Normals", "vtkGhostType", "EndOfData", "Hole", "Junction", "DoubtfulJoin")
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
 from fpt_core import InputError
+from fpt_core.host import LONGEST_VOXEL, Warnings, sides, warning
 
 from ..panels.declaration import ArrayName
 from .block import numbers
+
+FEWEST_SLICES = 8  # with fewer, a voxel may be as many times deeper than wide by chance
 
 
 @dataclass(frozen=True)
@@ -24,12 +28,44 @@ class Volume:
     first: np.ndarray = field(default_factory=lambda: np.zeros(3, int))
     others: dict[str, np.ndarray] = field(default_factory=dict)  # more values of the same voxels
 
+    def place(self, index: ArrayLike) -> np.ndarray:
+        return self.origin + self.direction @ ((self.first + index) * self.size)
+
+    @property
+    def centre(self) -> np.ndarray:
+        """As RELION has it: half the number of voxels from the first."""
+        return self.place(np.divide(self.labels.shape, 2))
+
+
+def with_true_size(volume: Volume, given: np.ndarray, whole: Any = None) -> tuple[Volume, Warnings]:
+    """With the `given` voxel; or if that is zeros, with its own, less any obvious mistake.
+
+    `whole` is the shape of the volume that it was cut from.
+    """
+    size, warnings = given, []
+    if not given.any():
+        size = volume.size
+        slices, usual = np.array(volume.labels.shape if whole is None else whole), np.median(size)
+        # Some programs write the depth of the whole stack where that of one slice belongs.
+        whole_stack = np.isclose(size, slices * usual, rtol=1e-3) & (slices >= FEWEST_SLICES)
+        wrong = whole_stack | (size > LONGEST_VOXEL * usual) | (size < usual / LONGEST_VOXEL)
+        if wrong.any():
+            size = np.where(wrong, usual, size)
+            warnings = warning(
+                "voxel",
+                "The file's voxel cannot be right: set Voxel Size (--voxel-size). It says "
+                f"{sides(volume.size)} and was taken as {sides(size)}. Every time depends on that.",
+            )
+    scale = np.divide(size, volume.size, out=np.ones(3), where=volume.size > 0)
+    origin = volume.direction @ (scale * (volume.origin @ volume.direction))
+    return replace(volume, size=size, origin=origin), warnings
+
 
 def as_image(volume: Volume) -> Any:
     image = vtkImageData()
     image.SetDimensions(*volume.labels.shape)
     image.SetSpacing(*volume.size)
-    image.SetOrigin(*volume.origin)
+    image.SetOrigin(*volume.place((0, 0, 0)))
     image.SetDirectionMatrix(*volume.direction.ravel())
     labels = volume.labels.view(np.uint8) if volume.labels.dtype == bool else volume.labels
     native = np.float32 if labels.dtype == np.float16 else labels.dtype.newbyteorder("=")

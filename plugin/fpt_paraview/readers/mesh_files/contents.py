@@ -8,7 +8,7 @@ import numpy as np
 from fpt_core.host import Warnings, warning
 
 from ...vtk_data.cell_list import Cells
-from ..refusals import damaged
+from ..refusals import damaged, empty
 
 MOST_PARTS = 500  # each named part costs a byte for every cell, and a row in ParaView's lists
 
@@ -24,7 +24,7 @@ class MeshFile:
 
     def __post_init__(self) -> None:
         if not len(self.points):
-            raise damaged("it has no points")
+            raise empty()
         for corners, _ in self.faces, self.lines:
             if ((corners < 0) | (corners >= len(self.points))).any():
                 raise damaged("a face uses a point that is not there")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..refusals import damaged
+from ..text import WINDOWS_NAN
 
 
 def as_floats(words: Sequence[str]) -> np.ndarray:
@@ -32,6 +33,8 @@ def as_vectors(rows: Sequence[Sequence[str]]) -> np.ndarray:
 
 def _float(word: str) -> float:
     """Exporters that follow the system's language write decimal commas, and Fortran 1.5D+02."""
+    if WINDOWS_NAN.fullmatch(word):
+        return np.nan
     try:
         return float(word.replace(",", ".").lower().replace("d", "e"))
     except ValueError:

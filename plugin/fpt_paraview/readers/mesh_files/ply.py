@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...vtk_data.cell_list import Cells
-from ..refusals import damaged
+from ..refusals import damaged, empty
 from .contents import MeshFile
 from .numbers import as_integers
 from .ply_elements import Element, Lists, read_elements
@@ -16,7 +16,8 @@ def read_ply(data: bytes) -> MeshFile:
     elements = read_elements(data)
     on_points = _scalars(elements.get("vertex", {}))
     if (points := _take_vector(on_points, ("x", "y", "z"))) is None:
-        raise damaged("its vertices have no x, y and z")
+        has_vertices = any(len(column) for column in on_points.values())
+        raise damaged("its vertices have no x, y and z") if has_vertices else empty()
     for names in _NORMALS:
         if (normals := _take_vector(on_points, names)) is not None:
             on_points["Normals"] = normals

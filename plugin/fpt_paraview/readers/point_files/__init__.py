@@ -15,11 +15,12 @@ from ..refusals import naming
 from ..text import decode_lines
 from .columns import interpret
 from .layout import find_layout
+from .star import read_star
 from .values import read_columns
 
 __all__ = ["EXTENSIONS", "PointFile", "read_point_file"]
 
-EXTENSIONS = ("xyz", "csv", "tsv", "txt", "asc", "pts")
+EXTENSIONS = ("xyz", "csv", "tsv", "txt", "asc", "pts", "star")
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,11 @@ def read_point_file(path: str | os.PathLike[str]) -> PointFile:
     file = Path(path)
     warnings: Warnings = []
     with naming(file):
-        layout = find_layout(decode_lines(file.read_bytes(), warnings), warnings)
-        points, normals, arrays, unit = interpret(read_columns(layout, warnings), layout, warnings)
+        lines = decode_lines(file.read_bytes(), warnings)
+        if file.suffix.lower() == ".star":
+            (points, arrays, unit), normals = read_star(lines, warnings), None
+        else:
+            layout = find_layout(lines, warnings)
+            columns = read_columns(layout, warnings)
+            points, normals, arrays, unit = interpret(columns, layout, warnings)
     return PointFile(points, normals, arrays, prefixed(file.name, warnings), unit)

@@ -7,15 +7,12 @@ import numpy as np
 from fpt_core import InputError
 from fpt_core.host import Warnings, warning
 
+from ...lengths import length_unit
 from .layout import Layout
 from .names import NORMAL, POSITION, Heading, parse_heading
 from .values import as_written, first_text
 
 _ADD_HEADER = "Head the coordinates' columns x, y and z."
-_UNITS = {  # as a heading spells them, and as Length Unit does
-    **dict.fromkeys(["å", "a", "angstrom", "angstroms"], "Å"),
-    **{"nm": "nm", "um": "µm", "mm": "mm", "m": "m"},
-}
 
 
 def interpret(
@@ -180,7 +177,8 @@ def _common_unit(headings: list[Heading]) -> str:
     if len(found := {heading.unit for heading in headings} - {""}) > 1:
         units = ", ".join(f"{heading.name} in {heading.unit}" for heading in headings)
         raise InputError(f"the header gives {units}. Convert the coordinates to one unit.")
-    return _UNITS.get(found.pop(), "") if found else ""
+    unit, factor = length_unit(found.pop() if found else "")
+    return unit if factor == 1 else ""
 
 
 def _numbers(places: list[int], columns: list[np.ndarray], layout: Layout) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 from fpt_core import InputError
 from fpt_core.host import Warnings, warning
 
+from ..text import WINDOWS_NAN
 from .cells import MISSING, SPACES, filled_width, is_number, split
 from .layout import Layout
 
@@ -106,6 +107,8 @@ def _column(cells: Sequence[str], mark: str) -> np.ndarray:
 def _value(cell: str, mark: str) -> float | str:
     if cell.lower() in _WORDS:
         return _WORDS[cell.lower()]
+    if WINDOWS_NAN.fullmatch(cell):
+        return np.nan
     if not _SPELLING[mark].fullmatch(cell):
         return cell
     digits = re.sub(f"[{_OTHER_MARK[mark]}' ]", "", cell).replace(mark, ".")
