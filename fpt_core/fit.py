@@ -12,7 +12,7 @@ from .errors import InputError, Warnings
 from .fitted import FittedSurface
 from .fitting.of_labels import fit_voxels
 from .fitting.of_meshes import fit_mesh
-from .fitting.of_points import fit_cloud
+from .fitting.of_points import Options, fit_cloud
 from .fitting.outcome import Outcome
 from .fitting.values import are_grey, are_probabilities, as_labels
 from .fitting.voxels import Voxels
@@ -95,6 +95,8 @@ def fit_surface(
     smoothing: float | None = None,
     offset: float = 0,
     close_seams: bool = False,
+    gap: float | None = None,
+    precision: ArrayLike | None = None,
 ) -> FittedSurface:
     """The smooth surface behind a stepped or noisy mesh, or a noisy cloud with outliers.
 
@@ -108,10 +110,18 @@ def fit_surface(
     kind : "auto", "solid" or "membrane"
         For a mesh: "membrane" takes the middle of a double wall, such as Contour makes of a
         labelled membrane, and "solid" keeps both faces. "auto" looks for one.
+        For a noisy cloud: "solid" closes every piece if it can, "membrane" follows a sheet without
+        asking whether it is closed, and "auto" decides for each piece.
     smoothing, offset : lengths
         As in `fit_labels`.
     close_seams : bool
         Close the gaps up to about one edge wide that a mesh has if it was made in chunks.
+    gap : length, optional
+        In a cloud, narrower gaps are bridged. By default it is five or six spacings, or more if
+        the points are noisy or come in clumps.
+    precision : array (n,) or (n, k), optional
+        Each point's localisation error, in any unit; or several, such as across and along z. The
+        less precise points count for less.
 
     Examples
     --------
@@ -124,21 +134,24 @@ def fit_surface(
     smoothing, offset = _options(kind, smoothing, offset)
     places = as_points(points, 2)
     faces = as_triangles(triangles, len(places))
-    outcome, warnings = _fit_points(places, faces, kind, smoothing, bool(close_seams))
+    options = Options(kind, smoothing, _as_length(gap, "gap"), _relative(precision, len(places)))
+    outcome, warnings = _fit_points(places, faces, options, bool(close_seams))
     outcome.warnings[:0] = warnings
     return FittedSurface(outcome, (len(places),), np.zeros(3), np.eye(3)).with_offset(offset)
 
 
 @minding_precision
 def _fit_points(
-    places: Array, faces: Array | None, kind: str, smoothing: float | None, close_seams: bool
+    places: Array, faces: Array | None, options: Options, close_seams: bool
 ) -> tuple[Outcome, Warnings]:
+    kind, smoothing, _, precision = options
     with stage("cleaning"):
         nodes = weld(Nodes.of(places), FEWEST)[0]
         broken = int(np.sum(~nodes.finite))
         mesh, used = (None, slice(None)) if faces is None else _as_mesh(nodes, faces)
     if mesh is None:
-        outcome = fit_cloud(nodes.points, smoothing)
+        at_nodes = None if precision is None else precision[nodes.source]
+        outcome = fit_cloud(nodes.points, options._replace(precision=at_nodes))
     elif close_seams:
         mesh, joined = with_seams_closed(mesh)
         outcome = fit_mesh(_wound_outwards(mesh), kind, smoothing)
@@ -166,18 +179,30 @@ def _wound_outwards(mesh: Mesh) -> Mesh:
 def _options(kind: str, smoothing: float | None, offset: float) -> tuple[float | None, float]:
     if kind not in KINDS:
         raise InputError(f"The kind cannot be {kind!r}. Choose {', '.join(map(repr, KINDS))}.")
-    length, shift = (
-        as_numbers(1 if smoothing is None else smoothing, "smoothing"),
-        as_numbers(offset, "offset"),
-    )
-    if length.shape or not 0 < length < np.inf:
-        raise InputError(
-            f"The smoothing must be a positive length, not {smoothing}. Leave it out to have it "
-            "chosen."
-        )
-    if shift.shape or not np.isfinite(shift):
+    if (shift := as_numbers(offset, "offset")).shape or not np.isfinite(shift):
         raise InputError(f"The offset must be one finite length, not {offset}.")
-    return None if smoothing is None else float(length), float(shift)
+    return _as_length(smoothing, "smoothing"), float(shift)
+
+
+def _as_length(given: float | None, name: str) -> float | None:
+    if given is not None and ((length := as_numbers(given, name)).shape or not 0 < length < np.inf):
+        raise InputError(
+            f"The {name} must be a positive length, not {given}. Leave it out to have it chosen."
+        )
+    return None if given is None else float(given)
+
+
+def _relative(precision: ArrayLike | None, count: int) -> Array | None:
+    """Over the usual one. Each column is scaled alone, since tables mix pixels and nm."""
+    if precision is None:
+        return None
+    given = as_numbers(precision, "precision")
+    if given.ndim not in (1, 2) or len(given) != count:
+        raise InputError(f"The precision has shape {given.shape}. Give a row for each point.")
+    columns = [np.where(c > 0, c, np.nan) for c in given.reshape(count, -1).T if (c > 0).any()]
+    ratios = np.nan_to_num([column / np.nanmedian(column) for column in columns], nan=1)
+    # Stated errors leave out the label's own size, so no point is far better than the others.
+    return np.clip(np.sqrt(np.mean(ratios**2, axis=0)), 0.5, 10) if columns else None
 
 
 def _as_direction(direction: ArrayLike) -> Array:

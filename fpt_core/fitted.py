@@ -134,7 +134,7 @@ class FittedSurface:
         pieces, typical = int(self.pieces.max()), np.sqrt(np.mean(self.moved**2))
         return "\n".join([
             f"Fitted {self._outcome.account}.",
-            f"{len(self.points):,} points in {pieces:,} piece{'s' * (pieces > 1)}, with an area of "
+            f"{len(self.points):,} points in {advice.counted(pieces, 'piece')}, with an area of "
             f"{length(face_normals(self.points, self.triangles)).sum() / 2:.5g}.",
             f"Smoothing length {self.smoothing:.3g}. Points moved by "
             f"{typical:.2g} typically, and by {self.moved.max():.2g} at most.",

@@ -200,7 +200,7 @@ class Patches(Target):
         size = max(ownership.largest(x) + ownership.largest(-x) for x in geometry.points.T)
         far = heights > np.maximum(radii, FAR_OFF * size)
         mostly = far.mean() > 0.5
-        scale = fitting_scale(geometry, ownership, centres, FAR_OFF * size / 2) if mostly else None
+        scale = fitting_scale(geometry, ownership, centres, FAR_OFF * size) if mostly else None
         warnings = advice.far_centres(far, heights, scale)
         return self._named(
             _snapped(geometry, level),

@@ -16,6 +16,10 @@ def sides(size: Array) -> str:
     return " × ".join(f"{side:.5g}" for side in size)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def odd_voxel(size: Array) -> Warnings:
     return warning(
         "voxel",
@@ -60,7 +64,7 @@ def junctions(places: Array) -> Warnings:
 
 
 def touching(pairs: int, first: str, second: str) -> Warnings:
-    others = f", and {pairs - 1:,} more pair{'s' * (pairs > 2)}," * (pairs > 1)
+    others = f", and {counted(pairs - 1, 'more pair')}," * (pairs > 1)
     return warning(
         "touching",
         "Labels that touch were fused: turn on Separate if they are different objects. The labels "
@@ -136,6 +140,42 @@ def points_left_out(share: float) -> Warnings:
     )
 
 
+def part_left_out(places: Array, count: int) -> Warnings:
+    return warning(
+        "left-out",
+        "The fit misses a connected part of the cloud: show the points with it, and colour by "
+        f"DoubtfulJoin. {len(places):,} of the {count:,} points hang together off it, as at "
+        f"{an_example(places)}, so it may have bridged a gap or lost a fold there, and times can "
+        "be far off. Set Gap below the narrowest real gap, or fit the parts one by one.",
+        unless=not len(places),
+    )
+
+
+def nearly_touching(places: Array) -> Warnings:
+    return warning(
+        "near-contact",
+        "Pieces nearly touch, and were left apart: colour by DoubtfulJoin to see where. One place "
+        f"is {an_example(places)}. The points cannot show whether a thin neck joins them. If one "
+        "does, set Gap above the distance between them.",
+        unless=not len(places),
+    )
+
+
+def bridged(places: Array) -> Warnings:
+    return warning(
+        "near-contact",
+        "Parts nearly touch, and were joined: colour by DoubtfulJoin to see where. One place is "
+        f"{an_example(places)}. No points lie on the bridge, which may be a sparse neck or a real "
+        "gap. If it is a gap, set Gap below its width.",
+        unless=not len(places),
+    )
+
+
+def closed_and_open(closed: int, opened: int) -> str:
+    counts = (closed, "closed object"), (opened, "open sheet")
+    return " and ".join(counted(n, name) for n, name in counts if n)
+
+
 def joined_sheets(share: float) -> Warnings:
     return warning(
         "fine-folds",
@@ -147,6 +187,8 @@ def joined_sheets(share: float) -> Warnings:
 
 def two_sheets(heights: Array) -> Warnings:
     """`heights` are those of a cloud's points over the fitted sheet."""
+    if not len(heights):
+        return []
     variance = np.mean(heights**2)
     return warning(
         "two-layers",

@@ -25,7 +25,7 @@ def middle_sheet(seeds: Array, planes_at: PlanesAt, cell: float) -> Mesh | None:
     nodes, corners = grid.corners(cubes)
     places = grid.places(nodes)
     planes = planes_at(places)
-    heights, lopsided = _seen_from(places, planes)
+    heights, lopsided = seen_from(places, planes)
     inside = _sides(planes.normals[corners], heights[corners])
     first, axes, triangles = polygonise(cubes, inside, grid.strides)
     a, b = np.searchsorted(nodes, first), np.searchsorted(nodes, first + grid.strides[axes])
@@ -36,7 +36,7 @@ def middle_sheet(seeds: Array, planes_at: PlanesAt, cell: float) -> Mesh | None:
     beyond = mesh.topology.averaged(lopsided[a] + share * (lopsided[b] - lopsided[a]), 2) - RIM
     width = float(np.median(planes.widths[:, 2]))
     return mended(
-        clipped(mesh, beyond), width, lambda at, _: _seen_from(at, planes_at(at))[1] < RIM / 2
+        clipped(mesh, beyond), width, lambda at, _: seen_from(at, planes_at(at))[1] < RIM / 2
     )
 
 
@@ -72,7 +72,7 @@ def _traced(grid: _Grid, seeds: Array, planes_at: PlanesAt) -> Array:
         nodes, corners = grid.corners(front)
         places = grid.places(nodes)
         planes = planes_at(places)
-        heights, lopsided = _seen_from(places, planes)
+        heights, lopsided = seen_from(places, planes)
         normals, heights = planes.normals[corners], heights[corners]
         inside = _sides(normals, heights)
         crossed = inside[:, FACES].sum(axis=2) % 4 > 0
@@ -84,7 +84,7 @@ def _traced(grid: _Grid, seeds: Array, planes_at: PlanesAt) -> Array:
     return np.concatenate(found)
 
 
-def _seen_from(places: Array, planes: Planes) -> tuple[Array, Array]:
+def seen_from(places: Array, planes: Planes) -> tuple[Array, Array]:
     """Each place's height over its plane, and how lopsided the data is about it along the plane."""
     offsets = places - planes.centres
     heights = dot(offsets, planes.normals)

@@ -58,7 +58,7 @@ def fit_voxels(voxels: Voxels, kind: str, smoothing: float | None, separate: boo
     account = f"{outcome.account}, in voxels of {advice.sides(voxels.size)}"
     account += "" if voxels.level is None else f", at the level {voxels.level:g}"
     specks = sum(count for _, count in contours)
-    account += f", without {specks:,} speck{'s' * (specks > 1)} too small to measure" * bool(specks)
+    account += f", without {advice.counted(specks, 'speck')} too small to measure" * bool(specks)
     outcome = replace(outcome, account=account, warnings=warnings + outcome.warnings)
     if contacts and len(contacts.pairs) and not separate:
         outcome.warnings.extend(

@@ -16,7 +16,7 @@ from .iteration import NOISE, fitted_to
 from .kinds import judged
 from .measurements import Measurements
 from .of_labels import NARROW, RESOLUTION
-from .of_points import scattered_fit, unmoved
+from .of_points import Options, scattered_fit, unmoved
 from .outcome import Outcome
 from .probes import FACING, THICKEST, Probes
 from .steps import Steps, bends_both_ways, steps_of
@@ -91,7 +91,11 @@ def _between_walls(mesh: Mesh, thickness: float, smoothing: float | None) -> Out
         partners[coarse], across[coarse] = met.nodes[:, 0], met.positions
     facing = np.flatnonzero(dot(inwards, inwards[partners]) < -FACING)
     middles = (mesh.points + dot(across - mesh.points, inwards)[:, None] / 2 * inwards)[facing]
-    fit = scattered_fit(middles, smoothing) if thickness and len(facing) else None
+    fit = (
+        scattered_fit(middles, Options("membrane", smoothing))
+        if thickness and len(facing)
+        else None
+    )
     if fit is None:
         raise InputError(
             "The mesh is not a double wall, so it has no middle. Set Kind to Auto or Solid."

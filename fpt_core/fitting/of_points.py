@@ -1,18 +1,22 @@
 """Fitting a cloud of points: exact ones are only joined up, and noisy ones get a smooth sheet."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..advice import fits as advice
-from ..base.arrays import Array
+from ..base.arrays import Array, dot, length, marked
 from ..base.stages import stage
-from ..clouds.disputes import doubtful
+from ..clouds.disputes import doubtful, settled
 from ..clouds.triangulation import agreement, triangulate
-from ..errors import InputError, Warnings
+from ..errors import InputError
 from ..meshes.mesh import Mesh
 from ..meshes.neighbours import NeighbourSearch
 from ..meshes.repair import mended
 from . import planes, roughness
+from .connections import bridges, left_out_parts, near_contacts
+from .envelopes import deflated, envelopes
 from .iteration import NOISE, fitted_to
 from .measurements import Fit, Measurements
 from .middle import middle_sheet
@@ -32,29 +36,47 @@ NO_SHEET = (
 )
 
 
-def fit_cloud(points: Array, smoothing: float | None) -> Outcome:
+class Options(NamedTuple):
+    """As in `fit_surface`."""
+
+    kind: str = "auto"
+    smoothing: float | None = None
+    gap: float | None = None
+    precision: Array | None = None  # of each point, over the usual one
+
+
+def fit_cloud(points: Array, options: Options) -> Outcome:
     """The points are distinct, and in spatial order."""
     sources = np.arange(len(points))
-    if (
-        smoothing is None
-        and (mesh := _if_exact(NeighbourSearch(points)))
-        and (mesh := _joined_up(mesh))
-    ):
+    may_stay = options.smoothing is None and options.gap is None
+    if may_stay and (mesh := _if_exact(NeighbourSearch(points))) and (mesh := _joined_up(mesh)):
         account = "exact points, which were only joined up"
         exact = unmoved(mesh, points, cKDTree(mesh.points).query(points)[1])
-        warnings = _left_out(exact) + advice.joined_sheets(float(doubtful(mesh).mean()))
+        warnings = advice.points_left_out(float(np.mean(exact.weights == 0)))
+        warnings += advice.joined_sheets(float(doubtful(mesh).mean()))
         return Outcome(exact, "surface", account, sources, warnings=warnings)
-    fit = scattered_fit(points, smoothing)
-    if fit is None:
+    if (outcome := fit_scattered(points, options)) is None:
         raise InputError(NO_SHEET)
-    scatter = float(np.sqrt(np.average(fit.heights**2, weights=fit.weights)))
-    account = f"points that scatter by {scatter:.2g}"
-    warnings = _left_out(fit) + advice.two_sheets(fit.heights[fit.weights > 0.9])
-    return Outcome(fit, "surface", account, sources, 2 * fit.data.resolution, scatter, warnings)
+    return outcome
 
 
-def _left_out(fit: Fit) -> Warnings:
-    return advice.points_left_out(float(np.mean(fit.weights == 0)))
+def fit_scattered(points: Array, options: Options) -> Outcome | None:
+    """None if the points form no surface."""
+    if (fit := scattered_fit(points, options)) is None:
+        return None
+    mesh, scatter = fit.mesh, _scatter(fit.heights)
+    missed, close = left_out_parts(fit, scatter), near_contacts(fit, scatter)
+    stray = float(np.mean((fit.weights == 0) & ~missed))
+    warnings = advice.part_left_out(points[missed], len(points)) + advice.points_left_out(stray)
+    warnings += advice.nearly_touching(mesh.points[close]) + advice.two_sheets(_inliers(fit))
+    warnings += advice.bridged(mesh.points[joined := bridges(fit)])
+    opened = len(np.unique(mesh.topology.pieces[mesh.on_rim]))
+    kinds = advice.closed_and_open(mesh.topology.pieces.max() + 1 - opened, opened)
+    return Outcome(
+        fit, "surface", f"points that scatter by {scatter:.2g} about {kinds}",
+        np.arange(len(points)), 4 * scatter + fit.data.resolution / 2, scatter, warnings,
+        doubtful=close | joined | marked(fit.owners[missed], mesh.size),
+    )  # fmt: skip
 
 
 def unmoved(mesh: Mesh, places: Array, owners: Array) -> Fit:
@@ -71,23 +93,63 @@ def _if_exact(search: NeighbourSearch) -> Mesh | None:
         return mesh if len(mesh.triangles) and agreement(mesh) >= CLEAR else None
 
 
-def _joined_up(mesh: Mesh) -> Mesh | None:
-    """By the triangles that most of their corners want."""
-    mesh = Mesh(mesh.points, mesh.triangles[mesh.weights > 0.5]).compacted()[0]
-    return mended(mesh, float(np.median(mesh.lengths)))
+def _joined_up(voted: Mesh) -> Mesh | None:
+    """By the triangles that most of their corners want. The holes that this leaves are filled."""
+    mesh = Mesh(voted.points, voted.triangles[settled(voted).weights > 0.5]).compacted()[0]
+    rims = cKDTree(voted.points[voted.on_rim])
+    width = float(np.median(mesh.lengths))
+    return mended(mesh, width, lambda at, _: rims.query(at)[0] > 2 * width)
 
 
-def scattered_fit(points: Array, smoothing: float | None) -> Fit | None:
-    with stage("finding the middle"):
-        mesh, scatter = cloud_sheet(points)
-        if mesh is None:
-            return None
-        owners = cKDTree(mesh.points).query(points)[1]
+def scattered_fit(points: Array, options: Options) -> Fit | None:
+    """From the envelope, which keeps necks; or by tracing, which can part closer layers."""
+    if options.kind == "membrane" or roughness.is_solid(
+        cKDTree(points[:: 1 + len(points) // 5000])
+    ):
+        return _settled(cloud_sheet(points)[0], points, options)
+    with stage("wrapping"):
+        shuffled = np.random.default_rng(0).permutation(points)
+        found = envelopes(shuffled, options.gap, options.kind == "solid")
+        meshes = [deflated(each, shuffled[each.held]) for each in found]
+    wrapped = _settled(Mesh.joined(meshes), points, options) if meshes else None
+    if wrapped and (options.kind == "solid" or options.gap or not _hides_a_layer(wrapped)):
+        return wrapped
+    traced = _settled(cloud_sheet(points)[0], points, options)
+    return traced if not wrapped or traced and _misfit(traced) < _misfit(wrapped) / 2 else wrapped
+
+
+def _hides_a_layer(fit: Fit) -> bool:
+    return bool(advice.two_sheets(_inliers(fit))) or _misfit(fit) > 3 * _scatter(fit.heights)
+
+
+def _inliers(fit: Fit) -> Array:
+    return fit.heights[fit.weights > 0.9]
+
+
+def _scatter(heights: Array) -> float:
+    """Their standard deviation, unmoved by outliers."""
+    return 1.48 * float(np.median(np.abs(heights)))
+
+
+def _misfit(fit: Fit) -> float:
+    """The distance within which nine points in ten lie."""
+    away = length(fit.data.places - fit.mesh.points[fit.owners])
+    return float(np.quantile(np.where(fit.weights > 0, np.abs(fit.heights), away), 0.9))
+
+
+def _settled(mesh: Mesh | None, points: Array, options: Options) -> Fit | None:
+    if mesh is None:
+        return None
+    owners = cKDTree(mesh.points).query(points)[1]
+    scatter = _scatter(dot(points - mesh.points[owners], mesh.normals[owners]))
     spacing = float(np.sqrt(mesh.areas.sum() / len(points)))
-    # A little under the length that the noise calls for, which settling then measures.
+    # A little under the length that the noise calls for, which the iteration then measures.
     resolution = max(spacing, 0.8 * NOISE * (scatter * spacing) ** 0.5, scatter)
-    data = Measurements(points, resolution, cutoff=max(OUTLIER * scatter, spacing), swelling=1)
-    fit = fitted_to(mesh, data, owners, smoothing)
+    # A measurement weighs one over the sixth power of its coarseness, here one over its variance.
+    coarseness = 1.0 if options.precision is None else options.precision ** (1 / 3)
+    cutoff = max(OUTLIER * scatter, spacing)
+    data = Measurements(points, resolution, coarseness, cutoff=cutoff, swelling=1)
+    fit = fitted_to(mesh, data, owners, options.smoothing)
     return fit if fit.weights.mean() > 0.3 else None
 
 
@@ -113,13 +175,10 @@ def cloud_sheet(points: Array, least_radius: float = 0.0) -> tuple[Mesh | None, 
     return middle_sheet(seeds, planes_at, scatter.radius / CELLS), scatter.distance
 
 
-def pressed_flat(points: Array) -> Array | None:
-    """The points moved onto the fitted sheet, but for outliers. None if they form no sheet."""
-    fit = scattered_fit(points, None)
-    if fit is None:
-        return None
+def pressed_flat(fit: Fit) -> tuple[Array, Array]:
+    """The points moved onto the fitted surface, but for outliers; and its normals there."""
     near = np.abs(fit.heights) < fit.data.cutoff
-    near &= np.linalg.norm(fit.feet - fit.mesh.points[fit.owners], axis=1) < 2 * fit.data.cutoff
-    flat = points.copy()
+    near &= length(fit.feet - fit.mesh.points[fit.owners]) < 2 * fit.data.cutoff
+    flat = fit.data.places.copy()
     flat[near] = roughness.projected(fit.feet[near], fit.mesh.points)
-    return flat
+    return flat, fit.mesh.normals[fit.owners]

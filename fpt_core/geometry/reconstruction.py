@@ -15,7 +15,7 @@ from ..clouds.disputes import doubtful, settled
 from ..clouds.triangulation import agreement, triangulate
 from ..errors import InputError, Warnings
 from ..fitting import roughness
-from ..fitting.of_points import CLEAR, pressed_flat
+from ..fitting.of_points import CLEAR, Options, fit_scattered, pressed_flat
 from ..fitting.probes import Probes
 from ..fitting.steps import steps_of
 from ..fitting.wraps import wrap_thickness
@@ -145,17 +145,19 @@ def _as_sheet(
     agreed = agreement(mesh)
     hopeless = agreed < SHEET or roughness.is_solid(search.tree)
     thick = adaptive and (hopeless or agreed < CLEAR and roughness.noise(search.tree))
-    flat = pressed_flat(nodes.points) if thick else None
-    if flat is None:
+    outcome = fit_scattered(nodes.points, Options()) if thick else None
+    if outcome is None:
         if hopeless:
             raise InputError(
                 "The points fill a volume, or are too scattered to be a surface. Extract a surface "
                 "first: with Fit Surface from a label volume, or with Contour or Extract Surface."
             )
         return nodes, mesh, []
-    warnings = advice.smoothed(float(np.sqrt(np.mean(length(flat - nodes.points) ** 2))))
+    flat, normals = pressed_flat(outcome.fit)
+    warnings = advice.smoothed(outcome.uncertainty) + outcome.warnings
+    normals = nodes.scatter(normals)
     nodes, _ = weld(nodes.moved(flat), FEWEST, 2 * NEAR_DUPLICATE)
-    return nodes, triangulate(NeighbourSearch(nodes.points), None), warnings
+    return nodes, triangulate(NeighbourSearch(nodes.points), normals[nodes.source]), warnings
 
 
 def _without_strays(nodes: Nodes, mesh: Mesh) -> tuple[Nodes, Mesh]:

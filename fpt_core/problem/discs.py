@@ -72,5 +72,5 @@ def fitting_scale(
     planes = of_cloud(tree, min(6, len(points)))(places)
     offsets = places - planes.centres
     heights = np.where(length(offsets) < reach, np.abs(dot(offsets, planes.normals)), reach)
-    best = (heights := heights.reshape(len(scales), -1)).mean(axis=1).argmin()
+    best = np.argmin(length(heights := heights.reshape(len(scales), -1)))
     return float(scales[best]) if np.quantile(heights[best], 0.8) < within else None

@@ -55,7 +55,7 @@ _CURVE = """
 
 
 def declare_proxies() -> dict[str, Any]:
-    points = partial(smproxy.reader, "Point files", extensions=list(point_files.EXTENSIONS))
+    points = partial(smproxy.reader, "Point files", extensions=[*point_files.EXTENSIONS, "hdf5"])
     meshes = partial(smproxy.reader, "Surface files", extensions=list(mesh_files.EXTENSIONS))
     # A script's OpenDataFile takes the reader whose inner name sorts first. This one must not
     # displace ParaView's own, of which the last is "stlreader".

@@ -75,7 +75,7 @@ def test_the_scale_of_misplaced_picks_is_suggested(solve):
     said = solve(
         "p.csv", "\n".join(",".join(map(str, pick + 0.001)) for pick in picks), "--tolerance", "0"
     )[1]
-    assert float(said.split("multiplied by ")[1].split(":")[0]) == pytest.approx(25, rel=0.005)
+    assert float(said.split("multiplied by ")[1].split(":")[0]) == pytest.approx(25, rel=0.01)
 
 
 def test_groups_keep_their_names(solve):

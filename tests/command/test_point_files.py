@@ -1,5 +1,6 @@
 """A file as people really save it gives the clean file's result, or names the line at fault."""
 
+import h5py
 import numpy as np
 import pytest
 
@@ -208,3 +209,24 @@ def test_a_guess_is_announced_and_drops_no_row(read, content, message):
 def test_missing_file(tmp_path):
     with pytest.raises(InputError, match="absent.xyz cannot be read"):
         read_point_file(tmp_path / "absent.xyz")
+
+
+def test_the_tables_of_localisation_programs(tmp_path):
+    """Each gives the same points in nm, or says that its units are mixed."""
+    nm = np.array([[130.0, 260, 30], [390, 130, -20], [520, 650, 10]])
+    body = "".join(f"{frame},{x},{y},{z},8,20\n" for frame, (x, y, z) in enumerate(nm))
+    for heading in (
+        '"frame","x [nm]","y [nm]","z [nm]","uncertainty_xy [nm]","uncertainty_z [nm]"',
+        "frame,xnm,ynm,znm,locprecnm,locprecznm",
+    ):
+        (tmp_path / "a.csv").write_text(f"{heading}\n{body}")
+        file = read_point_file(tmp_path / "a.csv")
+        assert np.array_equal(file.points, nm) and (file.unit, file.warnings) == ("nm", [])
+    (tmp_path / "a.csv").write_text(f"frame,x,y,z,lpx,lpy\n{body}")
+    assert "camera pixels" in read_point_file(tmp_path / "a.csv").warnings[0]
+    with h5py.File(tmp_path / "a.hdf5", "w") as file:
+        file["locs"] = np.rec.fromarrays((nm / (130, 130, 1)).T, names="x,y,z")
+    with pytest.raises(InputError, match="Pixelsize"):
+        read_point_file(tmp_path / "a.hdf5")
+    (tmp_path / "a.yaml").write_text("Frames: 3\n---\nPixelsize: 130\n")
+    assert np.array_equal(read_point_file(tmp_path / "a.hdf5").points, nm)

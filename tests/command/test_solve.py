@@ -159,7 +159,7 @@ def test_names_and_text_stay_text_in_a_spreadsheet(solve, tmp_path):
         ("sphere.vtp --plane 0 0 5 0 0 1 -o out.vtp", "plane"),
         (f"sphere.vtp {EQUATOR} -o out.xlsx", "Use .vtp or .csv"),
         (f"sphere.vtp {EQUATOR} -o absent/out.vtp", "no folder absent"),
-        (f"out.vtp {EQUATOR} -o ./out.vtp", "is the input"),
+        (f"out.vtp {EQUATOR} -o ./out.vtp", "is an input"),
         (f"sphere.vtp {EQUATOR} --frame 2 -o out.vtp", "Omit --frame"),
         (f"sphere.xyz {EQUATOR} --frame 2 -o out.vtp", "Head one 'frame'"),
         (f"absent.vtp {EQUATOR} -o out.vtp", "no file absent.vtp"),

@@ -98,13 +98,15 @@ def test_outliers_are_left_out_and_many_are_warned_of():
         )
 
 
-def test_a_thin_noisy_tube_keeps_its_radius():
+@pytest.mark.parametrize("kind, caps", [("auto", 2), ("membrane", 0)])
+def test_a_thin_noisy_tube_keeps_its_radius(kind, caps):
+    """Its mouths are no wider than the gaps that Auto bridges."""
     turn, z = RANDOM(0).uniform([0, -10], [2 * np.pi, 10], (3000, 2)).T
-    fitted = fpt.fit_surface(
-        np.c_[np.cos(turn), np.sin(turn), z] + RANDOM(1).normal(0, 0.2, (3000, 3))
-    )
-    assert radius(fitted.points[:, :2]).mean() == pytest.approx(1, rel=0.02)
-    assert area(fitted) == pytest.approx(40 * np.pi, rel=0.04) and topology(fitted)[0] == 0
+    points = np.c_[np.cos(turn), np.sin(turn), z] + RANDOM(1).normal(0, 0.2, (3000, 3))
+    fitted = fpt.fit_surface(points, kind=kind)
+    wall = np.abs(fitted.points[:, 2]) < 9
+    assert radius(fitted.points[wall, :2]).mean() == pytest.approx(1, rel=0.02)
+    assert area(fitted) == pytest.approx(40 * np.pi, rel=0.04) and topology(fitted)[0] == caps
 
 
 def test_arrays_stay_on_their_own_sheet():

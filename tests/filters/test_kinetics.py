@@ -41,8 +41,8 @@ def test_loss_gives_the_chance_and_the_time_of_capture(ball, loss):
 
 
 def test_all_time_steps_come_from_one_solve(ball, monkeypatch):
-    calls, at = [], fpt.Concentration._in_time
-    monkeypatch.setattr(fpt.Concentration, "_in_time", lambda *a: calls.append(1) or at(*a))
+    calls, at = [], fpt.Concentration.at
+    monkeypatch.setattr(fpt.Concentration, "at", lambda *a, **k: calls.append(1) or at(*a, **k))
     algorithm = Concentration(
         Initial="Array", InitialArray="Mode", LengthUnit="nm", Diffusivity=5e-7, NumberOfSteps=4
     )

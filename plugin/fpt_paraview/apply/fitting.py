@@ -16,6 +16,8 @@ from ..vtk_data.volumes import Volume, with_true_size
 
 Arrays = dict[str, np.ndarray]
 MOST_DISTANCES = 4  # other labels; with more, the user says to which
+# The headings of a localisation's error in ThunderSTORM, Picasso and SMAP.
+_PRECISION = re.compile(r"uncertainty(_(xy|x|y|z))?|lp[xyz]?|locprecz?nm", re.I)
 _OF_VOLUMES, _UNSET = ("Label", "Level", "Separate", "VoxelSize"), ("", False, (0, 0, 0))
 
 
@@ -24,7 +26,12 @@ def fit(given: Volume | Measured, settings: Settings) -> tuple[FittedSurface, Ar
     options = {"kind": settings["Kind"].lower(), "smoothing": settings["Smoothing"] or None}
     if isinstance(given, Measured):
         fitted = fpt.fit_surface(
-            given.points, given.triangles, close_seams=settings["CloseSeams"], **options
+            given.points,
+            given.triangles,
+            close_seams=settings["CloseSeams"],
+            gap=settings["Gap"] or None,
+            precision=_precision(given),
+            **options,
         )
         unused = [spaced(name) for name in _OF_VOLUMES if settings[name] not in _UNSET]
         text = f"The input is no volume, so these were ignored: {', '.join(unused)}. Clear them."
@@ -37,6 +44,11 @@ def fit(given: Volume | Measured, settings: Settings) -> tuple[FittedSurface, Ar
         separate=settings["Separate"], **options,
     )  # fmt: skip
     return fitted, _of_volume(fitted, volume), warnings
+
+
+def _precision(given: Measured) -> np.ndarray | None:
+    columns = [v for name, v in given.arrays.items() if _PRECISION.fullmatch(name)]
+    return np.column_stack(columns) if columns else None
 
 
 def distances(fitted: FittedSurface, given: Volume | Measured, wanted: str) -> Arrays:

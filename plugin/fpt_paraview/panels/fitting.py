@@ -33,7 +33,8 @@ FIT_SURFACE = (
              _VOLUME),
     Property("Kind", "choice", "Auto",
              "Solid takes the boundary of a filled object. Membrane takes the middle of a sheet "
-             "some voxels thick, or of a mesh that wraps one. Auto chooses, and says which.",
+             "some voxels thick, or of a mesh that wraps one. Auto chooses, and says which. "
+             "In a noisy cloud, Solid closes every piece, and Membrane follows one sheet.",
              _FIT, choices=("Auto", "Solid", "Membrane")),
     Property("Smoothing", "number", 0.0,
              "A length: ripples up to about five times as long are removed. At 0 it follows from "
@@ -43,6 +44,10 @@ FIT_SURFACE = (
              "Moves the surface outwards along its normals by this length. Try half a voxel each "
              "way, to see how far a doubt in the segmentation changes the times.",
              _FIT),
+    Property("Gap", "number", 0.0,
+             "A length: in a cloud, narrower gaps are bridged. At 0 it is five or six spacings, or "
+             "more if the points are noisy or come in clumps.",
+             _FIT, limits=(0, None)),
     Property("CloseSeams", "flag", False,
              "Close the gaps up to about one edge wide that a mesh has if it was made in chunks.",
              _FIT),

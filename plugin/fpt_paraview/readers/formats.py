@@ -15,6 +15,7 @@ from fpt_core import InputError
 from fpt_core.host import Warnings
 
 from . import mesh_files, point_files, surfaces, volumes, vtk_files
+from .point_files.picasso import has_localisations
 
 Read = tuple[Any, Warnings]  # VTK data, and the warnings
 
@@ -38,6 +39,8 @@ def read(path: Path, frame: float | str | None = None, **of_volume: Any) -> Read
     """
     if not (path.is_file() or path.is_dir() and path.suffix.lower() == ".zarr"):
         raise InputError(f"There is no file {path}. Check its name.")
+    if path.suffix.lower() == ".hdf5" and has_localisations(path):
+        return surfaces.read_points(path, frame)
     for suffix, reader in READERS.items():
         if not path.name.lower().endswith(suffix):
             continue

@@ -15,6 +15,7 @@ from ..refusals import naming
 from ..text import decode_lines
 from .columns import interpret
 from .layout import find_layout
+from .picasso import mixed_units, read_picasso
 from .star import read_star
 from .values import read_columns
 
@@ -37,6 +38,9 @@ def read_point_file(path: str | os.PathLike[str]) -> PointFile:
     file = Path(path)
     warnings: Warnings = []
     with naming(file):
+        if file.suffix.lower() == ".hdf5":
+            points, arrays = read_picasso(file)
+            return PointFile(points, None, arrays, [], "nm")
         lines = decode_lines(file.read_bytes(), warnings)
         if file.suffix.lower() == ".star":
             (points, arrays, unit), normals = read_star(lines, warnings), None
@@ -44,4 +48,5 @@ def read_point_file(path: str | os.PathLike[str]) -> PointFile:
             layout = find_layout(lines, warnings)
             columns = read_columns(layout, warnings)
             points, normals, arrays, unit = interpret(columns, layout, warnings)
+            warnings += mixed_units(points, arrays, unit)
     return PointFile(points, normals, arrays, prefixed(file.name, warnings), unit)

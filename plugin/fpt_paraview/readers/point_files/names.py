@@ -47,6 +47,8 @@ class Heading(NamedTuple):
 
 
 def parse_heading(text: str) -> Heading:
+    if re.fullmatch("[xyz]nm", text):  # as SMAP writes it
+        return Heading(text, "", "xyz".index(text[0]), "nm")
     name = _BRACKETED_UNIT.sub("", text) or text
     unit = _BRACKETED_UNIT.search(text) or _LENGTH_UNIT.search(text)
     bare = text[: unit.start()] if unit else text

@@ -21,7 +21,7 @@ _USUAL_AXES = {3: "zyx", 4: "czyx", 5: "tczyx"}
 
 
 def open_hdf5(path: Path, part: Part, opened: ExitStack) -> Stored:
-    file, names = opened.enter_context(_h5py().File(path, "r")), list[str]()
+    file, names = opened.enter_context(h5py_module().File(path, "r")), list[str]()
     if not part.dataset and any(
         re.fullmatch(r"s\d\d+", name) and f"{name}/resolutions" in file for name in file
     ):
@@ -36,7 +36,7 @@ def open_hdf5(path: Path, part: Part, opened: ExitStack) -> Stored:
     return stored
 
 
-def _h5py() -> Any:
+def h5py_module() -> Any:
     """On Linux it has to be told to prefer its own HDF5 library to the one that ParaView loaded."""
     if "paraview" not in sys.modules or not hasattr(os, "RTLD_DEEPBIND"):
         return importlib.import_module("h5py")
