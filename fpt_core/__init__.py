@@ -9,9 +9,11 @@ from .passage import FirstPassage, generator
 from .recovery import fit_recovery, recovery_curve
 from .surface import Surface
 from .targets import Ball, LevelSet, OpenEdges, Patches, Plane, Region
+from .tracks import fit_tracks, msd_curve
 
 __all__ = [
     "Ball", "Dynamics", "FirstPassage", "InputError", "LevelSet", "OpenEdges", "Plane", "Region",
     "SolverError", "Status", "Surface", "fit_labels", "fit_surface", "generator", "progress",
-    "Concentration", "fit_recovery", "recovery_curve", "Patches", "WarningText",
+    "Concentration", "fit_recovery", "recovery_curve", "Patches", "WarningText", "fit_tracks",
+    "msd_curve",
 ]  # fmt: skip

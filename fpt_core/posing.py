@@ -25,6 +25,12 @@ def as_tolerance(tolerance: float | None) -> float | None:
     return tolerance
 
 
+def as_length_unit(length_unit: float) -> float:
+    if not (isinstance(length_unit, Real) and 0 < length_unit < float("inf")):
+        raise InputError(f"The length unit must be a positive number, not {length_unit}.")
+    return float(length_unit)
+
+
 def posed(
     surface: SurfaceBase, targets: list[Target], dynamics: Dynamics, refining: bool = False
 ) -> Problem:

@@ -2,20 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import stdtrit
 
 from .advice import kinetics as kinetic_advice
 from .base.arrays import Array, as_numbers
 from .concentration import as_surface, as_targets, drift_warnings
 from .dynamics import Dynamics
 from .equations.domain import Domain
-from .equations.shares import inside_shares
+from .equations.shares import inside_shares, outline
 from .errors import InputError, Warnings
 from .inference import bleaching
-from .inference.estimation import LOG_D, LOSS, MOBILE, ParameterFit
-from .posing import posed
+from .inference.estimation import BLUR, DEPTH, LOG_D, LOSS, MOBILE, ParameterFit
+from .inference.intensities import mean_curve, recovery_of
+from .posing import as_length_unit, posed
 from .statistics.evolution import as_times
 from .statistics.resolution import around_spot
 from .surface import Surface
@@ -24,6 +28,8 @@ from .targets import Target
 FEWEST_IN_SPOT = 10  # nodes; with fewer, the curve is that of the spacing and not of the spot
 FEWEST_TIMES = 6  # twice the parameters
 LONGEST = 1e4  # of the time to cross the spot; a recovery is over by then
+ALIKE = 0.01  # of their radius: discs that differ by less are taken as of one size
+WIDEST_BLUR = 0.6  # of the spot's radius; with more, the spot would have no edge to speak of
 NEARLY_OVER = 0.99  # of the last value
 
 
@@ -38,13 +44,26 @@ class RecoveryFit:
     loss_rate : float, in 1/time
         0 unless it was fitted.
     diffusivity_interval, mobile_fraction_interval, loss_rate_interval : (float, float)
-        At 95%, for the noise in the curve. An end that the curve does not fix is 0 or inf.
+        At 95%, for the noise, the bleach's depth and blur, and the differences between repeats.
+        An end that the curve does not fix is 0 or inf.
     flat_diffusivity : float, in length²/time
         What the usual fit gives, which takes the spot for a disc in an endless flat membrane.
     curve, flat_curve : (m,) array
         The two fits at the given times. They are 1 before the bleach.
     warnings : list of str
         Each doubt about the result, with its remedy.
+    depth : float
+        The share of the signal that the bleach took.
+    blur : float, in units of length
+        Of the light's edge. If it was fitted, it is 0 unless the curve rejects a sharp edge.
+    half_time : float, in units of time
+        When the fitted curve has risen halfway.
+    notes : list of str
+        What the fit assumed, where that matters.
+    outline : (k, 2, 3) array, in units of length
+        The spot's edge on the surface, as short lines.
+    times, signal : arrays shaped like those given
+        The times since the bleach, and the signal as it was scaled.
     """
 
     diffusivity: float
@@ -57,6 +76,13 @@ class RecoveryFit:
     curve: Array
     flat_curve: Array
     warnings: Warnings
+    depth: float
+    blur: float
+    half_time: float
+    notes: list[str]
+    outline: Array
+    times: Array
+    signal: Array
 
     def __str__(self) -> str:
         rows = [
@@ -66,7 +92,9 @@ class RecoveryFit:
         ]
         return "\n".join([
             *(f"{name}: {x:.4g} (95%: {a:.4g} to {b:.4g})" for name, x, (a, b) in rows if b),
+            f"Half-time: {self.half_time:.3g}. Depth: {self.depth:.2f}. Blur: {self.blur:.2g}",
             f"Diffusivity if the membrane were flat: {self.flat_diffusivity:.4g}",
+            *self.notes,
             *(f"Warning: {warning}" for warning in self.warnings),
         ])  # fmt: skip
 
@@ -90,10 +118,11 @@ class Bleach:
         halfway = [replace(cut, level=cut.level - 0.5 * cut.vague) for cut in cuts]
         self.shares = inside_shares(geometry.mesh, Domain(halfway, geometry.size))
         self.problem = replace(problem, domain=Domain([], geometry.size))
+        self.outline = outline(geometry.mesh, np.min([cut.level for cut in halfway], axis=0))
         self.area = float(geometry.laplacian[1] @ self.shares)
-        radii = np.unique(np.hstack([getattr(shape, "radius", np.nan) for shape in shapes]))
-        known = len(radii) == 1 and np.isfinite(radii[0])
-        self.radius = float(radii[0] if known else np.sqrt(self.area / np.pi))
+        radii = np.hstack([shape._disc_radii(geometry) for shape in shapes])
+        known = np.ptp(radii) < ALIKE * radii.max()
+        self.radius = float(radii.mean() if known else np.sqrt(self.area / np.pi))
         # Added points show a ball or a patch as it is, but tell nothing new about an array.
         shown = problem if all(cut.spots for cut in cuts) else given
         self.warnings = surface.warnings + [warning for cut in cuts for warning in cut.warnings]
@@ -163,6 +192,9 @@ def fit_recovery(
     *,
     loss: bool = False,
     length_unit: float = 1.0,
+    blur: float | str = "auto",
+    reference: ArrayLike | None = None,
+    background: ArrayLike | None = None,
 ) -> RecoveryFit:
     """The diffusivity and mobile fraction for which `recovery_curve` best matches a measurement.
 
@@ -172,20 +204,26 @@ def fit_recovery(
         Where the particles move. It should hold all the membrane that feeds the spot.
     spot : a target with an inside, such as a Ball or a Region; or a list of them
         What was bleached and then watched.
-    times : (m,) array, in units of time
-        Since the bleach. Those before it are negative, and are not fitted.
-    signal : (m,) array
-        The mean in the spot, scaled to 0 just after the bleach and 1 before it. NaN is skipped.
+    times : (m,) or (repeats, m) array, in units of time
+        Since the bleach, with those before it negative. If none is, the bleach is looked for.
+    signal : (m,) or (repeats, m) array
+        The mean in the spot: raw, with frames before the bleach, or else over its level before.
+        It may also be scaled to start at 0. NaN is skipped. Repeats are fitted together.
     loss : bool, optional
         Also fit a rate at which particles unbind and are replaced by bright ones.
     length_unit : float, optional
         The length in which diffusivities are given: 1000 for µm, if the points are in nm.
+    blur : length or "auto", optional
+        The standard deviation of the light's edge. Giving it narrows the interval.
+    reference, background : arrays like the signal, optional
+        The mean of the whole cell, which corrects for fading; and that of a place with no cell.
 
     Returns
     -------
     RecoveryFit
         With ``diffusivity``, ``mobile_fraction``, ``loss_rate``, the 95% ``*_interval`` of each,
-        ``flat_diffusivity``, the fitted ``curve`` and ``warnings``.
+        ``flat_diffusivity``, ``depth``, ``blur``, ``half_time``, the fitted
+        ``curve`` and ``warnings``.
 
     Examples
     --------
@@ -199,37 +237,82 @@ def fit_recovery(
     >>> print(f"{fit.diffusivity:.3f}, {fit.mobile_fraction:.2f}")
     0.100, 0.80
     """
-    given = as_numbers(times, "times")
-    t, measured = _usable(given, as_numbers(signal, "signal"))
-    if not 0 < length_unit < np.inf:
-        raise InputError(f"The length unit must be a positive number, not {length_unit}.")
-    bleach = Bleach(surface, spot, Dynamics(length_unit**2))
-    shaped, flat = (
-        ParameterFit(bleached_fraction, bleach.area / length_unit**2, t, measured, bool(loss))
-        for bleached_fraction in (
-            bleaching.free_decay(bleach.problem, bleach.shares),
-            bleaching.flat_decay(bleach.radius / length_unit),
-        )
+    given, scaled = _recoveries(times, signal, reference, background)
+    repeats = [_usable(*each) for each in zip(*np.atleast_2d(given, scaled), strict=True)]
+    t, measured = _usable(*mean_curve(repeats))
+    edge, bleach = _as_blur(blur), Bleach(surface, spot, Dynamics(as_length_unit(length_unit) ** 2))
+    widest, area = (
+        WIDEST_BLUR * bleach.radius if edge is None else edge,
+        bleach.area / length_unit**2,
+    )
+    decay = bleaching.free_decay(bleach.problem, bleach.shares, widest)
+    shaped = ParameterFit(decay, area, t, measured, bool(loss), edge, widest or 1)
+    flat = ParameterFit(
+        bleaching.flat_decay(bleach.radius / length_unit), area, t, measured, bool(loss)
     )
     d, mobile, rate = (shaped.interval(which) for which in (LOG_D, MOBILE, LOSS))
+    if len(repeats) > 2:  # cells differ by more than the noise of one curve tells
+        others = (mean_curve(repeats[:k] + repeats[k + 1 :]) for k in range(len(repeats)))
+        fits = [
+            ParameterFit(decay, area, *c, bool(loss), shaped.value(BLUR), widest or 1)
+            for c in others
+        ]
+        spread = np.std([np.log(fit.value(LOG_D)) for fit in fits]) * np.sqrt(len(fits) - 1)
+        d = _widened(d, shaped.value(LOG_D), stdtrit(len(fits) - 1, 0.975) * spread)
     warnings = bleach.warnings + kinetic_advice.misfit(measured - shaped.curve(t), measured.max())
     warnings += kinetic_advice.too_mobile(mobile) + kinetic_advice.unfixed(d, mobile, rate)
-    curve, flat_curve = (
-        np.where(given < 0, 1, fit.curve(np.maximum(given, 0))) for fit in (shaped, flat)
+    notes = (
+        kinetic_advice.if_blurred(shaped.interval(LOG_D, True)) if BLUR in shaped.assumed else []
+    )
+    since = np.maximum(np.nan_to_num(given), 0).ravel()
+    curves = (
+        np.where(given < 0, 1, fit.curve(since).reshape(given.shape)) for fit in (shaped, flat)
     )
     return RecoveryFit(
         shaped.value(LOG_D), shaped.value(MOBILE), shaped.value(LOSS), d, mobile, rate,
-        flat.value(LOG_D), curve, flat_curve, warnings,
+        flat.value(LOG_D), next(curves), next(curves), warnings, shaped.value(DEPTH),
+        shaped.value(BLUR), shaped.half_time(), notes, bleach.outline, given, scaled,
     )  # fmt: skip
+
+
+def _widened(interval: tuple[float, float], best: float, by: float) -> tuple[float, float]:
+    """The two doubts add in squares, on a logarithmic scale."""
+    with np.errstate(divide="ignore"):
+        down, up = np.hypot(np.log(np.divide(interval, best)), by)
+    return float(best * np.exp(-down)), float(best * np.exp(up))
+
+
+def _as_blur(blur: float | str) -> float | None:
+    if isinstance(blur, str) and blur == "auto":
+        return None
+    if not (isinstance(blur, Real) and 0 <= blur < np.inf):
+        raise InputError(f"The blur is {blur!r}. Give a length, 0 for a sharp edge, or 'auto'.")
+    return float(blur)
+
+
+def _recoveries(
+    times: ArrayLike, signal: ArrayLike, reference: ArrayLike | None, background: ArrayLike | None
+) -> tuple[Array, Array]:
+    """Times from the bleach and the scaled signal, both shaped like the signal."""
+    spot = as_numbers(signal, "signal")
+    columns: list[Any] = []
+    for name, given in ("times", times), ("reference", reference), ("background", background):
+        values = None if given is None else as_numbers(given, name)
+        shapes = (spot.shape, spot.shape[-1:], *[()] * (name == "background"))
+        if values is not None and (spot.ndim not in (1, 2) or values.shape not in shapes):
+            raise InputError(
+                f"The {name} have shape {values.shape} and the signal {spot.shape}. Give lists of "
+                "the same length."
+            )
+        rows = np.atleast_2d(np.broadcast_to(np.nan if values is None else values, spot.shape))
+        columns.append([None if values is None else row for row in rows])
+    repeats = map(recovery_of, columns[0], np.atleast_2d(spot), *columns[1:])
+    since, scaled = (np.reshape(each, spot.shape) for each in zip(*repeats, strict=True))
+    return since, scaled
 
 
 def _usable(times: Array, signal: Array) -> tuple[Array, Array]:
     """The measurements from the bleach on, in the order of time."""
-    if times.ndim != 1 or times.shape != signal.shape:
-        raise InputError(
-            f"The times have shape {times.shape} and the signal {signal.shape}. Give two lists of "
-            "the same length."
-        )
     rows = np.flatnonzero(np.isfinite(times) & np.isfinite(signal) & (times >= 0))
     rows = rows[np.argsort(times[rows], kind="stable")]
     if (count := len(np.unique(times[rows]))) < FEWEST_TIMES:
@@ -239,6 +322,6 @@ def _usable(times: Array, signal: Array) -> tuple[Array, Array]:
         )
     if not signal[rows].max() > 0:
         raise InputError(
-            "The signal never rises above 0. Scale it to 0 just after the bleach and 1 before it."
+            "The signal never rises above 0. Check its column, and that of the background."
         )
     return times[rows], signal[rows]

@@ -41,6 +41,10 @@ class Target(ABC):
         """The same, for a target whose level has to be passed between MPI ranks."""
         return self._cut(geometry)
 
+    def _disc_radii(self, geometry: Geometry) -> Array:
+        """Of the discs that it would make on a flat membrane; NaN if it is not round."""
+        return np.full(1, np.nan)
+
     def _named(self, level: Array, **kind: object) -> Cut:
         reactivity = as_numbers(self.reactivity, "reactivity")
         if reactivity.shape or not reactivity > 0:
@@ -133,6 +137,10 @@ class Ball(Target):
         "The ball misses the surface. Move its centre onto the surface, or enlarge its radius."
     )
 
+    def _disc_radii(self, geometry: Geometry) -> Array:
+        height = geometry.locator.nearest(as_vector(self.center, "centre")[None]).distances
+        return np.sqrt(np.maximum(self.radius**2 - height**2, 0))
+
     def _cut(self, geometry: Geometry) -> Cut:
         radius = as_numbers(self.radius, "ball's radius")
         if radius.shape or not 0 < radius < np.inf:
@@ -215,6 +223,9 @@ class Patches(Target):
         places = geometry.locator.nearest(centres).positions
         _require_resolvable(radii.min(), places)
         return places, radii
+
+    def _disc_radii(self, geometry: Geometry) -> Array:
+        return self._checked()[1]
 
     def _checked(self) -> tuple[Array, Array]:
         centres = np.atleast_2d(as_numbers(self.centers, "patches' centres"))

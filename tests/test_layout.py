@@ -33,6 +33,7 @@ ORDER = {
         "passage",
         "concentration",
         "recovery",
+        "tracks",
         "fitted",
         "fit",
         "shapes",

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..base.arrays import TINY, Array, sum_at
+from ..meshes.edges import following
 from ..meshes.mesh import Mesh
 from .domain import Domain
 
@@ -32,3 +33,12 @@ def _barycentric_samples() -> Array:
     thirds = np.r_[np.c_[3 * i + 1, 3 * j + 1], np.c_[3 * i + 2, 3 * j + 2]]
     thirds = np.c_[thirds, 3 * SAMPLES - thirds.sum(axis=1)]
     return thirds[thirds[:, 2] > 0] / (3 * SAMPLES)
+
+
+def outline(mesh: Mesh, level: Array) -> Array:
+    """(k, 2, 3): the line in each triangle along which a level is zero."""
+    a, b = mesh.triangles, following(mesh.triangles)
+    crossed = (level[a] <= 0) != (level[b] <= 0)
+    a, b = a[crossed], b[crossed]
+    share = (level[a] / (level[a] - level[b]))[:, None]
+    return ((1 - share) * mesh.points[a] + share * mesh.points[b]).reshape(-1, 2, 3)

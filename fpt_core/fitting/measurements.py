@@ -69,7 +69,8 @@ class Fit:
         far = topology.averaged(near, 4)
         ripple = near[:, 0] / (near[:, 1] + TINY) - far[:, 0] / (far[:, 1] + TINY)
         # For independent errors, the median of this product is a fifth of scatter × spacing.
-        return 5 * float(np.median((np.abs(ripple) * self.mesh.spacing)[near[:, 1] > 0]))
+        products = (np.abs(ripple) * self.mesh.spacing)[near[:, 1] > 0]
+        return 5 * float(np.median(products)) if len(products) else 0.0
 
     @cached_property
     def feet(self) -> Array:

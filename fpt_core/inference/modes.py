@@ -23,7 +23,7 @@ NOTHING_NEW = 1e-10  # a direction this short, once the known ones are taken out
 
 
 def decay_modes(system: System, start: Array) -> tuple[Array, Array]:
-    """Rates and weights, with ∫ start × exp(tL) start dA = Σ weight × exp(−rate t).
+    """Rates and shapes (modes, nodes), with exp(tL) start = Σ shape × exp(−rate t).
 
     The system has low-order rows and a constant diffusivity, with no drift, loss or target.
     """
@@ -35,9 +35,9 @@ def decay_modes(system: System, start: Array) -> tuple[Array, Array]:
         return values - (np.bincount(piece, areas * values) / np.bincount(piece, areas))[piece]
 
     # Each piece's mean stays for ever. Left in, it would get a tiny rate that a fit could seize on.
-    whole, start = areas @ start**2, uneven(start)
+    whole, means, start = areas @ start**2, start - uneven(start), uneven(start)
     if (size := areas @ start**2) < NOTHING_NEW * whole:
-        return np.zeros(1), np.array([whole])
+        return np.zeros(1), means[None]
     shortest, longest = SHORTEST_STEP / fastest, areas.sum() / (4 * np.pi)
     count = 1 + int(np.ceil(abs(np.log(longest / shortest)) / np.log(STEP_RATIO)))
     steps, identity = np.geomspace(shortest, longest, count), sp.identity(len(areas))
@@ -52,7 +52,8 @@ def decay_modes(system: System, start: Array) -> tuple[Array, Array]:
         rates, shares = np.maximum(rates, 0), vectors[0] ** 2
         previous, curve = curve, np.exp(-np.outer(probes, rates)) @ shares
         if np.abs(curve - previous).max() < SAME_CURVE:
-            return np.r_[0, rates * system.diffusivity[0]], np.r_[whole - size, shares * size]
+            shapes = (np.sqrt(size) * vectors[0] * vectors).T @ basis
+            return np.r_[0, rates * system.diffusivity[0]], np.vstack([means, shapes])
     raise SolverError("The recovery curve does not converge. Mend or resample the surface.")
 
 

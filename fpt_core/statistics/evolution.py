@@ -4,6 +4,9 @@ That uses no eigenvectors of L, which are ill conditioned where high-order rows 
 non-normal.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
@@ -49,11 +52,14 @@ def evolve(
     observe: Sparse,
     source: Array | None = None,
     ceiling: float = np.inf,
+    resolvents: Callable[[float], Operator] | None = None,
 ) -> tuple[Array, Array]:
     """`observe` @ u and its rate of change, at ascending times: each (times, observations).
 
     Vectors are over the system's unknowns. A u above the `ceiling` is taken for an unstable mode.
+    Calls with the same times can share their factorisations through `resolvents`, by the shift.
     """
+    resolvents = resolvents or partial(resolvent, system)
     source = np.zeros(len(start)) if source is None else source
     state, now, negligible = start, 0.0, EXTINCT * np.abs(start).max(initial=0)
     values, rates = np.zeros((2, len(times), observe.shape[0]))
@@ -66,7 +72,7 @@ def evolve(
         ahead = ahead[ahead <= WINDOW * ahead[0]]
         halfway = ahead[0] / 2.0 ** np.arange(4, 0, -1)  # earlier stops, in case no other converges
         stops, first = np.r_[halfway, ahead], len(halfway)
-        basis, mixes, slopes, good = _window(system, state, source, stops, first)
+        basis, mixes, slopes, good = _window(resolvents, state, source, stops, first)
         reached = int(np.argmin(np.r_[good[first:], False]))
         if not reached and not good[:first].any():
             raise SolverError(
@@ -83,11 +89,11 @@ def evolve(
 
 
 def _window(
-    system: System, state: Array, source: Array, times: Array, first: int
+    resolvents: Callable[[float], Operator], state: Array, source: Array, times: Array, first: int
 ) -> tuple[Array, Array, Array, Array]:
     """The basis, u and du/dt in it at each time, and which of those have converged."""
     shift = np.sqrt(times[first] * times[-1]) / 8
-    implicit_step = resolvent(system, shift)
+    implicit_step = resolvents(shift)
     # One more unknown, which stays constant and feeds the source, makes the equation homogeneous.
     supply = np.linalg.norm(shift * source)
     feed = shift * source / (supply or 1)

@@ -1,22 +1,24 @@
-"""The filters that follow many particles at once: Concentration, and Recovery after a bleach."""
+"""The filters that follow many particles at once: Concentration, Recovery and Tracks."""
 
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from fpt_core import InputError
 from fpt_core.host import Warnings
 
-from .apply import kinetics
+from .apply import kinetics, tracks
 from .cache import Pool
 from .filters import PassThroughFilter, SurfaceFilter
 from .panels.declaration import Settings
-from .panels.kinetics import CONCENTRATION, RECOVERY
-from .readers.curves import Curve, Table, curve_in, read_table
+from .panels.kinetics import CONCENTRATION, RECOVERY, TRACKS
+from .readers.curves import Curve, curve_in
+from .readers.tables import Column, read_table
 from .vtk_data import to_vtk
 from .vtk_data.arrays import Result, SurfaceArrays
 from .vtk_data.block import numbers
@@ -69,20 +71,50 @@ class Concentration(PassThroughFilter):
             super()._show_messages()
 
 
-class Recovery(SurfaceFilter):
+class DiffusivityFit(SurfaceFilter):
+    """Gives a chart, the fitted values as text, and what was measured as a shape in the view."""
+
+    outputs = ("Table", "Headline", "Shape")
+    output_type = "vtkTable"
+    write = to_vtk.fill_table
+    report: ClassVar[str]
+
+    def FillOutputPortInformation(self, port: int, info: Any) -> int:
+        info.Set(vtkDataObject.DATA_TYPE_NAME(), "vtkPolyData" if port == 2 else self.output_type)
+        return 1
+
+    def execute(self, source: Any, output: Any) -> Warnings:
+        for port in 1, 2:
+            self.GetOutputDataObject(port).Initialize()
+        return super().execute(source, output)
+
+    def solve(self, arrays: SurfaceArrays, settings: Settings) -> Result:
+        result = super().solve(arrays, settings)
+        lines = str(result.field_arrays.get(self.report, "")).splitlines()
+        lines = [line for line in lines if not line.startswith("Warning")]
+        lines += [f"{len(result.warnings)} warning(s): see Output Messages"] * bool(result.warnings)
+        headline = Result(columns={"Text": np.array(["\n".join(lines)])})
+        to_vtk.fill_table(self.GetOutputDataObject(1), headline)
+        to_vtk.fill_paths(self.GetOutputDataObject(2), Result(paths=result.paths))
+        return result
+
+
+class Tracks(DiffusivityFit):
+    """The diffusivity that fits single-particle tracks on this surface."""
+
+    properties = TRACKS
+    compute = tracks.tracks
+    report = "TracksReport"
+
+
+class Recovery(DiffusivityFit):
     """The signal in a bleached spot against time. Given a measured curve, it fits the
     diffusivity."""
 
     properties = RECOVERY
     inputs = 2
-    outputs = ("Table", "Headline")
-    output_type = "vtkTable"
     compute = kinetics.recovery
-    write = to_vtk.fill_table
-
-    def execute(self, source: Any, output: Any) -> Warnings:
-        self.GetOutputDataObject(1).Initialize()
-        return super().execute(source, output)
+    report = "RecoveryReport"
 
     def _from_inputs(
         self, source: Any, arrays: SurfaceArrays, settings: Settings, pool: Pool
@@ -92,15 +124,6 @@ class Recovery(SurfaceFilter):
         marks = arrays.triangles is not None and settings.get("SpotArray")
         return {"Curve": curve, "MarksCells": marks and marks_cells(source, marks, pool)}, []
 
-    def solve(self, arrays: SurfaceArrays, settings: Settings) -> Result:
-        result = super().solve(arrays, settings)
-        lines = str(result.field_arrays.get("RecoveryReport", "")).splitlines()
-        lines = [line for line in lines if not line.startswith("Warning")]
-        lines += [f"{len(result.warnings)} warning(s): see Output Messages"] * bool(result.warnings)
-        headline = Result(columns={"Text": np.array(["\n".join(lines)])})
-        to_vtk.fill_table(self.GetOutputDataObject(1), headline)
-        return result
-
     def _curve(self, settings: Settings) -> Curve:
         if not self.GetNumberOfInputConnections(1):
             table, warnings = read_table(Path(settings["CurveFile"]))
@@ -108,18 +131,16 @@ class Recovery(SurfaceFilter):
             raise InputError("There is both an input Curve and a Curve File. Clear one of them.")
         else:
             table, warnings = _columns(self.GetInputDataObject(1, 0)), []
-        curve = curve_in(
-            table, *(settings[n] for n in ("TimeColumn", "SignalColumn", "BleachTime"))
-        )
+        curve = curve_in(table, settings)
         return curve._replace(warnings=warnings + curve.warnings)
 
 
-def _columns(data: Any) -> Table:
+def _columns(data: Any) -> list[Column]:
     if not data.IsA("vtkTable"):
         raise InputError("The input Curve is not a table. Give its file as Curve File instead.")
     columns = [data.GetColumn(place) for place in range(data.GetNumberOfColumns())]
     return [
-        (column.GetName() or "", numbers(column))
+        Column([column.GetName()] if column.GetName() else [], numbers(column))
         for column in columns
         if column.IsA("vtkDataArray") and column.GetNumberOfComponents() == 1
     ]

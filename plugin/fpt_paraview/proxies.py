@@ -9,7 +9,7 @@ from paraview.util.vtkAlgorithm import smhint, smproperty, smproxy
 from . import first_look
 from .apply.algorithm import Algorithm
 from .filters import FirstPassageTime, FitSurface, SamplePaths, SurfaceGeometry, SurvivalCurve
-from .kinetics import Concentration, Recovery
+from .kinetics import Concentration, Recovery, Tracks
 from .panels.declaration import spaced
 from .panels.panel import panel_xml
 from .readers import mesh_files, point_files
@@ -74,6 +74,7 @@ def declare_proxies() -> dict[str, Any]:
         (SamplePaths, smproxy.filter, _MENU + _KEEP_INPUT, _CENTRES),
         (Concentration, smproxy.filter, _MENU, _CENTRES),
         (Recovery, smproxy.filter, _MENU + _KEEP_INPUT + _FIRST_AS_CHART + _HEADLINE, _CURVE),
+        (Tracks, smproxy.filter, _MENU + _KEEP_INPUT + _FIRST_AS_CHART + _HEADLINE),
         (SampleSurface, smproxy.source, _MENU),
         (SampleLabels, smproxy.source, _MENU),
         (VolumeFileReader, volumes, ""),

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from numpy.polynomial.legendre import leggauss
 from scipy.special import eval_legendre, i0e, i1e
 
 import fpt_core as fpt
@@ -103,7 +104,7 @@ def test_on_a_plane_the_flat_fit_agrees():
         (exact(TIMES, 100) + noise(0.02), False, "to inf fits"),  # only the plateau
         (0.8 * exact(TIMES) + noise(0.03), True, "not fix the loss rate"),
         (900 * exact(TIMES), False, "more than all"),
-        (0.4 + 0.5 * exact(TIMES) + noise(0.02), False, "misses the data"),
+        (0.8 * exact(TIMES) * np.exp(-TIMES / 30) + noise(0.01), False, "misses the data"),
     ],
 )
 def test_warnings(sphere, signal, loss, words):
@@ -122,3 +123,55 @@ def test_warnings(sphere, signal, loss, words):
 def test_refusals(sphere, spot, times, words):
     with pytest.raises(fpt.InputError, match=words):
         fpt.fit_recovery(sphere, spot, times, exact(times))
+
+
+def real_bleach(times, diffusivity=0.1, mobile=0.8, strength=2.0, blur=0.2):
+    """Over the level before, by Legendre series: a blurred cap of light, which saturates."""
+    n, (z, weights) = np.arange(200), leggauss(600)
+    legendre, rates = eval_legendre(n, z[:, None]), n * (n + 1)
+    cap = (eval_legendre(np.maximum(n - 1, 0), EDGE) - eval_legendre(n + 1, EDGE)) / (2 * n + 1)
+    light = legendre @ ((n + 0.5) * cap * np.exp(-rates * blur**2 / 2))
+    shares = (n + 0.5) * cap * ((weights * -np.expm1(-strength * light)) @ legendre) / (1 - EDGE)
+    dark = np.exp(-diffusivity * np.outer(times, rates)) @ shares
+    return 1 - (1 - mobile) * shares.sum() - mobile * dark
+
+
+@pytest.mark.parametrize("from_zero", [False, True])
+@pytest.mark.parametrize("blur", ["auto", 0.2])
+def test_a_partial_blurred_bleach_however_it_is_scaled(sphere, blur, from_zero):
+    signal = real_bleach(TIMES)
+    floor = signal[0] * from_zero
+    fit = fpt.fit_recovery(
+        sphere, CAP, TIMES, (signal - floor) / (1 - floor) + noise(1e-3), blur=blur
+    )
+    low, high = fit.diffusivity_interval
+    assert low < 0.1 < high < 1.5 * low and fit.warnings == []
+    assert fit.depth == pytest.approx(1 if from_zero else 1 - signal[0], abs=0.005)
+    halfway = (signal[0] + real_bleach([1e4])[0]) / 2
+    assert real_bleach([fit.half_time])[0] == pytest.approx(halfway, abs=0.003)
+
+
+def test_raw_intensities_that_fade(sphere):
+    """The detector is off for two frames, and the whole cell loses a twentieth in the bleach."""
+    clock = np.arange(150) * 0.2
+    spot = np.r_[np.ones(18), np.nan, np.nan, real_bleach(clock[:130])]
+    fading, cell = np.exp(-clock / 40), np.where(clock < 3.9, 1, 0.95)
+    fit = fpt.fit_recovery(
+        sphere, CAP, clock, 300 + 2000 * spot * fading, blur=0.2,
+        reference=300 + 700 * cell * fading, background=300,
+    )  # fmt: skip
+    assert [fit.diffusivity, fit.mobile_fraction] == pytest.approx([0.1, 0.8], rel=0.03)
+    assert fit.times[20] == 0 and np.nanmax(np.abs(fit.signal - spot)) < 0.003
+
+
+def test_repeats_that_differ_widen_the_interval(sphere):
+    def interval(spread):
+        rates = 0.1 * np.exp(spread * np.linspace(-1, 1, 5))
+        signals = [real_bleach(TIMES, d) + noise(0.003, seed) for seed, d in enumerate(rates)]
+        fit = fpt.fit_recovery(sphere, CAP, TIMES, signals, blur=0.2)
+        assert fit.curve.shape == (5, len(TIMES))
+        return np.log(fit.diffusivity_interval) - np.log(0.1)
+
+    # Student's interval for the mean of those five logarithms is ± 0.39.
+    low, high = interval(0.4)
+    assert np.ptp(interval(0)) < 0.3 and low < 0 < high and 0.39 < (high - low) / 2 < 0.55

@@ -8,7 +8,8 @@ from vtkmodules.vtkCommonDataModel import vtkTable
 import fpt_core as fpt
 from fpt_paraview.filters import SamplePaths
 from fpt_paraview.kinetics import Concentration, Recovery
-from fpt_paraview.readers.curves import curve_in, read_table
+from fpt_paraview.readers.curves import curve_in
+from fpt_paraview.readers.tables import read_table
 from tests.core.test_loss import captured
 from tests.core.test_recovery import CAP, TIMES, exact
 from tests.filters.data import EQUATOR, add, error, field, points, solve, sphere, update, values
@@ -98,19 +99,44 @@ def test_a_second_input_is_fitted_in_micrometres(ball):
     assert "no drift" in algorithm.failure
 
 
+def curve_of(path, **settings):
+    return curve_in(read_table(path)[0], Recovery(**settings).settings())
+
+
+def known_rows(curve):
+    rows = np.vstack(curve[:2])
+    return rows[:, np.isfinite(rows).all(axis=0)]
+
+
 @pytest.mark.parametrize(
     ("text", "chosen"),
     [
         ("0 0.1\n1.5 0.5\n3 0.7\n", ""),
         ("My bleach\nZeit [s];Intensität\n0;0,1\n1,5;0,5\n2;#N/A\n3;0,7\n", ""),
         ("Frame,Time (ms),Raw,Normalized\n1,0,90,.1\n2,1500,450,.5\n3,3000,630,.7\n", ""),
+        ('Time::Relative Time!!R,Mean!!R\n"Ms",\n0,.1\n1500,.5\n3000,.7\n', ""),
+        ("Time [µs],Area,Mean\n0,,.1\n1.5e6,,.5\n2e6,,\n3e6,,.7\n", ""),
         ("ROI1\tROI2\ttime_min\n9\t.1\t0\n9\t.5\t.025\n9\t.7\t.05\n", "ROI2"),
     ],
 )
 def test_real_tables(tmp_path, text, chosen):
     (path := tmp_path / "curve.csv").write_text(text, encoding="utf-8")
-    curve = curve_in(read_table(path)[0], "", chosen, 0)
-    assert np.allclose(curve[:2], [[0, 1.5, 3], [0.1, 0.5, 0.7]])
+    curve = curve_of(path, SignalColumn=chosen)
+    assert np.allclose(known_rows(curve), [[0, 1.5, 3], [0.1, 0.5, 0.7]])
     if chosen:
         with pytest.raises(fpt.InputError, match="Set Signal Column to one of 'ROI1', 'ROI2'"):
-            curve_in(read_table(path)[0], "", "", 0)
+            curve_of(path)
+
+
+def test_row_numbers_are_not_seconds(tmp_path):
+    (path := tmp_path / "Results.csv").write_text(" ,Mean1\n1,.1\n2,.5\n3,.7\n")
+    with pytest.raises(fpt.InputError, match="Frame Interval"):
+        curve_of(path)
+    assert np.allclose(known_rows(curve_of(path, FrameInterval=1.5))[0], [0, 1.5, 3])
+
+
+def test_repeats_side_by_side_or_one_under_the_other(tmp_path):
+    (beside := tmp_path / "a.csv").write_text("time,a,b\n0,.1,.2\n1,.5,.6\n2,.7,.8\n")
+    (under := tmp_path / "b.csv").write_text("time,a\n0,.1\n1,.5\n2,.7\n0,.2\n1,.6\n2,.8\n")
+    for curve in curve_of(beside, SignalColumn="a,3"), curve_of(under):
+        assert np.allclose(curve[:2], [[[0, 1, 2]] * 2, [[0.1, 0.5, 0.7], [0.2, 0.6, 0.8]]])

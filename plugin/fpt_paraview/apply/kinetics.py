@@ -86,7 +86,22 @@ def recovery(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Result:
     bleach, end = Bleach(surface, spot, fpt.Dynamics(**motion)), settings["EndTime"]
     times = np.linspace(0, end, _EVEN_TIMES) if end else bleach.telling_times(_EVEN_TIMES)
     columns = {"Time": times, "Recovery": bleach.curve(times)}
-    return Result(columns=columns, warnings=bleach.warnings)
+    risen = np.maximum.accumulate(columns["Recovery"])
+    half = float(
+        np.interp(
+            (bleach.curve(bleach.telling_times(2)) if end else risen)[-1] / 2,
+            risen,
+            times,
+            right=np.nan,
+        )
+    )
+    report = f"Half-time: {half:.3g} {units.time_unit(settings)}".strip()
+    figures = {"HalfTime": half, "RecoveryReport": report}
+    return Result({}, figures, bleach.warnings, columns, _lines(bleach.outline))  # type: ignore[arg-type]
+
+
+def _lines(outline: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    return [(ends, np.zeros(2)) for ends in outline]
 
 
 def _spot(values: Settings) -> Any:
@@ -103,10 +118,12 @@ def _spot(values: Settings) -> Any:
 
 
 def _fitted(surface: fpt.Surface, spot: Any, curve: Curve, settings: Settings) -> Result:
-    order, loss = np.argsort(curve.times, kind="stable"), settings["FitLossRate"]
-    times, signal = curve.times[order], curve.signal[order]
     length, in_seconds = units.per_micrometre(settings), bool(units.time_unit(settings))
-    fit = fpt.fit_recovery(surface, spot, times, signal, loss=loss, length_unit=length)
+    fit = fpt.fit_recovery(
+        surface, spot, curve.times, curve.signal, loss=settings["FitLossRate"], length_unit=length,
+        blur="auto" if settings["Blur"] < 0 else settings["Blur"],
+        reference=curve.reference, background=curve.background,
+    )  # fmt: skip
     figures = {
         "FittedDiffusivity": fit.diffusivity,
         "DiffusivityInterval": np.array([fit.diffusivity_interval]),
@@ -115,7 +132,13 @@ def _fitted(surface: fpt.Surface, spot: Any, curve: Curve, settings: Settings) -
         "FittedLossRate": fit.loss_rate,
         "LossRateInterval": np.array([fit.loss_rate_interval]),
         "FlatDiffusivity": fit.flat_diffusivity,
+        "BleachDepth": fit.depth,
+        "FittedBlur": fit.blur,
+        "HalfTime": fit.half_time,
         "RecoveryReport": "In µm and seconds:\n" * in_seconds + str(fit),
     }
-    columns = {"Time": times, "Measured": signal, "Recovery": fit.curve, "FlatFit": fit.flat_curve}
-    return Result({}, figures, curve.warnings + fit.warnings, columns)  # type: ignore[arg-type]
+    shown = np.flatnonzero(np.isfinite(fit.times + fit.signal))
+    shown = shown[np.argsort(fit.times.flat[shown], kind="stable")]
+    series = {"Time": fit.times, "Measured": fit.signal, "Recovery": fit.curve}
+    columns = {name: c.flat[shown] for name, c in (series | {"FlatFit": fit.flat_curve}).items()}
+    return Result({}, figures, curve.warnings + fit.warnings, columns, _lines(fit.outline))  # type: ignore[arg-type]

@@ -7,12 +7,12 @@ from typing import Any
 
 from ..panels.declaration import FromBounds, Property, spaced
 from ..panels.fitting import FIT_SURFACE, VOLUME_PARTS
-from ..panels.kinetics import CONCENTRATION, RECOVERY
+from ..panels.kinetics import CONCENTRATION, RECOVERY, TRACKS
 from ..panels.properties import FIRST_PASSAGE_TIME
 from .messages import CommandError
 
 Table = tuple[Property, ...]
-FILE_PROPERTIES = {p.name for p in (*FIRST_PASSAGE_TIME, *RECOVERY) if p.kind == "file"}
+FILE_PROPERTIES = {p.name for p in (*FIRST_PASSAGE_TIME, *RECOVERY, *TRACKS) if p.kind == "file"}
 
 
 def add_fit_flags(parser: argparse.ArgumentParser) -> None:
@@ -56,6 +56,11 @@ def add_recovery_flags(parser: argparse.ArgumentParser) -> None:
     add_settings(parser, RECOVERY)
 
 
+def add_tracks_flags(parser: argparse.ArgumentParser) -> None:
+    _add_files(parser, ".csv", required=False)
+    add_settings(parser, TRACKS)
+
+
 def add_settings(parser: argparse.ArgumentParser, table: Table = FIRST_PASSAGE_TIME) -> None:
     """All that says how one file is read and solved."""
     _add_reading(parser)
@@ -74,10 +79,12 @@ def _add_short_forms(parser: argparse.ArgumentParser) -> None:
     short.add_argument("--open-edges", action="store_true", help="the rims of an open surface")
 
 
-def _add_files(parser: argparse.ArgumentParser, formats: str = ".vtp or .csv") -> None:
+def _add_files(
+    parser: argparse.ArgumentParser, formats: str = ".vtp or .csv", required: bool = True
+) -> None:
     parser.add_argument("input", type=Path, help="a label volume, a surface or a point file")
     parser.add_argument(
-        "-o", "--output", type=Path, required=True, help=f"the {formats} file to write"
+        "-o", "--output", type=Path, required=required, help=f"the {formats} file to write"
     )
 
 

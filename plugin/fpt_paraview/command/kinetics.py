@@ -1,10 +1,11 @@
-"""`fpt concentration` and `fpt recovery`: those filters, from files to a file."""
+"""`fpt concentration`, `fpt recovery` and `fpt tracks`: those filters, from files to a file."""
 
 import argparse
+from typing import Any
 
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
-from ..kinetics import Concentration, Recovery
+from ..kinetics import Concentration, DiffusivityFit, Recovery, Tracks
 from .flags import files_in, implied_values
 from .messages import CommandError
 from .running import configured, print_report, warn
@@ -31,7 +32,7 @@ def concentration(arguments: argparse.Namespace) -> None:
 
 
 def recovery(arguments: argparse.Namespace) -> None:
-    values, output = implied_values(arguments, Recovery.properties), arguments.output
+    values = implied_values(arguments, Recovery.properties)
     if not (
         {"SpotCenter", "SpotRadius"} <= values.keys()
         or {"SpotArray", "SpotLevelArray"} & values.keys()
@@ -40,15 +41,24 @@ def recovery(arguments: argparse.Namespace) -> None:
             "No spot is given. Add --spot-center with --spot-radius, or --spot-array, or "
             "--spot-level-array."
         )
-    if output.suffix.lower() != ".csv":
+    _chart(Recovery, arguments, values)
+
+
+def tracks(arguments: argparse.Namespace) -> None:
+    _chart(Tracks, arguments, implied_values(arguments, Tracks.properties))
+
+
+def _chart(
+    kind: type[DiffusivityFit], arguments: argparse.Namespace, values: dict[str, Any]
+) -> None:
+    if (output := arguments.output) and output.suffix.lower() != ".csv":
         raise CommandError(f"The curve is a table, which {output.name} cannot hold. Use .csv.")
-    check_output(output, files_in(arguments))
-    table = run_on_file(algorithm := configured(Recovery, values), arguments, values)
-    columns = [table.GetColumn(place) for place in range(table.GetNumberOfColumns())]
-    rows = zip(*(vtk_to_numpy(column).tolist() for column in columns), strict=True)
-    write_rows([column.GetName() for column in columns], list(map(list, rows)), output)
-    if values.get("CurveFile"):
-        print_report(algorithm, "RecoveryReport")
-    else:
-        warn(algorithm.warnings)
-    print(f"Wrote {output}")
+    if output:
+        check_output(output, files_in(arguments))
+    table = run_on_file(algorithm := configured(kind, values), arguments, values)
+    print_report(algorithm, kind.report)
+    if output:
+        columns = [table.GetColumn(place) for place in range(table.GetNumberOfColumns())]
+        rows = zip(*(vtk_to_numpy(column).tolist() for column in columns), strict=True)
+        write_rows([column.GetName() for column in columns], list(map(list, rows)), output)
+        print(f"Wrote {output}")

@@ -18,6 +18,7 @@ _SUMMARIES = {
     "fit": "fit a smooth surface to a label volume, a stepped mesh or a noisy cloud",
     "concentration": "compute the concentration at the end time, or in the steady state",
     "recovery": "compute the recovery of a bleached spot, or fit a diffusivity to a measured one",
+    "tracks": "fit a diffusivity to single-particle tracks",
     **PROGRAMS,
     "install": "make the plugin load in a ParaView started the ordinary way, for this user",
     "uninstall": "undo `fpt install`",
@@ -56,7 +57,7 @@ def _run(words: list[str]) -> int:
             from .fit import fit
 
             fit(arguments)
-        case "concentration" | "recovery":
+        case "concentration" | "recovery" | "tracks":
             from . import kinetics
 
             getattr(kinetics, arguments.command)(arguments)
@@ -98,12 +99,13 @@ def _parser(command: str) -> argparse.ArgumentParser:
         parsers["fit"].usage = "fpt fit input [options] -o OUTPUT"
         add_flags(parsers["solve"])
         add_fit_flags(parsers["fit"])
-    if command in ("concentration", "recovery"):
-        from .flags import add_concentration_flags, add_recovery_flags
+    if command in ("concentration", "recovery", "tracks"):
+        from .flags import add_concentration_flags, add_recovery_flags, add_tracks_flags
 
         parsers[command].usage = f"fpt {command} input [options] -o OUTPUT"
         add_concentration_flags(parsers["concentration"])
         add_recovery_flags(parsers["recovery"])
+        add_tracks_flags(parsers["tracks"])
     return parser
 
 

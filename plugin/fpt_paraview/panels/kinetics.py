@@ -1,4 +1,4 @@
-"""The properties of Concentration and Recovery."""
+"""The properties of Concentration, Recovery and Tracks."""
 
 from dataclasses import replace
 
@@ -81,18 +81,33 @@ RECOVERY = (
              "The radius of the spot.",
              _BALL, when=_ROUND, role="Radius"),
     Property("CurveFile", "file", "",
-             "A table of times and signals to fit, scaled to 0 just after the bleach and 1 before "
-             "it. The input Curve may give the table instead.",
+             "A table of times and signals to fit: raw, with frames before the bleach, or over "
+             "their level before it. The input Curve may give the table instead.",
              _CURVE),
     Property("TimeColumn", "text", "",
              "The heading of the times, or the column's number from 1. If empty, it is found.",
              _CURVE),
     Property("SignalColumn", "text", "",
-             "The same for the signal.",
+             "The same for the spot's signal. Several, with commas between them, are repeats.",
              _CURVE),
+    Property("ReferenceColumn", "text", "",
+             "The same for the whole cell's intensity, which corrects for fading.",
+             _CURVE),
+    Property("BackgroundColumn", "text", "",
+             "The same for the intensity where there is no cell, which is subtracted.",
+             _CURVE),
+    Property("FrameInterval", "number", 0.0,
+             "The seconds between frames, for a table that only counts them. At 0 the table's "
+             "times are used.",
+             _CURVE, limits=(0, None)),
     Property("BleachTime", "number", 0.0,
-             "When the bleach ended, on the table's clock. Earlier rows are shown but not fitted.",
+             "When the bleach ended, in seconds on the table's clock. Earlier rows are shown but "
+             "not fitted. If there are none, the bleach is looked for.",
              _CURVE),
+    Property("Blur", "number", -1.0,
+             "The standard deviation of the light's edge, in the coordinates' unit. Giving it "
+             "narrows the interval. At -1 it is fitted.",
+             _CURVE, limits=(-1, None)),
     Property("FitLossRate", "flag", False,
              "Also fit a rate at which particles unbind and are replaced by bright ones.",
              _CURVE),
@@ -101,5 +116,23 @@ RECOVERY = (
              "cover the whole recovery.",
              Group("Predicted Curve"), limits=(0, None)),
     *MOTION, *METHOD,
+)
+
+TRACKS = (
+    Property("TracksFile", "file", "",
+             "TrackMate's CSV or XML, trackpy's table, or any table with a track, a frame or a "
+             "time, and coordinates. Without a z that varies, they are seen from above."),
+    Property("FrameInterval", "number", 0.0,
+             "The seconds between frames, for a table that only counts them. At 0 the table's "
+             "times are used.",
+             limits=(0, None)),
+    Property("Exposure", "number", 0.0,
+             "The seconds for which the camera gathers light in each frame.",
+             limits=(0, None)),
+    Property("TracksScale", "number", 1.0,
+             "Multiplies the tracks' coordinates, as by the size of a pixel. At 1, those whose "
+             "file states a unit are converted to Length Unit.",
+             limits=(0, None)),
+    MOTION[0], *METHOD,
 )
 # fmt: on

@@ -1,106 +1,143 @@
-"""A measured curve: two columns of a table, which is read as tolerantly as a point file."""
+"""A measured bleach: which columns of a table are its time and its signals."""
 
 import re
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fpt_core import InputError
-from fpt_core.host import Warnings, prefixed, warning
+from fpt_core.host import Warnings, warning
 
-from .point_files.layout import find_layout
-from .point_files.values import read_columns
-from .refusals import naming
-from .text import decode_lines
+from ..panels.declaration import Settings
+from .tables import Column
 
-Table = list[tuple[str, np.ndarray]]  # each column's heading, and its numbers or objects
-
-_TIME = re.compile(r"time|^t($|[\W_])|^sec|zeit", re.I)
-_COUNTER = re.compile(r"\W*(|frames?|slices?|index|id|no?|row)\W*", re.I)
+_TIME = re.compile(r"time|^t($|[\W_])|^sec|zeit|^axis", re.I)
+_COUNTER = r"|frames?|slices?|index|id|no?|row"
 _SIGNAL = re.compile(r"norm|signal|recover|frap", re.I)
-_TIME_UNIT = re.compile(r"(?:^|[\W_])(ms|msec|milliseconds?|min|mins|minutes?)\W*$", re.I)
 
 
 class Curve(NamedTuple):
-    times: np.ndarray  # from the bleach
+    """Each array has a row for each repeat, filled up with NaN."""
+
+    times: np.ndarray  # in seconds from Bleach Time
     signal: np.ndarray
+    reference: np.ndarray | None
+    background: np.ndarray | None
     warnings: Warnings
 
 
-def read_table(path: Path) -> tuple[Table, Warnings]:
-    warnings: Warnings = []
-    with naming(path):
-        lines = decode_lines(path.read_bytes(), warnings)
-        try:
-            layout = find_layout(lines, warnings)
-        except InputError as error:  # its remedy is about points
-            cause = str(error).partition(". ")[0]
-            raise InputError(f"{cause}. Each row needs a time and a signal.") from None
-        columns = read_columns(layout, warnings)
-    table = list(zip(layout.header or [""] * layout.width, columns, strict=True))
-    return table, prefixed(path.name, warnings)
+def curve_in(table: list[Column], settings: Settings) -> Curve:
+    """The settings name columns by heading or by number from 1. Empty ones are looked for."""
+    reference, background, signals = (
+        _named(settings[f"{role}Column"], table, role)
+        for role in ("Reference", "Background", "Signal")
+    )
+    free = [
+        p
+        for p, c in enumerate(table)
+        if np.isfinite(c.numbers).any() and p not in reference + background
+    ]
+    place, times, warnings = _times(
+        table, [p for p in free if p not in signals], bool(signals), settings
+    )
+    if not signals:
+        others = [p for p in free if p != place]
+        others = [p for p in others if not _counts_rows(table[p])] or others
+        signals = [
+            _only([p for p in others if _SIGNAL.search(table[p].name)] or others, table, "Signal")
+        ]
+        text = f"The column {table[signals[0]].name!r} was fitted. Signal Column chooses another."
+        warnings += warning("columns", text, unless=len(others) == 1)
+    for column in (table[p] for p in [place, *signals, *reference, *background] if p is not None):
+        text = f"In the curve, {column.fault}. Such rows were left out."
+        warnings += warning("missing-values", text, unless=not column.fault)
+    # A table that has its repeats one under the other starts its clock again for each.
+    known = np.flatnonzero(np.isfinite(times))
+    restarts = known[1:][np.diff(times[known]) < -np.ptp(times[known]) / 2]
+
+    def repeats(columns: list[np.ndarray]) -> Any:
+        if len(columns) not in (0, 1, len(signals)):
+            raise InputError("Give one reference and one background, or one for each signal.")
+        parts = [p for c in columns * (len(signals) // len(columns)) for p in np.split(c, restarts)]
+        longest = max(map(len, parts))
+        return np.array([np.r_[part, np.full(longest - len(part), np.nan)] for part in parts])
+
+    measured = (
+        repeats([table[p].numbers for p in places]) if places else None
+        for places in (signals, reference, background)
+    )
+    return Curve(repeats([times - settings["BleachTime"]]), *measured, warnings)  # type: ignore[call-arg,arg-type]
 
 
-def curve_in(table: Table, time: str, signal: str, bleach_time: float) -> Curve:
-    """`time` and `signal` are headings, or numbers from 1, or empty to find the column."""
-    headings, warnings = [heading.strip() for heading, _ in table], Warnings()
-    numeric = [p for p, (_, column) in enumerate(table) if np.isfinite(_numbers(column)).any()]
-    if len(numeric) > 2:
-        numeric = [p for p in numeric if not _COUNTER.fullmatch(headings[p])] or numeric
-    if time:
-        t = _named(time, headings, "Time")
-    else:
-        timed = [p for p in numeric if _TIME.search(headings[p])]
-        t = _only(timed or (numeric[:1] if len(numeric) == 2 else numeric), headings, "Time")
-        if not timed and headings[t]:
-            warnings += warning(
-                "columns", f"The column {headings[t]!r} was taken as the time. Check its unit."
+def _times(
+    table: list[Column], free: list[int], has_signal: bool, settings: Settings
+) -> tuple[int | None, np.ndarray, Warnings]:
+    """The column's place, and the times in seconds."""
+    interval = settings["FrameInterval"]
+    timed = [p for p in free if _TIME.search(table[p].name) or table[p].seconds and p == free[0]]
+    timed = _named(settings["TimeColumn"], table, "Time") or timed
+    counters = [p for p in free if _counts_rows(table[p])]
+    if interval:
+        place = next(iter(counters or timed), None)
+        is_counted = place is not None and not np.nansum(table[place].numbers % 1)
+        frames = (
+            table[place].numbers
+            if is_counted and place is not None
+            else np.arange(len(table[0].values))
+        )
+        return place, interval * (frames - np.nanmin(frames)), []
+    measured = [p for p in free if p not in counters]
+    if not timed and counters and len(measured) <= (not has_signal):
+        if any(column.headings for column in table):
+            raise InputError(
+                "The curve has the numbers of its frames, but no times. Give the time between "
+                "frames as Frame Interval (--frame-interval), or name the Time Column."
             )
-    others = [p for p in numeric if p != t]
-    likely = [p for p in others if _SIGNAL.search(headings[p])] or others
-    s = _named(signal, headings, "Signal") if signal else _only(likely, headings, "Signal")
-    if not signal and len(others) > 1:
-        warnings += warning(
-            "columns", f"The column {headings[s]!r} was fitted. Signal Column chooses another."
-        )
-    times, values = _numbers(table[t][1]) - bleach_time, _numbers(table[s][1])
-    if unit := _TIME_UNIT.search(headings[t]):
-        times *= 60 if unit[1].lower().startswith("min") else 1e-3
-        warnings += warning("time-unit", f"The times in {headings[t]!r} were converted to seconds.")
-    usable = np.isfinite(times) & np.isfinite(values)
-    if skipped := int((~usable).sum()):
-        warnings += warning(
-            "missing-values", f"{skipped} row(s) of the curve lack a number, and were left out."
-        )
-    return Curve(times[usable], values[usable], warnings)
+        text = "The first column was taken as seconds. If it counts frames, set Frame Interval."
+        return counters[0], table[counters[0]].numbers, warning("time-unit", text)
+    place = _only(
+        timed or (measured[:1] if len(measured) == 2 - has_signal else measured), table, "Time"
+    )
+    column = table[place]
+    text = f"The column {column.name!r} was taken as the time in seconds. Check its unit."
+    return (
+        place,
+        column.numbers * (column.seconds or 1),
+        warning("time-unit", text, timed or not column.name),
+    )
 
 
-def _numbers(column: np.ndarray) -> np.ndarray:
-    if column.dtype != object:
-        return column.astype(float)
-    return np.array([np.nan if isinstance(cell, str) else cell for cell in column], float)
+def _counts_rows(column: Column) -> bool:
+    steps = np.diff(column.numbers)
+    is_unnamed = not column.name or column.is_called(_COUNTER)
+    return bool(is_unnamed and len(steps) and np.median(steps) == 1 and not np.nansum(steps % 1))
 
 
-def _named(name: str, headings: list[str], role: str) -> int:
-    if name.strip() in headings:
-        return headings.index(name.strip())
-    if name.isdecimal() and 1 <= int(name) <= len(headings):
-        return int(name) - 1
-    raise InputError(f"The curve has no column {name!r}. {_choose(headings, role)}")
+def _named(names: str, table: list[Column], role: str) -> list[int]:
+    """One column, or several with commas between them."""
+    headed = {heading: place for place, column in enumerate(table) for heading in column.headings}
+    places = []
+    for name in [names] if names.strip() in headed else filter(None, names.split(",")):
+        if (name := name.strip()) in headed:
+            places.append(headed[name])
+        elif name.isdecimal() and 1 <= int(name) <= len(table):
+            places.append(int(name) - 1)
+        else:
+            raise InputError(f"The curve has no column {name!r}. {_choose(table, role)}")
+    return places
 
 
-def _only(places: list[int], headings: list[str], role: str) -> int:
+def _only(places: list[int], table: list[Column], role: str) -> int:
     if not places:
         raise InputError(
             "The curve needs two columns of numbers, a time and a signal. If ParaView has read "
             "its file as text, give that file as Curve File instead."
         )
     if len(places) > 1:
-        raise InputError(f"Several columns could be the {role.lower()}. {_choose(headings, role)}")
+        raise InputError(f"Several columns could be the {role.lower()}. {_choose(table, role)}")
     return places[0]
 
 
-def _choose(headings: list[str], role: str) -> str:
-    names = (repr(heading) if heading else str(p + 1) for p, heading in enumerate(headings))
+def _choose(table: list[Column], role: str) -> str:
+    names = (repr(column.name) if column.name else str(p + 1) for p, column in enumerate(table))
     return f"Set {role} Column to one of {', '.join(names)}."
