@@ -14,6 +14,7 @@ from . import shapes
 from .base.dispatch import insist_on_kernels, kernels_beside, numba_failure
 from .charts import gmls
 from .dynamics import Dynamics
+from .fit import fit_labels
 from .passage import FirstPassage
 from .surface import Surface
 from .targets import Plane, Region
@@ -30,6 +31,7 @@ def use_every_kernel() -> None:
     passage = FirstPassage(Surface(points), plane, Dynamics(potential=points[:, 0]))
     passage.mean_time()
     passage.sample_paths((0, 0, 1), 1)
+    fit_labels(np.linalg.norm(np.mgrid[-8:8, -8:8, -8:8], axis=0) < 6)
 
 
 def _end_with_parent() -> None:

@@ -39,6 +39,7 @@ def fit_labels(
     kind: str = "auto",
     smoothing: float | None = None,
     offset: float = 0,
+    even: bool = False,
 ) -> FittedSurface:
     """The smooth surface that a segmentation stands for.
 
@@ -64,6 +65,9 @@ def fit_labels(
         and from how much the outlines jitter.
     offset : length
         Moves the surface along its normals; outwards, for a solid.
+    even : bool
+        Keep the points about a voxel apart everywhere, as for carrying a finely varying array. By
+        default a solid's are up to three times as far apart where it is flat and has one label.
 
     Examples
     --------
@@ -82,7 +86,7 @@ def fit_labels(
     voxels, warnings = _chosen_voxels(volume, size, label, level)
     if separate and voxels.level is not None:
         raise InputError("Grey values have no labels to keep apart. Turn off Separate.")
-    outcome = fit_voxels(voxels, kind, smoothing, bool(separate))
+    outcome = fit_voxels(voxels, kind, smoothing, bool(separate), bool(even))
     outcome.warnings[:0] = advice.odd_voxel(size) + warnings
     return FittedSurface(outcome, volume.shape, start, axes, voxels).with_offset(offset)
 

@@ -55,8 +55,12 @@ def displacement(
     back = change.T.tocsr()
     scale = 1 / np.sqrt(held + back.multiply(back) @ energy.diagonal())
     right = scale * (weights * heights - back @ (energy @ bending.curvature))
-    change, back, held = change @ sp.diags(scale), sp.diags(scale) @ back, held * scale**2
-    shape = change.shape
-    system = LinearOperator(shape, lambda d: held * d + back @ (energy @ (change @ d)), dtype=float)
-    tolerance = within * np.median(held / scale) * np.sqrt(len(held))
-    return scale * cg(system, right, atol=tolerance, maxiter=ITERATIONS)[0]
+    # A step needs only two digits, and single precision halves the time of a product.
+    tolerance = within * np.median(held * scale) * np.sqrt(len(held))
+    change, size = (change @ sp.diags(scale)).astype(np.float32), np.abs(right).max() + TINY
+    back, energy, own = change.T.tocsr(), energy.astype(np.float32), (held * scale**2).astype("f4")
+    system = LinearOperator(
+        change.shape, lambda d: own * d + back @ (energy @ (change @ d)), dtype="f4"
+    )
+    step = cg(system, (right / size).astype("f4"), atol=tolerance / size, maxiter=ITERATIONS)[0]
+    return scale * size * step

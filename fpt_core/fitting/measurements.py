@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import TINY, Array, dot, sum_at
+from ..base.dispatch import accelerated
 from ..meshes.mesh import Mesh
 from .fairing import Bending
 
@@ -22,6 +23,9 @@ class Measurements:
     # Around a curved surface there is more room outside than inside, so the mean height is this
     # many times the mean curvature times the heights' variance: 1 for noise, and 2 for a layer.
     swelling: float = 0.0
+    # Numbers for the regions that the places lie in. If they are given, the mesh may be coarser
+    # where it is flat and no two regions meet.
+    regions: Array | None = None
     seen: Array | None = None  # marks the places that the rims have to reach, if they stop short
 
 
@@ -30,7 +34,8 @@ class Fit:
 
     def __init__(self, mesh: Mesh, data: Measurements, starts: Array, smoothing: float):
         self.mesh, self.data, self.smoothing = mesh, data, smoothing
-        self.owners = _nearest_points(mesh, data.places, starts)
+        graph, places = mesh.topology.graph(), np.ascontiguousarray(data.places, float)
+        self.owners = nearest_points(mesh.points, graph.indices, graph.indptr, places, starts)
         offsets = data.places - mesh.points.take(self.owners, axis=0)
         self._rise = dot(offsets, mesh.normals.take(self.owners, axis=0))
         self._aside_squared = dot(offsets, offsets) - self._rise**2
@@ -58,19 +63,25 @@ class Fit:
         """(points, 2): of the owned measurements' weighted heights, and of their weights."""
         return sum_at(self.owners, np.c_[weights * self.heights, weights], self.mesh.size)
 
-    def noise(self) -> float:
+    def noise(self, even: float) -> float:
         """The heights' scatter times the length over which it is coherent.
 
         It is read from means over small patches, so that it is the same for many independent
         errors as for a few shared ones, such as a whole slice that was traced too wide.
+        Where the points are farther apart than `even`, the rest is the shape's own.
         """
         topology = self.mesh.topology
         near = topology.averaged(self.sums(self.weights / self.data.coarseness**6), 1)
         far = topology.averaged(near, 4)
         ripple = near[:, 0] / (near[:, 1] + TINY) - far[:, 0] / (far[:, 1] + TINY)
         # For independent errors, the median of this product is a fifth of scatter × spacing.
-        products = (np.abs(ripple) * self.mesh.spacing)[near[:, 1] > 0]
-        return 5 * float(np.median(products)) if len(products) else 0.0
+        spacing, seen = self.mesh.spacing, near[:, 1] > 0
+        products = (np.abs(ripple) * np.minimum(spacing, even))[seen]
+        order = np.argsort(products)
+        areas = np.cumsum(self.mesh.areas[seen][order])
+        return (
+            5 * float(products[order[np.searchsorted(areas, areas[-1] / 2)]]) if seen.any() else 0.0
+        )
 
     @cached_property
     def feet(self) -> Array:
@@ -78,20 +89,20 @@ class Fit:
         return self.data.places - self.heights[:, None] * self.mesh.normals[self.owners]
 
 
-def _nearest_points(mesh: Mesh, places: Array, starts: Array) -> Array:
+@accelerated
+def nearest_points(points: Array, others: Array, starts: Array, places: Array, at: Array) -> Array:
     """Walk along the edges towards each place. A search in space could jump to another sheet."""
-    graph, at = mesh.topology.graph(), starts.copy()
-    offsets = places - mesh.points.take(at, axis=0)
+    at = at.copy()
+    offsets = places - points.take(at, axis=0)
     squares, walking = dot(offsets, offsets), np.arange(len(at))
     while len(walking):
         here = at[walking]
-        asking, entries, ends = walking, graph.indptr[here], graph.indptr[here + 1]
+        asking, entries, ends = walking, starts[here], starts[here + 1]
         while len(asking):
-            others = graph.indices[entries]
-            offsets = places.take(asking, axis=0) - mesh.points.take(others, axis=0)
+            offsets = places.take(asking, axis=0) - points.take(tried := others[entries], axis=0)
             trial = dot(offsets, offsets)
             closer = np.flatnonzero(trial < squares[asking])
-            at[asking[closer]], squares[asking[closer]] = others[closer], trial[closer]
+            at[asking[closer]], squares[asking[closer]] = tried[closer], trial[closer]
             more = entries + 1 < ends
             asking, entries, ends = asking[more], entries[more] + 1, ends[more]
         walking = walking[at[walking] != here]

@@ -12,6 +12,7 @@ from ..base.memory import require_memory
 from ..base.stages import stage
 from ..errors import InputError
 from ..meshes.mesh import Mesh
+from ..meshes.remeshing import simplified
 from .contacts import contacts_in, kept_apart
 from .iteration import fitted_to
 from .kinds import judged
@@ -35,30 +36,32 @@ BYTES = 2500  # for each cube on the boundary
 NO_SHEET = "The label forms no sheet, so it has no middle. Set Kind to Solid to fit its boundary."
 
 
-def fit_voxels(voxels: Voxels, kind: str, smoothing: float | None, separate: bool) -> Outcome:
+def fit_voxels(
+    voxels: Voxels, kind: str, smoothing: float | None, separate: bool, even: bool
+) -> Outcome:
     with stage("finding the voxels"):
         # Labels that the user has listed together are meant as one object.
         may_fuse = separate or voxels.chosen is None
         contacts = contacts_in(voxels) if may_fuse and voxels.level is None else None
         parts = kept_apart(voxels, contacts) if separate and contacts else [voxels]
         _require_boundary(parts)
-        contours = [_without_specks(part.contour) for part in parts]
-        largest = max((contour.mesh for contour, _ in contours), key=lambda mesh: mesh.size)
-        if not largest.size:
+        contours, specks = map(list, zip(*(_without_specks(p.contour) for p in parts), strict=True))
+        if not max(sizes := [contour.mesh.size for contour in contours]):
             raise InputError(
                 "The labelled objects are too small to have a shape: a few voxels each. Check the "
                 "label." + advice.IF_CELLS * bool(contacts and len(contacts.pairs))
             )
-        probes = Probes(largest, outwards=1)
+        probes = Probes(contours[int(np.argmax(sizes))].mesh, outwards=1)
         kind, warnings = judged(probes, voxels.side) if kind == "auto" else (kind, [])
     if kind == "membrane":
         outcome = _membrane(parts, probes, smoothing)
     else:
-        outcome = _solid(voxels, [contour for contour, _ in contours], smoothing)
+        del probes  # what it has worked out about the contour is half of the memory
+        outcome = _solid(voxels, contours, smoothing, even)
     account = f"{outcome.account}, in voxels of {advice.sides(voxels.size)}"
     account += "" if voxels.level is None else f", at the level {voxels.level:g}"
-    specks = sum(count for _, count in contours)
-    account += f", without {advice.counted(specks, 'speck')} too small to measure" * bool(specks)
+    if sum(specks):
+        account += f", without {advice.counted(sum(specks), 'speck')} too small to measure"
     outcome = replace(outcome, account=account, warnings=warnings + outcome.warnings)
     if contacts and len(contacts.pairs) and not separate:
         outcome.warnings.extend(
@@ -104,7 +107,20 @@ def _without_specks(contour: Contour) -> tuple[Contour, int]:
     return Contour(mesh, within[kept], step[kept]), int(np.sum(~large))
 
 
-def _solid(voxels: Voxels, contours: list[Contour], smoothing: float | None) -> Outcome:
+def _solid(voxels: Voxels, contours: list[Contour], smoothing: float | None, even: bool) -> Outcome:
+    mesh, owners, data, sources, beside = _boundary(voxels, contours, even)
+    contours.clear()
+    fit = fitted_to(mesh, data, owners, smoothing)
+    warnings = advice.thin_parts_lost(float(np.mean(fit.weights == 0)))
+    account = "the boundary of a solid"
+    lengths = NARROW * voxels.side, voxels.side / 2
+    return Outcome(fit, "solid", account, sources, *lengths, warnings, beside)
+
+
+def _boundary(
+    voxels: Voxels, contours: list[Contour], even: bool
+) -> tuple[Mesh, Array, Measurements, Array, Array]:
+    """A first mesh; and for each measurement its point of that, and its two voxels."""
     meshes, *ends = zip(*contours, strict=True)
     mesh, (within, step) = meshes[0], map(np.concatenate, ends)
     if len(meshes) > 1:
@@ -112,14 +128,24 @@ def _solid(voxels: Voxels, contours: list[Contour], smoothing: float | None) -> 
         mesh = mesh.moved(mesh.points - GAP * step * voxels.size)
     # A point between two voxels is as uncertain as they are far apart.
     extents = np.abs(step) @ voxels.size
-    slack = extents / 2 * np.abs(dot(mesh.normals, step))
-    data = Measurements(mesh.points, RESOLUTION * voxels.side, extents / voxels.side, slack)
-    fit = fitted_to(mesh, data, np.arange(mesh.size), smoothing)
-    sources, beside = within @ voxels.strides, (within + step) @ voxels.strides
-    warnings = advice.thin_parts_lost(float(np.mean(fit.weights == 0)))
-    account = "the boundary of a solid"
-    lengths = NARROW * voxels.side, voxels.side / 2
-    return Outcome(fit, "solid", account, sources, *lengths, warnings, beside)
+    slack = extents / 2 * np.abs(dot(mesh.rough_normals, step))
+    regions = None if even else _regions(voxels, within, step)
+    data = Measurements(
+        mesh.points, RESOLUTION * voxels.side, extents / voxels.side, slack, regions=regions
+    )
+    # Marching cubes make many tiny triangles. Merging those first spares time and memory.
+    mesh, owners = simplified(mesh, np.full(mesh.size, 1.1 * data.resolution))
+    return mesh, owners, data, within @ voxels.strides, (within + step) @ voxels.strides
+
+
+def _regions(voxels: Voxels, within: Array, step: Array) -> Array:
+    """A number for each pair of a label and the one that it touches."""
+    if voxels.level is not None:
+        return np.zeros(len(within), int)
+    own, other = (
+        np.unique(voxels.at(at), return_inverse=True)[1] for at in (within, within + step)
+    )
+    return own * (other.max() + 1) + other
 
 
 def _membrane(parts: list[Voxels], probes: Probes, smoothing: float | None) -> Outcome:

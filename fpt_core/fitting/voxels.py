@@ -47,7 +47,7 @@ class Voxels:
             )
         if self.level is not None:
             return values > np.float64(self.level)
-        return (values > 0) | (values < 0)  # and not NaN
+        return (values > 0) | (values < 0) if values.dtype.kind == "f" else values != 0  # not NaN
 
     def at(self, index: Array) -> Array:
         """The labels at indices (..., 3). Beyond the volume, its edge goes on."""
@@ -71,7 +71,11 @@ class Voxels:
         step = max(SLAB // volume[0].size, 4)
         for first in range(0, len(volume) - overlap, step):
             advance(first / len(volume))
-            mask = self.bears(volume[first : first + step + overlap])
+            if not (slab := volume[first : first + step + overlap]).any() and not self.bears(
+                slab[0, 0, 0]
+            ):
+                continue  # far quicker than making the mask
+            mask = self.bears(slab)
             shadow = np.asarray(mask.any(axis=0))
             rows, columns = np.flatnonzero(shadow.any(axis=1)), np.flatnonzero(shadow.any(axis=0))
             if len(rows):
@@ -100,7 +104,7 @@ class Voxels:
 
         return self._flat((crossed(mask), corner) for mask, corner in self.boxes(1))
 
-    @cached_property
+    @property
     def contour(self) -> Contour:
         first = self.indices(self.cubes)
         inside = np.stack([self.bears(self.at(first + corner)) for corner in CORNERS], axis=1)
@@ -114,4 +118,4 @@ class Voxels:
             known = np.isfinite(inner) & np.isfinite(outer)
             share[known] = (inner[known] - self.level) / (inner[known] - outer[known])
         places = within + step * np.clip(share, APART, 1 - APART)[:, None]
-        return Contour(Mesh(places * self.size, triangles), within, step)
+        return Contour(Mesh(places * self.size, triangles), within.astype(np.int32), step)

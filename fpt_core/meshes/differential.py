@@ -5,7 +5,7 @@ import numpy as np
 from ..base.arrays import TINY, Array, dot, length, outer, sparse_rows, sum_at, unit
 from ..base.stages import in_batches
 from .edges import following
-from .mesh import Mesh
+from .mesh import Mesh, distances
 
 CREASED = 0.3  # the spread of the faces' normals at a node: 0 if flat, and 1 on a right angle
 
@@ -58,8 +58,10 @@ def curvature(mesh: Mesh, steps: int = 0) -> Array:
     """√(κ₁² + κ₂²), from how fast the normals turn once they are spread by `steps`."""
     a, b = mesh.topology.edges[:2]
     normals = unit(mesh.topology.averaged(mesh.normals, steps))
-    turning = 2 - 2 * dot(normals.take(a, axis=0), normals.take(b, axis=0))
+    turning = distances(np.ascontiguousarray(normals), a, b) ** 2
     turning[mesh.topology.on_junction[a] | mesh.topology.on_junction[b]] = 0
-    ends = np.r_[a, b]
-    total = sum_at(ends, np.tile(np.maximum(turning, 0), 2), mesh.size)
-    return np.sqrt(2 * total / (sum_at(ends, np.tile(mesh.lengths**2, 2), mesh.size) + TINY))
+    total, squares = (
+        np.bincount(a, each, mesh.size) + np.bincount(b, each, mesh.size)
+        for each in (turning, mesh.lengths**2)
+    )
+    return np.sqrt(2 * total / (squares + TINY))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ..base.arrays import TINY, Array, Sparse, dot, length, links, marked, unit
+from ..base.arrays import TINY, Array, Sparse, dot, length, links, marked, sparse_rows, unit
 from ..base.dispatch import accelerated
 from .edges import following, longest_edges, on_edges, opposite_sides
 from .topology import Topology
@@ -25,11 +25,26 @@ def measured(points: Array, triangles: Array) -> tuple[Array, Array]:
     return products / (twice_areas[:, None] + TINY), twice_areas
 
 
+@accelerated
 def face_normals(points: Array, triangles: Array) -> Array:
     """Each as long as twice its triangle's area."""
     a, b, c = (points.take(corner, axis=0) for corner in triangles.T)
     (ux, uy, uz), (vx, vy, vz) = (b - a).T, (c - a).T
     return np.stack([uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx], axis=1)
+
+
+@accelerated
+def distances(points: Array, a: Array, b: Array) -> Array:
+    return length(points.take(a, axis=0) - points.take(b, axis=0))
+
+
+@accelerated
+def weighted_normals(points: Array, triangles: Array, faces: Array) -> Array:
+    """At each point, the sum of its faces' normals over the squares of the two sides there."""
+    corners = points.take(triangles, axis=0)
+    squares = length(following(corners) - following(corners, 2)) ** 2
+    shares = squares / (squares.prod(axis=1, keepdims=True) + TINY)
+    return sparse_rows(triangles, shares, len(points)).T @ faces
 
 
 @dataclass(frozen=True)
@@ -137,8 +152,7 @@ class Mesh:
     @cached_property
     def lengths(self) -> Array:
         """Of the topology's edges."""
-        a, b = self.topology.edges[:2]
-        return length(self.points.take(a, axis=0) - self.points.take(b, axis=0))
+        return distances(self.points, self.topology.edges.a, self.topology.edges.b)
 
     @cached_property
     def faces(self) -> Array:
@@ -160,11 +174,10 @@ class Mesh:
 
         A point on a junction takes the normal of one of its triangles.
         """
-        squares = (self.lengths**2)[self.topology.edges.of_side].reshape(-1, 3)
-        a, b, c = squares.T
-        normals = self.topology.gathered(self.faces, squares / (a * b * c + TINY)[:, None])
-        triangle, corner = np.nonzero(self.topology.on_junction[self.triangles])
-        normals[self.triangles[triangle, corner]] = self.faces[triangle]
+        normals = weighted_normals(self.points, self.triangles, self.faces)
+        if self.topology.on_junction.any():
+            triangle, corner = np.nonzero(self.topology.on_junction[self.triangles])
+            normals[self.triangles[triangle, corner]] = self.faces[triangle]
         return unit(normals)
 
     @cached_property

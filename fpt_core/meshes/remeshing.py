@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ..base.arrays import TINY, Array, dot, length, marked, sum_at, unit
+from ..base.dispatch import accelerated
 from . import subdivision
 from .edges import edge_keys, proper
 from .mesh import Mesh, face_normals
@@ -21,15 +22,33 @@ BENT = 0.5  # the cosine between normals, below which an edit would cut a corner
 
 def remeshed(mesh: Mesh, sizes: Array) -> tuple[Mesh, Array]:
     """Towards edges as long as `sizes`, given at the points. Also gives each point's successor."""
-    successors, random = np.arange(mesh.size), np.random.default_rng(0)
-    mesh, sizes = _split(mesh, sizes)
+    count, (mesh, sizes) = mesh.size, _split(mesh, sizes)
+    mesh, successors = simplified(mesh, sizes)
+    if mesh.topology.features.any():
+        points = mesh.points.copy()
+        points[mesh.topology.features > 0] += _along_features(mesh)
+        mesh = mesh.moved(points)
+    return mesh, successors[:count]
+
+
+def simplified(mesh: Mesh, sizes: Array) -> tuple[Mesh, Array]:
+    """The same without splitting, which needs no list of the edges if there is a kernel."""
+    points, triangles, into = coarsened(mesh.points, mesh.triangles, sizes)
+    mesh, used = Mesh(points, triangles[triangles[:, 0] >= 0]).compacted()
+    return mesh, (np.cumsum(used) - 1)[into]
+
+
+@accelerated
+def coarsened(points: Array, triangles: Array, sizes: Array) -> tuple[Array, Array, Array]:
+    """Collapse, flip and relax, in rounds. Also gives the point that each one went into."""
+    mesh, into, random = Mesh(points, triangles), np.arange(len(points)), np.random.default_rng(0)
     for _ in range(MOST_ROUNDS):
         before = mesh.size
         mesh, sizes, number = _collapsed(mesh, sizes, random)
-        mesh, successors = _relaxed(_flipped(mesh, random), sizes), number[successors]
+        mesh, into = _relaxed(_flipped(mesh, random), sizes), number[into]
         if mesh.size > 0.98 * before:
             break
-    return mesh, successors
+    return mesh.points, mesh.triangles, into
 
 
 def _wanted(mesh: Mesh, sizes: Array) -> Array:
@@ -136,7 +155,7 @@ def _flipped(mesh: Mesh, random: np.random.Generator) -> Mesh:
 
 
 def _relaxed(mesh: Mesh, sizes: Array) -> Mesh:
-    """Slide each point to the middle of its triangles, or along its rim or junction."""
+    """Slide each point that is on no rim or junction to the middle of its triangles."""
     topology, points = mesh.topology, mesh.points
     a, b, c = mesh.triangles.T
     weights = length(mesh.faces) / (sizes[a] + sizes[b] + sizes[c]) ** 3
@@ -144,8 +163,7 @@ def _relaxed(mesh: Mesh, sizes: Array) -> Mesh:
     sums = topology.gathered(np.c_[centres * weights[:, None], weights])
     shift = np.where(sums[:, 3:] > 0, sums[:, :3] / (sums[:, 3:] + TINY) - points, 0)
     shift -= dot(shift, mesh.normals)[:, None] * mesh.normals
-    if topology.features.any():
-        shift[topology.features > 0] = _along_features(mesh)
+    shift[topology.features > 0] = 0
     return mesh.moved(points + shift)
 
 

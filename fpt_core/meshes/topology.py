@@ -7,7 +7,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from ..base.arrays import Array, Sparse, links, marked, sparse_rows
+from ..base.arrays import Array, Parts, Sparse, links, marked, sparse_rows
+from ..base.dispatch import accelerated
 from .edges import edge_runs, ends_of
 
 
@@ -35,28 +36,19 @@ class Topology:
 
     @cached_property
     def edges(self) -> Edges:
-        order, starts = self.runs
-        faces, of_side = np.diff(starts), np.empty(len(order), np.intp)
-        of_side[order] = np.repeat(np.arange(len(faces)), faces)
-        # Sorted, so that a fit does not depend on whether the compiled kernel found the runs.
-        first, last = order[starts[:-1]], order[starts[1:] - 1]
-        side, other = np.minimum(first, last), np.maximum(first, last)
-        a, b = ends_of(self.triangles, side)
-        twin = np.where((faces == 2) & (a == ends_of(self.triangles, other)[1]), other, -1)
+        table, of_side = edge_table(self.triangles, *edge_runs(self.triangles, self.size))
+        a, b, side, twin, faces = table
         return Edges(a, b, side, twin, faces, of_side)
 
     @cached_property
-    def _both_ways(self) -> Sparse:
-        """Holds 1 + the number of each edge."""
-        a, b = self.edges[:2]
-        numbers = np.tile(np.arange(1, len(a) + 1), 2)
-        return sp.csr_matrix((numbers, (np.r_[a, b], np.r_[b, a])), (self.size, self.size))
+    def _both_ways(self) -> Parts:
+        return both_ways(self.edges.a, self.edges.b, self.size)
 
     def graph(self, on_edges: Array | None = None) -> Sparse:
         """The symmetric matrix with these values, or ones, on the edges."""
-        pattern = self._both_ways
-        data = np.ones(pattern.nnz) if on_edges is None else on_edges[pattern.data - 1]
-        return sp.csr_matrix((data, pattern.indices, pattern.indptr), pattern.shape)
+        numbers, others, starts = self._both_ways
+        data = np.ones(len(numbers)) if on_edges is None else on_edges.take(numbers)
+        return sp.csr_matrix((data, others, starts), (self.size, self.size))
 
     @cached_property
     def features(self) -> Array:
@@ -72,7 +64,7 @@ class Topology:
 
     @cached_property
     def pieces(self) -> Array:
-        return connected_components(self.graph(), connection="strong")[1]
+        return connected_points(self.triangles, self.size)
 
     @property
     def euler_characteristic(self) -> int:
@@ -89,12 +81,42 @@ class Topology:
 
         Nothing passes through a junction, beyond which normals and curvatures may change sign.
         """
+        if not steps:
+            return values
         graph = self.graph()
-        graph.data[self.on_junction[graph.indices]] = 0
+        if self.on_junction.any():
+            graph.data[self.on_junction[graph.indices]] = 0
         counts = (1 + graph @ np.ones(self.size)).reshape(-1, *[1] * (values.ndim - 1))
         for _ in range(steps):
             values = (values + graph @ values) / counts
         return values
+
+
+@accelerated
+def edge_table(triangles: Array, order: Array, starts: Array) -> tuple[Array, Array]:
+    """The first five fields of `Edges` as rows, and the last."""
+    faces, of_side = np.diff(starts), np.empty(len(order), np.int32)
+    of_side[order] = np.repeat(np.arange(len(faces)), faces)
+    # The lowest and highest, so that the order within a run does not matter.
+    side, other = (pick.reduceat(order, starts[:-1]) for pick in (np.minimum, np.maximum))
+    a, b = ends_of(triangles, side)
+    twin = np.where((faces == 2) & (a == ends_of(triangles, other)[1]), other, -1)
+    return np.array([a, b, side, twin, faces], np.int32), of_side
+
+
+@accelerated
+def both_ways(a: Array, b: Array, size: int) -> Parts:
+    """The symmetric matrix that holds the number of each edge."""
+    numbers = np.tile(np.arange(1, len(a) + 1, dtype=np.int32), 2)
+    matrix = sp.csr_matrix((numbers, (np.r_[a, b], np.r_[b, a])), (size, size))
+    return matrix.data - 1, matrix.indices, matrix.indptr
+
+
+@accelerated
+def connected_points(triangles: Array, size: int) -> Array:
+    """The piece of each point, numbered in the order of their first points."""
+    graph = links(triangles[:, [0, 0]], triangles[:, 1:], size)
+    return connected_components(graph, directed=False)[1].astype(np.int64)
 
 
 def joined_corners(i: Array, j: Array, count: int) -> tuple[Array, Array]:

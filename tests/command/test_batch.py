@@ -5,6 +5,7 @@ import json
 import os
 import signal
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -121,3 +122,24 @@ def test_each_label_gets_a_row_however_long_its_id(run_fpt, tmp_path):
     assert np.allclose(times, EXACT * np.square([2 * 15.3, 2 * 11.3]), rtol=0.015)
     assert "too small" in speck["Failure"] and "no label volume" in mesh["Failure"]
     assert "a.tif, label 7" in done.stderr
+
+
+def test_under_mpi_the_table_is_the_same_and_a_fatal_file_is_passed(run_fpt, tmp_path):
+    """A stand-in for running out of memory kills the rank that opens one of the files."""
+    files = ["a.vtp", "fatal.vtp", "c.vtp", "d.vtp"]
+    for radius, file in enumerate(files, 1):
+        save(tmp_path / file, radius)
+    run_fpt("batch", *files, *EQUATOR, "-o", "one.csv", cwd=tmp_path)
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, sys\n"
+        "sys.addaudithook(lambda event, given: event == 'open' and 'fatal.vtp' in str(given[0])"
+        " and os.kill(os.getpid(), 9))\n"
+    )
+    env = {"PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path])}
+    for _ in range(3):
+        assert not (tmp_path / "t.csv").exists()
+        words = "batch", *files, *EQUATOR, "-o", "t.csv"
+        run_fpt(*words, ranks=3, cwd=tmp_path, env=env, check=False)
+    found, expected = rows(tmp_path / "t.csv"), rows(tmp_path / "one.csv")
+    assert "Two runs ended" in found.pop(1)["Failure"]
+    assert found == [expected[0], *expected[2:]]

@@ -6,10 +6,12 @@ from scipy.spatial import cKDTree
 
 import fpt_core as fpt
 from fpt_core.base.dispatch import kernels_beside, numba_failure
+from fpt_core.meshes.mesh import Mesh
 from fpt_core.meshes.neighbours import TIED, NeighbourSearch, spatial_order
 from fpt_core.problem.residuals import change_on_halving
 
 from .known import PLANE, UP, error, hull, noisy, random_sphere, solve, sphere
+from .voxelised import Dumbbell, scan, topology
 
 INNER, OUTER = sphere(1500), 1.03 * sphere(1500)[:, ::-1]
 CASES = {
@@ -90,3 +92,28 @@ def test_the_answer_does_not_depend_on_the_threads(monkeypatch):
         monkeypatch.setenv("OMP_NUM_THREADS", threads)
         results.append(solve(points).mean_time())
     assert np.array_equal(*results)
+
+
+def test_both_paths_fit_the_same_shape(monkeypatch):
+    """The main job, as a user's first one runs. The two meshes differ, but not their shape."""
+    body = Dumbbell(0.2)
+    volume = scan(body, 0.05)
+    compiled = fpt.fit_labels(*volume)
+    monkeypatch.setenv("FPT_NO_NUMBA", "1")
+    plain = fpt.fit_labels(*volume)
+    assert max(body.error(plain), body.error(compiled)) < 0.008
+    assert topology(plain) == topology(compiled) == (2, 0)
+
+
+def test_both_paths_find_the_same_topology(monkeypatch):
+    points = random_sphere(300)
+    triangles = np.r_[hull(points)[40:], hull(points)[:3, ::-1] + 300, hull(points)[60:62] % 290]
+
+    def results():
+        mesh = Mesh(np.r_[points, 2 * points], triangles).compacted()[0]
+        edges, graph = mesh.topology.edges, mesh.topology.graph(mesh.lengths)
+        return [*edges, mesh.topology.pieces, mesh.normals, mesh.faces, graph.toarray()]
+
+    compiled = results()
+    monkeypatch.setenv("FPT_NO_NUMBA", "1")
+    assert all(map(np.allclose, results(), compiled))

@@ -184,3 +184,16 @@ def test_the_unit_of_length_does_not_matter(holds):
     labels = scan(holds, 0.1)[0]
     plain, tiny = (fpt.fit_labels(labels, [side] * 3) for side in (1, 2.0**-30))
     assert area(tiny) * 4.0**30 == pytest.approx(area(plain), rel=1e-3)
+
+
+def test_points_are_sparse_where_it_is_flat_and_has_one_label():
+    labels, size, origin = scan(
+        lambda x: ball(x) * (1 + (x @ AXIS > 0.995 * radius(x))), 0.02, reach=1.1
+    )
+    graded, even = (
+        fpt.fit_labels(labels, size, origin, label=[1, 2], even=e) for e in (False, True)
+    )
+    assert len(graded.points) < len(even.points) / 3 and Dumbbell().error(graded) < 0.002
+    cap = fpt.Surface(graded.points, graded.triangles).areas[graded.level_set(labels, 2) < 0]
+    assert cap.max() < 1.5 * 4 * np.pi / len(even.points)
+    assert cap.sum() == pytest.approx(2 * np.pi * 0.005, rel=0.2)

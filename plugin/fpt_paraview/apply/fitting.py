@@ -41,7 +41,7 @@ def fit(given: Volume | Measured, settings: Settings) -> tuple[FittedSurface, Ar
     fitted = fpt.fit_labels(
         volume.labels, volume.size, origin, direction=volume.direction,
         label=chosen_labels(settings["Label"]), level=_level(settings["Level"]),
-        separate=settings["Separate"], **options,
+        separate=settings["Separate"], even=settings["Even"] or bool(volume.others), **options,
     )  # fmt: skip
     return fitted, _of_volume(fitted, volume), warnings
 

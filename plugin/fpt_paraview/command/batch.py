@@ -18,6 +18,7 @@ from .flags import files_in, fit_values, property_values
 from .journal import Journal, key_of
 from .messages import CommandError, say
 from .per_file import SettingsTable
+from .ranks import Ranks, other_ranks, rank_count
 from .running import collected_warnings, configured, run_after, show_line
 from .solve import solved
 from .workers import as_finished
@@ -30,6 +31,7 @@ _NEXT = ("Area", "AreaUnit")
 _LAST = ("Warnings", "Failure")
 _OF_THE_BATCH = ("files", "output", "settings", "jobs")  # no result depends on these arguments
 _DIED = "The process died, perhaps for lack of memory. Try this file alone, or fewer --jobs."
+_KILLED = "Two runs ended while this was being solved, perhaps for lack of memory. Try it alone."
 _REPORTS = 20  # lines of progress in a log
 
 
@@ -43,6 +45,13 @@ class Entry:
 
 
 def batch(arguments: argparse.Namespace) -> int:
+    if rank_count() == 1:
+        return _batch(arguments, None)
+    with other_ranks() as ranks:
+        return _batch(arguments, ranks) if ranks else 0
+
+
+def _batch(arguments: argparse.Namespace, ranks: Ranks | None) -> int:
     table = SettingsTable(arguments.settings) if arguments.settings else None
     files = _expanded(arguments.files) or (table.files() if table else [])
     _check(arguments, files)
@@ -50,10 +59,10 @@ def batch(arguments: argparse.Namespace) -> int:
     sources = [source for entry in entries for source in files_in(entry.task)]
     check_output(arguments.output, files_in(arguments) + sources)
     if arguments.each_label:
-        entries = _by_label(entries, arguments.jobs)
+        entries = _by_label(entries, 1 if ranks else arguments.jobs)
     journal, what = Journal(arguments.output), "labels" if arguments.each_label else "files"
     try:
-        _solve(entries, journal, arguments.jobs, what)
+        _solve(entries, journal, arguments.jobs, ranks, what)
     except KeyboardInterrupt:
         done = sum(bool(entry.rows) for entry in entries)
         say(f"{done} of {len(entries)} {what} are done. Run the same command to go on.")
@@ -63,20 +72,32 @@ def batch(arguments: argparse.Namespace) -> int:
     return _conclude(entries, arguments.output)
 
 
-def _solve(entries: list[Entry], journal: Journal, jobs: int | None, what: str) -> None:
+def _solve(
+    entries: list[Entry], journal: Journal, jobs: int | None, ranks: Ranks | None, what: str
+) -> None:
     keyed = [(entry, key_of(entry.task)) for entry in entries if not entry.rows]
     for entry, key in keyed:
-        entry.rows = journal.known.get(key, [])
+        entry.rows = journal.known.get(key, [{"Failure": _KILLED}] * (journal.starts(key) > 1))
     left = [(entry, key) for entry, key in keyed if not entry.rows]
     if earlier := len(keyed) - len(left):
         say(f"Going on from {journal.path}, which has {earlier} of the {what}.")
-    with closing(as_finished(_rows, [entry.task for entry, _ in left], jobs)) as finished:
-        for done, (position, rows) in enumerate(finished, len(entries) - len(left) + 1):
-            entry, key = left[position]
-            entry.rows = rows or [{"Failure": _DIED}]
-            if not entry.rows[0]["Failure"]:
-                journal.add(key, entry.rows)
-            _show_progress(done, len(entries), what)
+    # A rank that dies ends the whole run. What was under way then is tried again one at a time,
+    # so that a second death shows which task it was.
+    suspects = [[task] for task in left if journal.starts(task[1])]
+    done = len(entries) - len(left)
+    for group in [*suspects, [task for task in left if not journal.starts(task[1])]]:
+        tasks, keys = [entry.task for entry, _ in group], [key for _, key in group]
+        finishing = (
+            ranks.as_finished(_rows, tasks, lambda k, keys=keys: journal.start(keys[k]))  # type: ignore[misc]
+            if ranks
+            else as_finished(_rows, tasks, jobs)
+        )
+        with closing(finishing):
+            for position, rows in finishing:
+                entry, key = group[position]
+                entry.rows = rows or [{"Failure": _DIED}]
+                journal.add(key, None if entry.rows[0]["Failure"] else entry.rows)
+                _show_progress(done := done + 1, len(entries), what)
 
 
 def _expanded(names: list[Path]) -> list[Path]:

@@ -20,8 +20,20 @@ class Journal:
                 self.known.update(json.loads(line))
 
     def add(self, key: str, rows: Any) -> None:
+        """None is for a failure, which a later run tries again."""
+        self._note({f"{key} starts": 0} if rows is None else {key: rows})
+
+    def start(self, key: str) -> None:
+        self._note({f"{key} starts": self.starts(key) + 1})
+
+    def starts(self, key: str) -> int:
+        """How often a rank has begun this task without ending it."""
+        return self.known.get(f"{key} starts", 0)
+
+    def _note(self, entry: dict[str, Any]) -> None:
+        self.known.update(entry)
         with self.path.open("a") as file:
-            file.write(f"\n{json.dumps({key: rows})}")
+            file.write(f"\n{json.dumps(entry)}")
 
     def remove(self) -> None:
         self.path.unlink(missing_ok=True)

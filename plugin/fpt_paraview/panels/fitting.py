@@ -51,6 +51,10 @@ FIT_SURFACE = (
     Property("CloseSeams", "flag", False,
              "Close the gaps up to about one edge wide that a mesh has if it was made in chunks.",
              _FIT),
+    Property("Even", "flag", False,
+             "Keep the points about a voxel apart everywhere. Otherwise a solid's are farther "
+             "apart where it is flat, unless the volume has more arrays to carry.",
+             _FIT, advanced=True),
     Property("UseCells", "flag", True,
              "Keep the connections of the input's faces, if it has any. Turn this off if the "
              "faces are wrong.",

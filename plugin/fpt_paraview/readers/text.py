@@ -38,17 +38,21 @@ def is_text(data: bytes) -> bool:
 
 
 def decode_lines(data: bytes, warnings: Warnings) -> list[str]:
+    return decode_text(data, warnings).split("\n")
+
+
+def decode_text(data: bytes, warnings: Warnings) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise InputError("this is a workbook or an archive, not text. Save or unpack it as text.")
     text = _decode(data, warnings).rstrip("\x1a")  # the end-of-file mark of DOS
     for typeset, plain in _TYPOGRAPHY.items():
-        text = text.replace(typeset, plain)
+        text = text.replace(typeset, plain) if typeset[0] in text else text
     if "”" in text:
         text = _TYPESET_QUOTES.sub(r'"\1"', text)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"line {line} holds binary data. Export the file again, as text.")
-    return text.split("\n")
+    return text
 
 
 def _decode(data: bytes, warnings: Warnings) -> str:

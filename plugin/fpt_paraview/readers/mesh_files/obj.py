@@ -1,81 +1,111 @@
 """Wavefront OBJ. Each object, group and material becomes an array that marks its cells."""
 
+import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from fpt_core.host import Warnings, sum_at, unit
 
 from ...vtk_data.cell_list import Cells
-from ..text import decode_lines
+from ..text import decode_text
 from .contents import MeshFile, part_masks
 from .numbers import as_floats, as_integers, as_vectors
 
 _KINDS = {"g": "group", "o": "object", "usemtl": "material"}  # the earlier keeps a shared name
 
 
-@dataclass
-class _Elements:
-    """The faces, or the lines, as they are written."""
+class _Elements(NamedTuple):
+    """The faces, or the lines."""
 
-    words: list[str] = field(default_factory=list)  # for each corner, point/texture/normal
-    # For each element: its number of corners, its run, and how many points and normals precede it.
-    rows: list[tuple[int, int, int, int]] = field(default_factory=list)
-
-    def column(self, place: int) -> np.ndarray:
-        return np.array([row[place] for row in self.rows], int)
-
-    def cells(self) -> Cells:
-        points = [word.partition("/")[0] for word in self.words]
-        return Cells.of(self._from_zero(points, self.column(2)), self.column(0))
-
-    def normals(self) -> np.ndarray:
-        """The number of the normal at each corner, or −1."""
-        written = [word.partition("/")[2].partition("/")[2] or "0" for word in self.words]
-        return self._from_zero(written, self.column(3))
-
-    def _from_zero(self, words: list[str], preceding: np.ndarray) -> np.ndarray:
-        """The file counts from 1, or backwards from −1 for the latest."""
-        numbers = as_integers(as_floats(words))
-        return np.where(numbers < 0, numbers + np.repeat(preceding, self.column(0)), numbers - 1)
+    cells: Cells
+    normals: np.ndarray  # the number of the normal at each corner, or −1
 
 
 def read_obj(data: bytes) -> MeshFile:
     about_names: Warnings = []
-    text = "\n".join(decode_lines(data, about_names)).replace("\\\n", " ")
-    points: list[list[str]] = []
-    normals: list[list[str]] = []
-    faces, lines = _Elements(), _Elements()
+    text = _tidied(decode_text(data, about_names))
+    rows = np.array(text.split("\n"), object)
+    heads = np.frombuffer(f"\n{text}\n\n\n".encode("ascii", "replace"), np.uint8)
+    starts = np.flatnonzero(heads == ord("\n"))[: len(rows)] + 1
+
+    def rows_of(keyword: str) -> np.ndarray:
+        found = np.arange(len(rows))
+        for place, letter in enumerate(keyword.encode()):
+            found = found[heads[starts[found] + place] == letter]
+        return found[heads[starts[found] + len(keyword)] <= ord(" ")]
+
+    at_points, at_normals, at_faces, at_lines = map(rows_of, ("v", "vn", "f", "l"))
+    faces, lines = (_elements(rows, at, at_points, at_normals) for at in (at_faces, at_lines))
+    changes = np.sort(np.concatenate(list(map(rows_of, _KINDS))))
     runs: list[dict[str, str]] = [{}]  # the names in force, anew after each change
-    for number, line in enumerate(text.split("\n")):
-        keyword, *words = _uncommented(line).split() or [""]
-        if keyword in ("v", "vn"):
-            (points if keyword == "v" else normals).append(words)
-        elif keyword in ("f", "l"):
-            elements = faces if keyword == "f" else lines
-            elements.words += words
-            elements.rows.append((len(words), len(runs) - 1, len(points), len(normals)))
-        elif keyword in _KINDS:
-            runs.append(runs[-1] | {keyword: " ".join(words), f"{keyword} line": str(number)})
+    for number in changes:
+        keyword, *words = rows[number].split()
+        runs.append(runs[-1] | {keyword: " ".join(words), f"{keyword} line": str(number)})
     warnings: Warnings = []
-    named = _named_arrays(runs, np.r_[lines.column(1), faces.column(1)], warnings)
+    run_of_cell = np.asarray(np.searchsorted(changes, np.r_[at_lines, at_faces]))
+    named = _named_arrays(runs, run_of_cell, warnings)
     warnings += about_names * (not "".join(named).isascii())
-    file = MeshFile(as_vectors(points), faces.cells(), lines.cells(), {}, named, warnings)
-    if normals and (at_points := _point_normals(as_vectors(normals), faces, file)) is not None:
-        file.point_arrays["Normals"] = at_points
+    file = MeshFile(_vectors(rows[at_points]), faces.cells, lines.cells, {}, named, warnings)
+    if len(at_normals):
+        normals = _point_normals(_vectors(rows[at_normals]), faces, file)
+        file.point_arrays.update({} if normals is None else {"Normals": normals})
     return file
 
 
-def _uncommented(line: str) -> str:
-    """Within a word, as in Material_#25, the mark begins no comment."""
-    return f" {line}".replace("\t", " ").partition(" #")[0] if "#" in line else line
+def _tidied(text: str) -> str:
+    """Without continued lines, tabs, indents and comments. Within a word, # begins no comment."""
+    text = text.replace("\\\n", " ").replace("\t", " ").lstrip(" ")
+    text = re.sub(r" #.*", "", text) if " #" in text else text
+    return re.sub(r"\n +", "\n", text) if "\n " in text else text
+
+
+def _vectors(rows: np.ndarray) -> np.ndarray:
+    if len(rows):
+        with suppress(ValueError):  # the slower way reads other spellings, and names a fault
+            return np.loadtxt(rows, usecols=(1, 2, 3), comments=None, ndmin=2)
+    return as_vectors([row.split()[1:] for row in rows])
+
+
+def _elements(rows: np.ndarray, at: np.ndarray, *defined: np.ndarray) -> _Elements:
+    """A corner is point/texture/normal. Numbers count from 1, or back from −1 for the latest."""
+    counts, *numbers = _alike_corners(rows[at]) or _any_corners(rows[at])
+    points, normals = (
+        np.where(given < 0, given + np.repeat(np.searchsorted(places, at), counts), given - 1)
+        for given, places in zip(numbers, defined, strict=True)
+    )
+    return _Elements(Cells.of(points, counts), normals)
+
+
+def _alike_corners(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+    """Quickly, if all rows are written like the first."""
+    if not len(rows) or len(words := rows[0].split()) < 2:
+        return None
+    text, corners, fields = "\n".join(rows), len(words) - 1, words[1].count("/") + 1
+    if text.count("/") != len(rows) * corners * (fields - 1):
+        return None
+    with suppress(ValueError, OverflowError):
+        lines = text.replace(words[0], "").replace("//", "/0/").replace("/", " ").split("\n")
+        table = np.loadtxt(lines, np.int64, comments=None, ndmin=2)
+        table = table.reshape(len(rows) * corners, fields)
+        return np.full(len(rows), corners), table[:, 0], table[:, -1] * (fields == 3)
+    return None
+
+
+def _any_corners(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    split = [row.split()[1:] for row in rows]
+    corners = [f"{word}//".split("/") for words in split for word in words]
+    points, normals = [parts[0] for parts in corners], [parts[2] or "0" for parts in corners]
+    counts = np.array(list(map(len, split)), int)
+    return counts, as_integers(as_floats(points)), as_integers(as_floats(normals))
 
 
 def _point_normals(normals: np.ndarray, faces: _Elements, file: MeshFile) -> np.ndarray | None:
-    if not faces.rows:
+    if not len(faces.cells.counts):
         return normals if len(normals) == len(file.points) else None
-    chosen = faces.normals()
+    chosen = faces.normals
     if ((chosen < 0) | (chosen >= len(normals))).any():
         return None
     return unit(sum_at(file.faces.corners, normals[chosen], len(file.points)))
