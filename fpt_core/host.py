@@ -16,11 +16,12 @@ from .distributed.ranks import MpiCommunicator, has_mpi4py
 from .errors import Warnings, prefixed, warning
 from .fitted import FittedSurface
 from .fitting.values import few_labels, label_boxes, named
+from .geometry.inner_disc import inner_disc
 from .geometry.inputs import require_room
 from .linalg.petsc import petsc
 from .meshes.nodes import FEWEST
 from .recovery import Bleach
-from .report import who_is_counted, with_error
+from .report import suitable_time_unit, who_is_counted, with_error
 
 __all__ = [
     # Sharing a job among MPI ranks
@@ -29,8 +30,8 @@ __all__ = [
     "insist_on_kernels", "numba_failure", "numba_notes", "thread_count",
     # Warnings and figures in the core's wording
     "LONGEST_VOXEL", "Warnings", "named", "prefixed", "sides", "warning", "who_is_counted",
-    "with_error",
+    "suitable_time_unit", "with_error",
     # The rest
     "FEWEST", "TINY", "Bleach", "FittedSurface", "dot", "few_labels", "label_boxes",
-    "require_memory", "sum_at", "unit",
+    "inner_disc", "require_memory", "sum_at", "unit",
 ]  # fmt: skip

@@ -74,6 +74,21 @@ class Report:
             *(f"Note: {note}" for note in self.notes),
         ])  # fmt: skip
 
+    def headline(self) -> str:
+        """The few lines that go on a picture."""
+        time = self.longest_time if self.average_time is None else self.average_time
+        if math.isnan(time):
+            return self._answer()
+        scale, unit = suitable_time_unit(time, self.time_unit)
+        shown = self.on_clock(1 / scale, unit)
+        start = "the worst start" if self.average_time is None else "anywhere"
+        ends = " to arrival or loss" * self.with_loss
+        lines = [f"About {shown._time(time * scale, 3)}{ends} from {start}"]
+        if self.shape_error > 0:
+            lines.append(f"± {shown._time(shown.shape_error, 2)} from the shape")
+        lines += replace(shown, shape_error=0)._basis()
+        return "\n".join(lines + ["In doubt: see the warnings"] * bool(self.warnings))
+
     def _answer(self) -> str:
         if math.isnan(self.longest_time):
             return "Some of the mean times are too long to compute."
@@ -114,6 +129,13 @@ def from_outside(average: float, unreachable_share: float, target_share: float) 
     """The average time without the starts in a target, whose time is 0."""
     outside = 1 - unreachable_share - target_share
     return average * (1 - unreachable_share) / outside if outside > 1e-9 else math.nan
+
+
+def suitable_time_unit(time: float, unit: str) -> tuple[float, str]:
+    """How many of the unit that suits this time make a second, and that unit."""
+    if unit != "s" or not 0 < time < 0.1:
+        return 1.0, unit
+    return (1e3, "ms") if time >= 1e-4 else (1e6, "µs")
 
 
 def who_is_counted(outside: str, unreachable_share: float, target_share: float) -> list[str]:

@@ -5,7 +5,6 @@ import sys
 from pathlib import Path
 
 paraview_plugin_name = "FirstPassage"
-paraview_plugin_version = "0.1.0"  # as in setup.cfg, which a zip of the plugin lacks
 
 
 def _import_nearby(name: str) -> None:
@@ -36,6 +35,8 @@ if not importlib.util.find_spec("scipy"):  # Kitware's Windows installer leaves 
 _import_nearby("fpt_core")
 _import_nearby("fpt_paraview")
 
+from fpt_paraview import __version__  # noqa: E402
 from fpt_paraview.proxies import declare_proxies  # noqa: E402
 
+paraview_plugin_version = __version__
 globals().update(declare_proxies())  # ParaView looks for proxies among this module's names

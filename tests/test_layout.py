@@ -55,8 +55,12 @@ ORDER = {
         "summary",
         "kinetics",
         "sources",
+        "palette",
+        "scale_bar",
+        "check_fit",
         "first_look",
         "proxies",
+        "figure",
         "command",
     ],
 }

@@ -103,9 +103,10 @@ def _joined_up(voted: Mesh) -> Mesh | None:
 
 def scattered_fit(points: Array, options: Options) -> Fit | None:
     """From the envelope, which keeps necks; or by tracing, which can part closer layers."""
-    if options.kind == "membrane" or roughness.is_solid(
-        cKDTree(points[:: 1 + len(points) // 5000])
-    ):
+    sample = cKDTree(points[:: 1 + len(points) // 5000])
+    if roughness.is_curve(sample):
+        return None
+    if options.kind == "membrane" or roughness.is_solid(sample):
         return _settled(cloud_sheet(points)[0], points, options)
     with stage("wrapping"):
         shuffled = np.random.default_rng(0).permutation(points)

@@ -16,6 +16,7 @@ SOLID = 0.82  # flatness of a filled volume; a sheet's is under 0.3
 STEADY = (
     1.6  # from a small fit to a large one, noise grows less than this and a shape's misfit more
 )
+THREAD = 0.01  # a patch's width over its radius, under which it is a line; a disc's is 0.5
 FAINT = 0.003  # flatness below which scatter is only rounding, and adds no area
 
 
@@ -72,6 +73,14 @@ def is_solid(tree: cKDTree) -> bool:
         return False
     near, far = tree.query(_probes(tree), [MANY // 2, 4 * MANY])[0].T
     return bool(np.quantile(far / near, 0.25) < 2.3)
+
+
+def is_curve(tree: cKDTree) -> bool:
+    """Whether the points follow a line, round which an envelope would invent a tube."""
+    distances, nearest = tree.query(probes := _probes(tree), min(4 * MANY, tree.n))
+    around = tree.data[nearest] - probes[:, None]
+    width = _quadrics(around, np.ones(nearest.shape))[3]
+    return bool(np.median(width / distances[:, -1]) < THREAD)
 
 
 def projected(places: Array, samples: Array) -> Array:

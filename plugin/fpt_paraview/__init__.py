@@ -3,6 +3,7 @@
 from typing import Any
 
 __all__ = ["raise_if_failed"]
+__version__ = "0.1.0"  # as in setup.cfg, which a zip of the plugin lacks
 
 
 def raise_if_failed(proxy: Any, time: float | None = None) -> None:

@@ -12,6 +12,7 @@ from fpt_core.host import MpiCommunicator, NeedsOneRank, Warnings
 from .apply import fitting, parallel, results, units
 from .apply.algorithm import Algorithm
 from .apply.centres import read_centres
+from .apply.record import record
 from .cache import Pool, Stage
 from .panels import properties
 from .panels.declaration import FromBounds, Settings, spaced
@@ -53,6 +54,9 @@ class SurfaceFilter(Algorithm):
         result.warnings = doubts * ("LengthUnit" in self._values) + warnings + result.warnings
         if unit != "None" and known.scale == 1:
             result.field_arrays = {**result.field_arrays, "LengthUnit": unit}
+        used = known._replace(unit=unit.removeprefix("None"))
+        placed = {name: self._posed[1][name] for name in settings if name in self._values}
+        result.field_arrays = result.field_arrays | record(source, self.name, placed, used)
         type(self).write(output, result)
         return result.warnings
 
@@ -135,7 +139,7 @@ class FirstPassageTime(PassThroughFilter):
     compute = results.first_passage_time
     compute_shared = staticmethod(parallel.shared_first_passage_time)
     outdated = (
-        "FPT(Error|StandardDeviation|Report)?|(SplittingProbability|ConditionalFPT)_.*"
+        "FPT(Error|StandardDeviation|Report|Headline)?|(SplittingProbability|ConditionalFPT)_.*"
         "|LikeliestTarget|AverageTime|EscapeRate|CaptureProbability|CapturedFPT"
         "|Sensitivity|RimChance"
     )
@@ -176,6 +180,7 @@ class FitSurface(Algorithm):
     def __init__(self, **values: Any) -> None:
         super().__init__(**values)
         self._cache = Stage()
+        self.given: Any = None  # the volume or the points that were last fitted, on rank 0
 
     def execute(self, source: Any, output: Any) -> Warnings:
         """Under MPI the fit is made on rank 0, and the next filter deals its points out."""
@@ -189,6 +194,7 @@ class FitSurface(Algorithm):
             parts = [part for some in gathered for part in some]
         offset, distance_to = settings.pop("Offset"), settings.pop("DistanceTo")
         given = self._cache.then("input", lambda: fit_input.joined(parts), (versions, settings))
+        self.given = given.value
         fit = given.then("fit", lambda: fitting.fit(given.value, settings))
         fitted, arrays, warnings = fit.value
         fitted, key = fitted.with_offset(offset), (offset, distance_to)
@@ -199,9 +205,12 @@ class FitSurface(Algorithm):
             output, fitted.points, fitted.triangles, arrays | distances | fitting.own_arrays(fitted)
         )
         output.GetFieldData().PassData(source.GetFieldData())
-        to_vtk.remove_arrays(output, f"FPTReport|AverageTime|EscapeRate|{ARRAYS}")
+        to_vtk.remove_arrays(output, f"FPT(Report|Headline)|AverageTime|EscapeRate|{ARRAYS}")
         known = provenance_of(source, getattr(given.value, "points", None))
-        fitting.provenance(fitted, given.value, known, settings).write(output, fitted.points)
+        known = fitting.provenance(fitted, given.value, known, settings)
+        known.write(output, fitted.points)
+        for name, value in record(source, self.name, self.settings(), known).items():
+            to_vtk.add_field_array(output, name, value)
         report = [str(fitted), *(f"Warning: {warning}" for warning in warnings)]
         to_vtk.add_field_array(output, "FitReport", "\n".join(report))
         if settings["Kind"] == "Auto":

@@ -10,9 +10,9 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from fpt_core import InputError
-from fpt_core.host import Warnings
+from fpt_core.host import Warnings, suitable_time_unit
 
-from .apply import kinetics, tracks
+from .apply import kinetics, tracks, units
 from .cache import Pool
 from .filters import PassThroughFilter, SurfaceFilter
 from .panels.declaration import Settings
@@ -31,20 +31,31 @@ class Concentration(PassThroughFilter):
     properties = CONCENTRATION
     inputs = 2
     compute = kinetics.concentration
+    outputs = ("Output", "Headline")
     has_time_steps = True
     outdated = "Concentration|TotalAmount|Uptake_.*"
     default_step = 0  # when no time is asked for
     _told: tuple[int, list[str]] = (0, [])
+    _asking_port = 0
+
+    def FillOutputPortInformation(self, port: int, info: Any) -> int:
+        info.Set(vtkDataObject.DATA_TYPE_NAME(), "vtkTable" if port else self.output_type)
+        return 1
+
+    def RequestData(self, request: Any, in_info: Any, out_info: Any) -> int:
+        self._asking_port = max(request.Get(Pipeline.FROM_OUTPUT_PORT()), 0)
+        self.GetOutputDataObject(1).Initialize()
+        return super().RequestData(request, in_info, out_info)
 
     def RequestInformation(self, request: Any, in_info: Any, out_info: Any) -> int:
-        info = out_info.GetInformationObject(0)
-        info.Remove(Pipeline.TIME_STEPS())
-        info.Remove(Pipeline.TIME_RANGE())
-        with suppress(InputError):  # `execute` meets it again, and reports it
-            if not (settings := self.settings())["SteadyState"]:
-                times = kinetics.step_times(settings).tolist()
-                info.Set(Pipeline.TIME_STEPS(), times, len(times))
-                info.Set(Pipeline.TIME_RANGE(), [0, times[-1]], 2)
+        for info in map(out_info.GetInformationObject, (0, 1)):
+            info.Remove(Pipeline.TIME_STEPS())
+            info.Remove(Pipeline.TIME_RANGE())
+            with suppress(InputError):  # `execute` meets it again, and reports it
+                if not (settings := self.settings())["SteadyState"]:
+                    times = kinetics.step_times(settings).tolist()
+                    info.Set(Pipeline.TIME_STEPS(), times, len(times))
+                    info.Set(Pipeline.TIME_RANGE(), [0, times[-1]], 2)
         return 1
 
     def RequestUpdateExtent(self, request: Any, in_info: Any, out_info: Any) -> int:
@@ -56,12 +67,18 @@ class Concentration(PassThroughFilter):
 
     def solve(self, arrays: SurfaceArrays, settings: Settings) -> Result:
         if settings["SteadyState"]:
+            to_vtk.fill_text(self.GetOutputDataObject(1), "Steady state")
             return super().solve(arrays, settings)
-        request, times = self.GetOutputInformation(0), kinetics.step_times(settings)
+        request, times = self.GetOutputInformation(self._asking_port), kinetics.step_times(settings)
         key = Pipeline.UPDATE_TIME_STEP()
         asked = request.Get(key) if request.Has(key) else times[self.default_step]
-        step, output = int(np.abs(times - asked).argmin()), self.GetOutputDataObject(0)
-        output.GetInformation().Set(output.DATA_TIME_STEP(), times[step])
+        step = int(np.abs(times - asked).argmin())
+        scale, unit = suitable_time_unit(times[-1], units.time_unit(settings))
+        to_vtk.fill_text(
+            self.GetOutputDataObject(1), f"t = {scale * times[step]:.4g} {unit}".strip()
+        )
+        for output in map(self.GetOutputDataObject, (0, 1)):
+            output.GetInformation().Set(output.DATA_TIME_STEP(), times[step])
         return super().solve(arrays, {**settings, "Step": step})
 
     def _show_messages(self) -> None:
@@ -93,8 +110,7 @@ class DiffusivityFit(SurfaceFilter):
         lines = str(result.field_arrays.get(self.report, "")).splitlines()
         lines = [line for line in lines if not line.startswith("Warning")]
         lines += [f"{len(result.warnings)} warning(s): see Output Messages"] * bool(result.warnings)
-        headline = Result(columns={"Text": np.array(["\n".join(lines)])})
-        to_vtk.fill_table(self.GetOutputDataObject(1), headline)
+        to_vtk.fill_text(self.GetOutputDataObject(1), "\n".join(lines))
         to_vtk.fill_paths(self.GetOutputDataObject(2), Result(paths=result.paths))
         return result
 

@@ -1,4 +1,4 @@
-"""Makes the algorithms known to ParaView. Only this and `first_look` import ParaView."""
+"""Makes the algorithms known to ParaView. Only this, `first_look` and `figure` import it."""
 
 from functools import partial
 from typing import Any
@@ -8,12 +8,14 @@ from paraview.util.vtkAlgorithm import smhint, smproperty, smproxy
 
 from . import first_look
 from .apply.algorithm import Algorithm
+from .check_fit import CheckFit
 from .filters import FirstPassageTime, FitSurface, SamplePaths, SurfaceGeometry, SurvivalCurve
 from .kinetics import Concentration, Recovery, Tracks
 from .panels.declaration import spaced
 from .panels.panel import panel_xml
 from .readers import mesh_files, point_files
 from .readers.volumes import FORMATS
+from .scale_bar import ScaleBar
 from .selection import TimeToSelection
 from .sources import (
     GzippedMRCReader,
@@ -72,9 +74,11 @@ def declare_proxies() -> dict[str, Any]:
         (SurfaceGeometry, smproxy.filter, _MENU),
         (SurvivalCurve, smproxy.filter, _MENU + _CHART, _CENTRES),
         (SamplePaths, smproxy.filter, _MENU + _KEEP_INPUT, _CENTRES),
-        (Concentration, smproxy.filter, _MENU, _CENTRES),
+        (Concentration, smproxy.filter, _MENU + _HEADLINE, _CENTRES),
         (Recovery, smproxy.filter, _MENU + _KEEP_INPUT + _FIRST_AS_CHART + _HEADLINE, _CURVE),
         (Tracks, smproxy.filter, _MENU + _KEEP_INPUT + _FIRST_AS_CHART + _HEADLINE),
+        (CheckFit, smproxy.filter, _MENU),
+        (ScaleBar, smproxy.filter, _MENU + _KEEP_INPUT),
         (SampleSurface, smproxy.source, _MENU),
         (SampleLabels, smproxy.source, _MENU),
         (VolumeFileReader, volumes, ""),

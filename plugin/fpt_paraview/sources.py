@@ -108,21 +108,21 @@ class VolumeFileReader(VolumeSource):
     """Reads a volume with the voxel and the unit that its header gives, as `fpt` does."""
 
     properties = VOLUME_FILE_READER
-    remarks = ("Header",)
+    remarks = ("Voxel",)
 
     def image(self) -> tuple[Any, Warnings]:
         settings = self.settings()
         part = Part(*(settings[prop.name] for prop in VOLUME_PARTS))
         return read_volume(_chosen_file(self), part, settings["VoxelSize"], settings["LengthUnit"])
 
-    def GetHeader(self) -> str:
-        """What the panel shows of the volume, as it is read with these settings."""
+    def GetVoxel(self) -> str:
+        """What the panel shows of the voxel, as it is read with these settings."""
         try:
             image = self._kept()[0]
         except (InputError, MemoryError):
             return "Not read: press Apply to see why"
         unit = provenance_of(image).unit or "(no unit)"
-        return f"{sides(image.GetDimensions())} voxels of {sides(image.GetSpacing())} {unit}"
+        return f"{sides(image.GetSpacing())} {unit}"
 
 
 class SurfaceFileReader(Algorithm):

@@ -4,17 +4,16 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkTable
 
 from fpt_core import InputError
 from fpt_core.host import Warnings
 
 from .apply.algorithm import Algorithm
+from .apply.record import record_of
 from .apply.summary import headline, passage_summary
 from .filters import FirstPassageTime
 from .panels.summary import PASSAGE_SUMMARY
 from .vtk_data import to_vtk
-from .vtk_data.arrays import Result
 from .vtk_data.block import Block, numbers
 from .vtk_data.from_vtk import blocks_of
 from .vtk_data.regions import read_regions
@@ -49,24 +48,19 @@ class PassageSummary(Algorithm):
         regions = read_regions(source, array, pool) if array else None
         result = solver.ask(partial(passage_summary, regions))
         if result.columns:  # under MPI, on rank 0 alone
+            result.field_arrays = record_of(solver.GetOutputDataObject(0))
             to_vtk.fill_table(output, result)
-            _write_text(text, headline(result.columns, len(solver.warnings + result.warnings)))
+            to_vtk.fill_text(text, headline(result.columns, len(solver.warnings + result.warnings)))
         return result.warnings
 
     def _solver(self) -> FirstPassageTime:
         """Taking over its settings and its solution, the table cannot disagree with the colours."""
-        algorithm: Any = self
-        while algorithm.GetNumberOfInputPorts() and algorithm.GetNumberOfInputConnections(0):
-            if isinstance(algorithm := algorithm.GetInputAlgorithm(0, 0), FirstPassageTime):
-                return algorithm
+        if solver := self.upstream(FirstPassageTime):
+            return solver
         raise InputError(
             "Apply First Passage Time first, and then Passage Summary to its output. A result "
             "that was read from a file has to be solved again."
         )
-
-
-def _write_text(table: vtkTable, text: str) -> None:
-    to_vtk.fill_table(table, Result(columns={"Text": np.array([text])}))
 
 
 def _same_surface(first: Any, second: Any) -> bool:

@@ -9,6 +9,7 @@ import pytest
 from fpt_paraview.command.main import main
 from tests.command.test_batch import rows
 from tests.command.test_volumes import mrc
+from tests.core.known import sphere
 
 STAR = """
 data_optics
@@ -71,9 +72,9 @@ def test_tomograms_are_never_merged(solve):
 
 
 def test_the_scale_of_misplaced_picks_is_suggested(solve):
-    picks = (1200 + 900 * np.r_[np.eye(3), -np.eye(3)]) / 25
+    picks = (1200 + 900 * sphere(100)) / 25
     said = solve(
-        "p.csv", "\n".join(",".join(map(str, pick + 0.001)) for pick in picks), "--tolerance", "0"
+        "p.csv", "\n".join(",".join(map(str, pick)) for pick in picks), "--tolerance", "0"
     )[1]
     assert float(said.split("multiplied by ")[1].split(":")[0]) == pytest.approx(25, rel=0.01)
 

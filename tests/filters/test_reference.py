@@ -2,7 +2,10 @@
 
 import re
 
+import numpy as np
+
 from fpt_core import shapes
+from fpt_paraview.check_fit import CheckFit
 from fpt_paraview.filters import (
     FirstPassageTime,
     FitSurface,
@@ -10,9 +13,10 @@ from fpt_paraview.filters import (
     SurfaceGeometry,
     SurvivalCurve,
 )
-from fpt_paraview.kinetics import Concentration, Recovery
+from fpt_paraview.kinetics import Concentration, Recovery, Tracks
 from fpt_paraview.panels import properties
 from fpt_paraview.panels.declaration import FromBounds
+from fpt_paraview.scale_bar import ScaleBar
 from fpt_paraview.sources import (
     GzippedMRCReader,
     PointFileReader,
@@ -22,6 +26,7 @@ from fpt_paraview.sources import (
     VolumeFileReader,
 )
 from fpt_paraview.summary import PassageSummary
+from tests.core.test_tracks import filmed
 from tests.filters.data import names, sphere, update
 
 ALGORITHMS = [
@@ -32,6 +37,9 @@ ALGORITHMS = [
     SamplePaths,
     Concentration,
     Recovery,
+    Tracks,
+    CheckFit,
+    ScaleBar,
     FitSurface,
     SampleSurface,
     SampleLabels,
@@ -66,6 +74,8 @@ def test_properties(checkout):
 
 def test_arrays(checkout, tmp_path):
     (curve := tmp_path / "curve.csv").write_text("".join(f"{t},{t / (t + 1)}\n" for t in range(9)))
+    seen = np.column_stack(filmed(30, 0.5)) / [1, 1, 0.3, 0.3, 0.3]
+    np.savetxt(tracks := tmp_path / "tracks.csv", seen, header="track t x y z")
     boxes = {p.name: True for p in FirstPassageTime.properties if p.name.startswith("Compute")}
     algorithms = [
         FirstPassageTime(LossRate=1, LengthUnit="nm", Diffusivity=1e-6, **boxes),
@@ -74,9 +84,15 @@ def test_arrays(checkout, tmp_path):
         SamplePaths(NumberOfPaths=2),
         Concentration(SteadyState=True, Source="Uniform", Boundary="Sphere"),
         Recovery(CurveFile=curve),
+        Tracks(TracksFile=tracks),
+        ScaleBar(),
     ]
     outputs = [update(algorithm, sphere(500)) for algorithm in algorithms]
-    outputs.append(update(FitSurface(Label=1), update(SampleLabels(VoxelSize=(0.1,) * 3))))
+    outputs.append(
+        update(fitter := FitSurface(Label=1), update(SampleLabels(VoxelSize=(0.1,) * 3)))
+    )
+    (check := CheckFit()).SetInputConnection(fitter.GetOutputPort())
+    outputs.append(update(check))
     outputs.append(
         update(FitSurface(VoxelSize=(1, 1, 1)), update(SampleLabels(VoxelSize=(0.1,) * 3)))
     )

@@ -1,17 +1,16 @@
 """The real GUI under Xvfb, worked through its menus and panel by ParaView's own event player."""
 
-import json
-import subprocess
-from xml.etree.ElementTree import Element, tostring
-
+import nibabel
 import numpy as np
+import pytest
+from matplotlib.image import imread
 
-WINDOW = "pqClientMainWindow"
-PROPERTIES = f"{WINDOW}/propertiesDock/propertiesPanel"
-PANEL = (
-    f"{PROPERTIES}/scrollArea/qt_scrollarea_viewport/scrollAreaWidgetContents"
-    "/PropertiesFrame/ProxyPanel"
-)
+from fpt_core import shapes
+from tests.core.known import random_sphere
+from tests.core.test_tracks import filmed
+
+from . import gui
+from .gui import PANEL, WINDOW, apply, choose, enter, event, menu, python, screenshot, shown
 
 # Runs in the GUI's Python shell, to write down what a user would see.
 WITNESS = """
@@ -41,40 +40,7 @@ def note(moment):
 """
 
 
-def event(target, command, arguments=""):
-    return [Element("pqevent", object=target, command=command, arguments=str(arguments))]
-
-
-def python(line):
-    return event(f"{WINDOW}/pythonShellDock/pythonShell/consoleWidget", "executeCommand", line)
-
-
-def menu(title, item):
-    opened = event(f"{WINDOW}/menubar", "activate", title)
-    return opened + event(f"{WINDOW}/menubar/{title}/First Passage", "activate", item)
-
-
-def choose(name, text):
-    return event(f"{PANEL}/{name}/ComboBox", "activated", text)
-
-
-def enter(field, text):
-    return event(f"{PANEL}/{field}", "set_string", text)
-
-
-def apply(moment):
-    return event(f"{PROPERTIES}/Accept", "activate") + python(f"note({moment!r})")
-
-
-def shown(**widgets):
-    return [
-        Element("pqcheck", object=f"{PANEL}/{name}", property="visible", arguments=str(on).lower())
-        for name, on in widgets.items()
-    ]
-
-
 SESSION = [
-    *python("exec(open('witness.py').read())"),
     *menu("menuSources", "SampleSurface"),
     *choose("Shape", "Sphere"),
     *enter("NumberOfPoints/LineEdit0", 2000),
@@ -101,27 +67,15 @@ SESSION = [
 ]
 
 
-def test_a_first_session(
-    installed_paraview, require_program, fpt_command, fpt_environment, tmp_path
-):
-    events = Element("pqevents")
-    events.extend(SESSION)
-    (tmp_path / "session.xml").write_bytes(tostring(events))
-    (tmp_path / "witness.py").write_text(WITNESS)
-    done = subprocess.run(
-        [require_program("xvfb-run"), "-a", "-s", "-screen 0 1400x1000x24", *fpt_command]
-        + ["paraview", "--dr", f"--test-script={tmp_path / 'session.xml'}", "--exit"],
-        cwd=tmp_path,
-        env=fpt_environment,
-        capture_output=True,
-        text=True,
-        timeout=900,  # only so that a hang ends
-    )
-    log = done.stdout + done.stderr
-    assert done.returncode == 0 and "Traceback" not in log, log
-    assert log.count("First Passage Time:") == 1, log
+@pytest.fixture
+def play(installed_paraview, require_program, fpt_command, fpt_environment, tmp_path):
+    programs = require_program("xvfb-run"), fpt_command, fpt_environment
+    return lambda session, witness: gui.play(session, witness, tmp_path, *programs)
 
-    seen = json.loads((tmp_path / "seen.json").read_text())
+
+def test_a_first_session(play):
+    seen, log = play(SESSION, WITNESS)
+    assert log.count("First Passage Time:") == 1, log
     assert seen["defaults"]["colour"] == seen["sphere"]["colour"] == "FPT"
     assert np.isclose(seen["defaults"]["ranges"]["FPT"][1], np.log(2), rtol=1e-2)
     assert "FPT" not in seen["missed"]["ranges"]
@@ -136,4 +90,151 @@ def test_a_first_session(
     assert np.argmax(seen["sphere"]["lowest"]) == 1  # green
     assert np.isclose(seen["sphere"]["ranges"]["FPT"][1], longest, rtol=1e-2)
     assert "FPTStandardDeviation" in seen["sphere"]["ranges"]
-    assert seen["survival"] == {"view": "XYChartView", "x": "Time", "titles": ["Time", "Density"]}
+    assert seen["survival"] == {
+        "view": "XYChartView",
+        "x": "Time",
+        "titles": ["Time (s)", "Density (1/s)"],
+    }
+
+
+COLOURS = """
+import json
+seen = {}
+def note(moment):
+    view, seen[moment] = GetRenderViews()[0], {}
+    if moment == "number":
+        text = FindSource("PassageSummary1").GetClientSideObject().GetOutputDataObject(1)
+        seen[moment] = {"text": text.GetValue(0, 0).ToString()}
+        seen[moment]["share"] = GetLayout(view).GetSplitFraction(0)
+    if moment in ("turned", "another map", "Status", "Sensitivity"):
+        table = GetRepresentation(FindSource("FirstPassageTime1"), view).LookupTable
+        seen[moment] = {
+            "stops": list(table.RGBPoints), "words": list(table.Annotations),
+            "title": GetScalarBar(table, view).Title, "flat": view.CameraParallelProjection,
+            "bar": list(FindSource("ScaleBar1").ViewDirection),
+            "camera": view.GetActiveCamera().GetDirectionOfProjection(),
+        }
+    with open("seen.json", "w") as file:
+        json.dump(seen, file)
+"""
+
+
+def colour_by(array):
+    return event(f"{WINDOW}/variableToolbar/displayColor/Variables", "activated", array)
+
+
+def clicks(events):
+    """A menu takes one to open and one to choose, a field one, and a file a double click."""
+    return sum(each.get("command") not in ("executeCommand", "pause") for each in events)
+
+
+def test_from_a_volume_to_a_figure(play, tmp_path):
+    labels, _ = shapes.segmented_spine((0.04, 0.04, 0.04))
+    (
+        image := nibabel.Nifti1Image(
+            np.pad(np.uint8(labels == 1), 2), np.diag([0.01, 0.01, 0.01, 1])
+        )
+    ).header.set_xyzt_units("micron")
+    nibabel.save(image, tmp_path / "spine.nii.gz")
+    to_number = [
+        *event(f"{WINDOW}/MainControlsToolbar/actionOpenData", "activate"),
+        *event(f"{WINDOW}/FileOpenDialog", "filesSelected", tmp_path / "spine.nii.gz"),
+        *apply("volume"),
+        *screenshot("gui_reader"),
+        *menu("menuFilters", "FitSurface"),
+        *apply("fit"),
+        *menu("menuFilters", "FirstPassageTime"),
+        *enter("Diffusivity/DoubleLineEdit0", 40),
+        *apply("times"),
+        *menu("menuFilters", "PassageSummary"),
+        *apply("number"),
+    ]
+    to_figure = [
+        *python("SetActiveView(GetRenderViews()[0])"),
+        *python("SetActiveSource(FindSource('FirstPassageTime1'))"),
+        *menu("menuFilters", "ScaleBar"),
+        *apply("figure"),
+    ]
+    afterwards = [
+        *python("SetActiveSource(FindSource('FirstPassageTime1'))"),
+        *choose("Boundary", "Sphere"),
+        *event(f"{PANEL}/ComputeSensitivity/CheckBox", "set_boolean", "true"),
+        *apply("sphere"),
+        *python("camera = GetActiveCamera(); camera.Elevation(-70); camera.OrthogonalizeViewUp()"),
+        *python("_ = Render(); ResetCamera(); note('turned'); SaveScreenshot('figure.png')"),
+        *event(f"{WINDOW}/variableToolbar/actionResetRange", "activate"),
+        *screenshot("gui"),
+        *python("GetColorTransferFunction('FPT').ApplyPreset('X Ray', True); note('another map')"),
+        *colour_by("Status"),
+        *python("_ = Render(); note('Status')"),
+        *screenshot("gui_status"),
+        *colour_by("Sensitivity"),
+        *python("_ = Render(); note('Sensitivity')"),
+        *screenshot("gui_sensitivity"),
+        *python("_ = [Hide(source) for source in GetSources().values()]"),
+        *menu("menuFilters", "CheckFit"),
+        *apply("check"),
+        *python("_ = GetActiveView().ResetActiveCameraToNegativeZ(); ResetCamera()"),
+        *screenshot("gui_check"),
+    ]
+    seen, log = play(to_number + to_figure + afterwards, COLOURS)
+    assert "ERR|" not in log and clicks(to_number) <= 15
+    assert " ms ± " in seen["number"]["text"]
+    assert seen["number"]["share"] > 0.7
+    turned = seen["turned"]
+    assert turned["flat"] and np.allclose(turned["bar"], turned["camera"])
+    assert turned["title"] == "FPT (ms)" and turned["words"][:2] == ["0", "Target"]
+    assert float(turned["words"][3]) == pytest.approx(1000 * float(turned["words"][2]))
+    assert np.ptp(seen["another map"]["stops"][5:8]) == 0  # grey
+    assert np.argmax(seen["another map"]["stops"][1:4]) == 1  # but the target is still green
+    assert "No path" in seen["Status"]["words"]
+    assert seen["Sensitivity"]["stops"][0] == -seen["Sensitivity"]["stops"][-4] < 0
+    assert imread(tmp_path / "figure.png").std() > 0
+
+
+KINETICS = """
+import json
+seen = {}
+def note(moment):
+    view, source = GetActiveView(), GetActiveSource()
+    if moment == "spread":
+        GetAnimationScene().GoToLast()
+        seen[moment] = source.GetClientSideObject().GetOutputDataObject(1).GetValue(0, 0).ToString()
+        seen["release"] = list(source.InitialPoint)
+    elif view.GetXMLName() == "XYChartView":
+        seen[moment] = [view.BottomAxisTitle, view.LeftAxisTitle]
+    with open("seen.json", "w") as file:
+        json.dump(seen, file)
+"""
+
+
+def test_kinetics_on_a_noisy_cloud(play, tmp_path):
+    points = 0.3 * random_sphere(3000) + np.random.default_rng(1).normal(0, 0.01, (3000, 3))
+    np.savetxt(tmp_path / "cloud.csv", points, delimiter=",", header="x [um],y [um],z [um]")
+    rows = np.column_stack(filmed(100, 0.5))
+    np.savetxt(tmp_path / "tracks.csv", rows, delimiter=",", header="track,t,x,y,z", comments="")
+    again = python("SetActiveView(GetRenderViews()[0]); SetActiveSource(FindSource('FitSurface1'))")
+    again += python("HideAll(); _ = Show()")
+    session = [
+        *event(f"{WINDOW}/pipelineBrowserDock/qt_dockwidget_closebutton", "activate"),
+        *python("_ = Show(PointFileReader(FileName='cloud.csv')); _ = Render()"),
+        *menu("menuFilters", "FitSurface"),
+        *apply("fit"),
+        *menu("menuFilters", "Concentration"),
+        *enter("EndTime/DoubleLineEdit0", 0.01),
+        *apply("spread"),
+        *screenshot("gui_concentration"),
+        *again,
+        *menu("menuFilters", "Recovery"),
+        *apply("bleach"),
+        *screenshot("gui_recovery"),
+        *again,
+        *menu("menuFilters", "Tracks"),
+        *python("GetActiveSource().TracksFile = 'tracks.csv'"),
+        *apply("tracks"),
+        *screenshot("gui_tracks"),
+    ]
+    seen, log = play(session, KINETICS)
+    assert "ERR|" not in log and seen["spread"] == "t = 10 ms"
+    assert np.linalg.norm(seen["release"]) == pytest.approx(0.3, rel=0.03)
+    assert seen["bleach"] == ["Time (s)", "Signal"] and "µm²" in seen["tracks"][1]

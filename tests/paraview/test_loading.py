@@ -8,6 +8,8 @@ import sys
 
 import pytest
 
+import fpt_paraview
+
 SCRIPT = """
 import inspect, math, sys
 inspect.getargspec = inspect.getfullargspec  # ParaView 5.11's loader needs this on Python 3.11
@@ -49,5 +51,4 @@ def test_the_package_imports_without_vtk(fpt_environment):
 
 def test_manage_plugins_shows_the_version_of_the_package(checkout):
     (settings := configparser.ConfigParser()).read(checkout / "setup.cfg")
-    line = f'paraview_plugin_version = "{settings["metadata"]["version"]}"'
-    assert line in (checkout / "plugin" / "FirstPassage.py").read_text(encoding="utf-8")
+    assert fpt_paraview.__version__ == settings["metadata"]["version"]

@@ -89,6 +89,19 @@ assert np.allclose(fetch(FindSource("Steady")).PointData["Concentration"], 3 / 2
 assert abs(fetch(FindSource("Recovery")).RowData["Recovery"][-1] - 0.5) < 0.01
 """
 
+THIRD_FORMAT = """
+LoadState(sys.argv[1])
+fitted, times, bar, check = map(FindSource, ["Fitted", "Times", "Bar", "Check"])
+assert (fitted.Label, fitted.DistanceTo, fitted.Separate, fitted.Even) == ("1", "2", 1, 1)
+assert "Distance_2" in fetch(fitted).PointData.keys()
+assert fetch(times).PointData["Sensitivity"].min() < 0 and times.ShapeUncertainty == 0.02
+assert (bar.LengthUnit, fetch(bar).FieldData["BarLength"][0]) == ("Auto", 0.3)
+assert (check.Axis, fetch(check).FieldData["SliceNumber"][0]) == ("Y", 12)
+tracks, reader = FindSource("Tracks"), FindSource("Reader")
+assert (tracks.Exposure, tracks.LengthUnit, FindSource("Bleach").Blur) == (0.01, "nm", 0.2)
+assert (reader.Channel, list(reader.CropSize), reader.LengthUnit) == (1, [4, 5, 6], "nm")
+"""
+
 TIME_STEPS = """
 for step, radius in enumerate([1, 2, 1]):
     ball = Sphere(Radius=radius, ThetaResolution=40, PhiResolution=20)
@@ -200,7 +213,9 @@ def test_script(pvbatch, script):
 
 
 @pytest.mark.parametrize(
-    "name, script", [("first", FIRST_FORMAT), ("second", SECOND_FORMAT)], ids=["first", "second"]
+    "name, script",
+    [("first", FIRST_FORMAT), ("second", SECOND_FORMAT), ("third", THIRD_FORMAT)],
+    ids=["first", "second", "third"],
 )
 def test_a_state_of_each_format_still_opens(pvbatch, name, script):
     """Never regenerate these files: they stand for the states that users have saved."""

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Callable
 from contextlib import nullcontext
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
 from vtkmodules.vtkCommonCore import vtkCommand, vtkOutputWindow
@@ -14,6 +14,8 @@ from fpt_core.host import MpiCommunicator, Warnings, numba_notes
 
 from ..panels.declaration import FromBounds, Property, Settings, spaced
 from .job import ranks_sharing, requested_piece
+
+Other = TypeVar("Other")
 
 _ABORTED = "Aborted before there was a result."
 _UNEXPECTED = "Stopped by an unexpected error; see the traceback."
@@ -58,6 +60,18 @@ class Algorithm(VTKPythonAlgorithmBase):
         for name, value in values.items():
             getattr(self, f"Set{name}")(value)
 
+    @property
+    def name(self) -> str:
+        return type(self).__name__
+
+    def upstream(self, kind: type[Other]) -> Other | None:
+        """The nearest algorithm of this kind among those that lead to the first input."""
+        algorithm: Any = self
+        while algorithm.GetNumberOfInputPorts() and algorithm.GetNumberOfInputConnections(0):
+            if isinstance(algorithm := algorithm.GetInputAlgorithm(0, 0), kind):
+                return algorithm
+        return None
+
     def GetFailure(self) -> str:
         return self.failure
 
@@ -93,7 +107,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         return 1  # with 0, VTK would add lines of its own about executives and requests
 
     def _show_progress(self, stage: str, fraction: float) -> None:
-        self.SetProgressText(f"{spaced(type(self).__name__)}: {stage}")
+        self.SetProgressText(f"{spaced(self.name)}: {stage}")
         if self._stage and (stage != self._stage or fraction < self._fraction):
             self._stage_start += _STAGE * (1 - self._stage_start)
         self._stage, self._fraction = stage, fraction
@@ -106,10 +120,10 @@ class Algorithm(VTKPythonAlgorithmBase):
         """Of how the work is done, which casts no doubt on the result."""
         if not self.quiet and note not in self._said:
             self._said.add(note)
-            vtkOutputWindow.GetInstance().DisplayText(f"{spaced(type(self).__name__)}: {note}\n")
+            vtkOutputWindow.GetInstance().DisplayText(f"{spaced(self.name)}: {note}\n")
 
     def _show_messages(self) -> None:
-        window, label = vtkOutputWindow.GetInstance(), spaced(type(self).__name__)
+        window, label = vtkOutputWindow.GetInstance(), spaced(self.name)
         for note in numba_notes():
             self._say_once(note)
         for warning in self.warnings:

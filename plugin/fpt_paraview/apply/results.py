@@ -66,7 +66,7 @@ def passage_result(
             "FPTError and FPTStandardDeviation describe the passage time, but FPT holds another "
             "statistic, because Source Term is not 1 or Boundary Value is not 0.",
         )
-    return _with_report(result, problem, settings, 0 if f is None else f)
+    return _with_report(result, problem, settings, 0 if f is None else f, is_time)
 
 
 def survival_curve(arrays: SurfaceArrays, settings: Settings, cache: Stage) -> Result:
@@ -166,8 +166,12 @@ def _by_target(prefix: str, columns: np.ndarray, problem: ScaledPassage) -> dict
     return {f"{prefix}_{named(label)}": column for label, column in labelled}
 
 
-def _with_report(result: Result, problem: ScaledPassage, settings: Settings, f: Any = 0) -> Result:
+def _with_report(
+    result: Result, problem: ScaledPassage, settings: Settings, f: Any = 0, headline: bool = False
+) -> Result:
     report = problem.passage.report_for(f).on_clock(problem.speed, time_unit(settings))
     result.field_arrays["FPTReport"] = str(report)
+    if headline:
+        result.field_arrays["FPTHeadline"] = report.headline()
     result.warnings += report.warnings
     return result

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import fpt_core as fpt
-from fpt_core.host import named, warning, who_is_counted, with_error
+from fpt_core.host import named, suitable_time_unit, warning, who_is_counted, with_error
 
 from ..cache import Stage
 from ..panels.declaration import Settings
@@ -78,13 +78,15 @@ def passage_summary(
 
 def headline(columns: Mapping[str, np.ndarray], doubts: int) -> str:
     """Its ± is the sum of the two errors."""
+    scale, unit = suitable_time_unit(columns["AverageTime"][0], columns["TimeUnit"][0])
+    columns = {**columns, **{name: scale * columns[name] for name in _TIMES}}
     errors = columns["Error"] + np.nan_to_num(columns["ShapeError"])
-    rows = zip(columns["AverageTime"], errors, columns["TimeUnit"], columns["Region"], strict=True)
-    lines = [f"{with_error(time, error, unit)} from {name}" for time, error, unit, name in rows]
+    rows = zip(columns["AverageTime"], errors, columns["Region"], strict=True)
+    lines = [f"{with_error(time, error, unit)} from {name}" for time, error, name in rows]
     lines, whole = lines if len(lines) <= HEADLINE_ROWS else lines[:1], _first_row(columns)
 
     def time(name: str, digits: int) -> str:
-        return f"{float(f'{whole[name]:.{digits}g}'):g} {whole['TimeUnit']}".strip()
+        return f"{float(f'{whole[name]:.{digits}g}'):g} {unit}".strip()
 
     if whole["ShapeError"] > 0:
         lines.append(f"± {time('ShapeError', 2)} from the shape, ± {time('Error', 1)} numerical")

@@ -1,11 +1,11 @@
 """The command line of `fpt`."""
 
 import argparse
-import importlib.metadata
 import io
 import sys
 from pathlib import Path
 
+from .. import __version__
 from .bundle import write_zip
 from .doctor import doctor
 from .install import install, uninstall
@@ -19,6 +19,7 @@ _SUMMARIES = {
     "concentration": "compute the concentration at the end time, or in the steady state",
     "recovery": "compute the recovery of a bleached spot, or fit a diffusivity to a measured one",
     "tracks": "fit a diffusivity to single-particle tracks",
+    "figure": "draw saved results for print, with a legend, a scale bar and the average time",
     **PROGRAMS,
     "install": "make the plugin load in a ParaView started the ordinary way, for this user",
     "uninstall": "undo `fpt install`",
@@ -61,6 +62,10 @@ def _run(words: list[str]) -> int:
             from . import kinetics
 
             getattr(kinetics, arguments.command)(arguments)
+        case "figure":
+            from .figure import figure
+
+            figure(arguments)
         case "install":
             install()
         case "uninstall":
@@ -77,7 +82,7 @@ def _parser(command: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="fpt", description="First passage times of diffusion on surfaces.", allow_abbrev=False
     )
-    parser.add_argument("--version", action="version", version=f"fpt {_version()}")
+    parser.add_argument("--version", action="version", version=f"fpt {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     parsers = {
         name: commands.add_parser(name, help=text, description=text, allow_abbrev=False)
@@ -106,11 +111,8 @@ def _parser(command: str) -> argparse.ArgumentParser:
         add_concentration_flags(parsers["concentration"])
         add_recovery_flags(parsers["recovery"])
         add_tracks_flags(parsers["tracks"])
+    if command == "figure":
+        from .figure import add_figure_flags
+
+        add_figure_flags(parsers["figure"])
     return parser
-
-
-def _version() -> str:
-    try:
-        return importlib.metadata.version("fpt-paraview")
-    except importlib.metadata.PackageNotFoundError:
-        return "(not installed)"

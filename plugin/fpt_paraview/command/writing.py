@@ -17,10 +17,13 @@ from .messages import CommandError
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def check_output(output: Path, sources: Iterable[Path]) -> None:
+def check_output(
+    output: Path, sources: Iterable[Path], formats: tuple[str, ...] = (".vtp", ".csv")
+) -> None:
     """Before the solve, so that no one waits for a result that cannot be saved."""
-    if output.suffix.lower() not in (".vtp", ".csv"):
-        raise CommandError(f"The format of {output.name} cannot be written. Use .vtp or .csv.")
+    if output.suffix.lower() not in formats:
+        known = " or ".join(formats)
+        raise CommandError(f"The format of {output.name} cannot be written. Use {known}.")
     if output.exists() and any(each.exists() and output.samefile(each) for each in sources):
         raise CommandError(f"{output} is an input, which is never replaced. Choose another name.")
     if output.is_dir():

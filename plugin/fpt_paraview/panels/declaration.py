@@ -14,6 +14,12 @@ Settings = Mapping[str, Any]  # values by property name
 _TYPED = {"Å": ("A", "angstrom"), "µm": ("um", "\u03bcm")}
 
 
+LENGTH = "data\nunits"
+SECONDS, DIFFUSIVITY, SPEED, RATE = (
+    f"{unit}\n(if unit set)" for unit in ("s", "µm²/s", "µm/s", "1/s")
+)
+
+
 class ArrayName(NamedTuple):
     """An array of the input. If it is not where `on_cells` says, the other place is searched."""
 
@@ -50,6 +56,7 @@ class Property:
     components: tuple[int, ...] = (1,)  # that an array may have
     labels: bool = False  # the array names regions, so values from cells must not be averaged
     role: str | None = None  # in the group's 3D widget
+    unit: str = ""  # shown beside the field, since a label is also the name in scripts
 
     @property
     def label(self) -> str:

@@ -1,6 +1,6 @@
 """The properties of Fit Surface, and of the sources of label volumes."""
 
-from .declaration import Group, Property
+from .declaration import LENGTH, Group, Property
 
 _VOLUME = Group("Label Volume")
 _FIT = Group("Fit")
@@ -39,15 +39,15 @@ FIT_SURFACE = (
     Property("Smoothing", "number", 0.0,
              "A length: ripples up to about five times as long are removed. At 0 it follows from "
              "the voxel and from the scatter of the data.",
-             _FIT, limits=(0, None)),
+             _FIT, limits=(0, None), unit=LENGTH),
     Property("Offset", "number", 0.0,
              "Moves the surface outwards along its normals by this length. Try half a voxel each "
              "way, to see how far a doubt in the segmentation changes the times.",
-             _FIT),
+             _FIT, unit=LENGTH),
     Property("Gap", "number", 0.0,
              "A length: in a cloud, narrower gaps are bridged. At 0 it is five or six spacings, or "
              "more if the points are noisy or come in clumps.",
-             _FIT, limits=(0, None)),
+             _FIT, limits=(0, None), unit=LENGTH),
     Property("CloseSeams", "flag", False,
              "Close the gaps up to about one edge wide that a mesh has if it was made in chunks.",
              _FIT),
@@ -86,10 +86,10 @@ VOLUME_PARTS = (
              _PART, limits=(-1, None)),
     Property("CropStart", "vector", (0.0, 0.0, 0.0),
              "The first voxel to read along x, y and z, from 0, at that resolution.",
-             _PART, limits=(0, None)),
+             _PART, limits=(0, None), unit="voxels"),
     Property("CropSize", "vector", (0.0, 0.0, 0.0),
              "How many voxels to read along x, y and z. At 0, all to the end.",
-             _PART, limits=(0, None)),
+             _PART, limits=(0, None), unit="voxels"),
 )
 
 VOLUME_FILE_READER = (

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from .declaration import FromBounds, Group, Property
+from .declaration import LENGTH, SECONDS, FromBounds, Group, Property
 from .properties import METHOD, MOTION, TARGET, TOLERANCE
 
 _TIME = Group("Time")
@@ -25,7 +25,7 @@ CONCENTRATION = (
              _TIME),
     Property("EndTime", "number", 1.0,
              "The time of the last step. In a time t, particles spread about the root of 4 D t.",
-             _TIME, when=_IN_TIME, limits=(0, None)),
+             _TIME, when=_IN_TIME, limits=(0, None), unit=SECONDS),
     Property("NumberOfSteps", "integer", 50,
              "How many even time steps follow the initial state. All are computed at once.",
              _TIME, when=_IN_TIME, limits=(1, None)),
@@ -99,22 +99,22 @@ RECOVERY = (
     Property("FrameInterval", "number", 0.0,
              "The seconds between frames, for a table that only counts them. At 0 the table's "
              "times are used.",
-             _CURVE, limits=(0, None)),
+             _CURVE, limits=(0, None), unit="s"),
     Property("BleachTime", "number", 0.0,
              "When the bleach ended, in seconds on the table's clock. Earlier rows are shown but "
              "not fitted. If there are none, the bleach is looked for.",
-             _CURVE),
+             _CURVE, unit="s"),
     Property("Blur", "number", -1.0,
              "The standard deviation of the light's edge, in the coordinates' unit. Giving it "
              "narrows the interval. At -1 it is fitted.",
-             _CURVE, limits=(-1, None)),
+             _CURVE, limits=(-1, None), unit=LENGTH),
     Property("FitLossRate", "flag", False,
              "Also fit a rate at which particles unbind and are replaced by bright ones.",
              _CURVE),
     Property("EndTime", "number", 0.0,
              "Without a measured curve, the last time in the table. At 0 the times are chosen to "
              "cover the whole recovery.",
-             Group("Predicted Curve"), limits=(0, None)),
+             Group("Predicted Curve"), limits=(0, None), unit=SECONDS),
     *MOTION, *METHOD,
 )
 
@@ -125,10 +125,10 @@ TRACKS = (
     Property("FrameInterval", "number", 0.0,
              "The seconds between frames, for a table that only counts them. At 0 the table's "
              "times are used.",
-             limits=(0, None)),
+             limits=(0, None), unit="s"),
     Property("Exposure", "number", 0.0,
              "The seconds for which the camera gathers light in each frame.",
-             limits=(0, None)),
+             limits=(0, None), unit="s"),
     Property("TracksScale", "number", 1.0,
              "Multiplies the tracks' coordinates, as by the size of a pixel. At 1, those whose "
              "file states a unit are converted to Length Unit.",

@@ -110,7 +110,7 @@ def _property(prop: Property, table: tuple[Property, ...]) -> Element:
         _TYPES.get(prop.kind, "Int") + "VectorProperty",
         *_domains(prop),
         _xml("Documentation", body=prop.doc),
-        _visibility(prop, table),
+        _hints(prop, table),
         name=prop.name,
         label=prop.label,
         command=f"Set{prop.name}",
@@ -159,9 +159,12 @@ def _domains(prop: Property) -> list[Element]:
     return [] if low is None else [_xml(tag, name="range", min=low, max=high)]
 
 
-def _visibility(prop: Property, table: tuple[Property, ...]) -> Element:
-    """Hints that hide a property while it does not apply."""
+def _hints(prop: Property, table: tuple[Property, ...]) -> Element:
+    """Hints that show a property's unit, and hide the property while it does not apply."""
     hints = _xml("Hints")
+    if prop.unit:
+        label = _xml("ComponentLabel", component=0, label=prop.unit)
+        hints.append(_xml("ShowComponentLabels", label))
     for other in (other for other in table if other.name in prop.when):
         is_array = other.kind == "array"
         stored = [_stored(other, value) for value in prop.needs(other.name)]
@@ -183,5 +186,5 @@ def _group(group: Group, table: tuple[Property, ...]) -> Element:
     children = [_xml("Property", name=prop.name, function=prop.role) for prop in members]
     if group.widget:
         children += [_xml("Property", name="Input", function="Input")]
-        children += [_visibility(members[0], table)]
+        children += [_hints(members[0], table)]
     return _xml("PropertyGroup", *children, label=group.label, panel_widget=group.widget)

@@ -1,6 +1,6 @@
 """The properties of every filter, each declared once, in the order of the panel."""
 
-from .declaration import FromBounds, Group, Property
+from .declaration import DIFFUSIVITY, LENGTH, RATE, SECONDS, SPEED, FromBounds, Group, Property
 
 _TARGET = Group("Target")
 _PLANE = Group("Plane", widget="InteractivePlane")
@@ -24,7 +24,7 @@ TARGET = (
     Property("PlaneThickness", "number", 0.0,
              "At 0 the target is the exact curve where the plane cuts the surface. Above 0, the "
              "points in a band of this full width absorb, which is less accurate.",
-             _TARGET, when={"Boundary": "Plane"}, limits=(0, None), advanced=True),
+             _TARGET, when={"Boundary": "Plane"}, limits=(0, None), advanced=True, unit=LENGTH),
     Property("BoundaryArray", "array", None,
              "Points or cells absorb where this array is not zero. Different values mark "
              "competing targets.",
@@ -39,7 +39,8 @@ TARGET = (
     Property("PatchRadius", "number", 0.0,
              "The radius of each patch, measured along the surface. It may be far smaller than "
              "the spacing of the points.",
-             _TARGET, when={"Boundary": ["Patch", "Patches at Points"]}, limits=(0, None)),
+             _TARGET, when={"Boundary": ["Patch", "Patches at Points"]}, limits=(0, None),
+             unit=LENGTH),
     Property("PatchCentersFile", "file", "",
              "A file of points, with a patch about each. The input Patch Centers may give them "
              "instead.",
@@ -65,7 +66,7 @@ TARGET = (
     Property("Reactivity", "number", 1.0,
              "How readily the edge of the target absorbs, in length per time (µm/s if Length "
              "Unit is set). Large values approach absorption at the first touch.",
-             _TARGET, when={"PartlyAbsorbing": True}, limits=(0, None)),
+             _TARGET, when={"PartlyAbsorbing": True}, limits=(0, None), unit=SPEED),
     Property("PlaneOrigin", "vector", FromBounds("mid"),
              "A point of the absorbing plane.",
              _PLANE, when={"Boundary": "Plane"}, role="Origin"),
@@ -94,7 +95,7 @@ MOTION = (
     Property("Diffusivity", "number", 1.0,
              "The diffusion coefficient D: in µm²/s if Length Unit is set. Otherwise it is in the "
              "coordinates' unit squared per time, and sets the unit of every time.",
-             _MOTION, when=dict.fromkeys(["DiffusivityArray", *NOISE_ARRAYS])),
+             _MOTION, when=dict.fromkeys(["DiffusivityArray", *NOISE_ARRAYS]), unit=DIFFUSIVITY),
     Property("DiffusivityArray", "array", None,
              "A diffusivity that varies, used instead of the constant and in its unit: a scalar, "
              "or a tensor with 9 components or 6 (XX, YY, ZZ, XY, YZ, XZ).",
@@ -108,7 +109,7 @@ MOTION = (
              _MOTION, choices=("None", "Constant", "Array", "Potential")),
     Property("DriftVector", "vector", (0.0, 0.0, 0.0),
              "The drift velocity, in length per time (µm/s if Length Unit is set).",
-             _MOTION, when={"Drift": "Constant"}),
+             _MOTION, when={"Drift": "Constant"}, unit=SPEED),
     Property("DriftArray", "array", None,
              "The drift velocity at each point, in length per time (µm/s if Length Unit is set).",
              _MOTION, when={"Drift": "Array"}, components=(3,)),
@@ -121,7 +122,7 @@ MOTION = (
     Property("LossRate", "number", 0.0,
              "The rate per time at which particles leave the surface, as by unbinding. Above 0, a "
              "path ends at the target or by loss, whichever comes first.",
-             _MOTION, when={"LossRateArray": None}, limits=(0, None)),
+             _MOTION, when={"LossRateArray": None}, limits=(0, None), unit=RATE),
     Property("LossRateArray", "array", None,
              "A loss rate that varies, used instead of the constant.",
              _MOTION, advanced=True),
@@ -155,7 +156,7 @@ FIRST_PASSAGE_TIME = (
     Property("ShapeUncertainty", "number", 0.0,
              "How far the true surface may lie from this one, which gives the shape's error. At 0 "
              "it is what Fit Surface found, if that made the input.",
-             _METHOD, limits=(0, None)),
+             _METHOD, limits=(0, None), unit=LENGTH),
     *METHOD,
     Property("SourceTerm", "number", 1.0,
              "g, the amount gathered per unit time along a path. FPT is the expected total plus "
@@ -217,7 +218,7 @@ SURVIVAL_CURVE = (
     _start_point(Start="Point"),
     Property("EndTime", "number", 0.0,
              "The last time in the table. At 0 the times are chosen to cover the whole decay.",
-             limits=(0, None)),
+             limits=(0, None), unit=SECONDS),
     *TARGET, *MOTION, TOLERANCE, *METHOD,
 )
 
@@ -233,7 +234,7 @@ SAMPLE_PATHS = (
              limits=(0, None)),
     Property("TimeStep", "number", 0.0,
              "The time between steps of a path. At 0 it is chosen from the spacing of the points.",
-             limits=(0, None), advanced=True),
+             limits=(0, None), advanced=True, unit=SECONDS),
     *TARGET,
     _start_point(),  # after the target, because the P key moves the last 3D widget of a panel
     *MOTION, TOLERANCE, *METHOD,

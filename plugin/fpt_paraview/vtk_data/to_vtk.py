@@ -65,6 +65,11 @@ def fill_table(table: Any, result: Result) -> None:
     add_result(table, result)
 
 
+def fill_text(table: Any, text: str) -> None:
+    """ParaView shows a table of one cell as text in the view."""
+    table.AddColumn(named_array("Text", np.array([text])))
+
+
 def fill_paths(polydata: Any, result: Result) -> None:
     if result.paths:
         points, times = zip(*result.paths, strict=True)
