@@ -19,7 +19,8 @@ from .common import solve, table, timed
 from .peers import cotangent_time
 
 PEER, OURS, FITTED = "libigl + SuperLU", "First Passage Time", "The same, after Fit Surface"
-COLOURS = {PEER: "tab:orange", OURS: "tab:blue", FITTED: "tab:green"}
+QUICK = "Windowed sinc, then libigl + SuperLU"
+COLOURS = {PEER: "tab:orange", QUICK: "tab:red", OURS: "tab:blue", FITTED: "tab:green"}
 
 Run = tuple[str, int, float, float]  # method, points, seconds, error
 
@@ -41,8 +42,8 @@ def from_voxels() -> Iterator[Run]:
     """From the labels on. The target is all of the object below a plane."""
     body = Dumbbell(0.15)
 
-    def peer(volume):
-        points, triangles = contour(*volume)
+    def peer(volume, passes=0):
+        points, triangles = contour(*volume, sinc_passes=passes)
         return points, cotangent_time(points, triangles, points @ AXIS <= body.cut)
 
     def ours(points, triangles):
@@ -52,7 +53,12 @@ def from_voxels() -> Iterator[Run]:
         fit = fpt.fit_labels(*volume)
         return ours(fit.points, fit.triangles)
 
-    methods = {PEER: peer, OURS: lambda volume: ours(*contour(*volume)), FITTED: fitted}
+    methods = {
+        PEER: peer,
+        QUICK: lambda volume: peer(volume, 20),
+        OURS: lambda volume: ours(*contour(*volume)),
+        FITTED: fitted,
+    }
     for voxel in (0.05, 0.03, 0.018, 0.01):
         volume = scan(body, voxel)
         for name, method in methods.items():
@@ -79,5 +85,5 @@ if __name__ == "__main__":
         draw(axes, title, runs := list(case()))
         rows = ([name, f"{count:,}", f"{s:.3f}", f"{error:.1e}"] for name, count, s, error in runs)
         table(title, ["Method", "Points", "Seconds", "Error"], rows)
-    figure.legend(handles=panels[1].lines, loc="outside lower center", ncols=3, frameon=False)
+    figure.legend(handles=panels[1].lines, loc="outside lower center", ncols=4, frameon=False)
     figure.savefig(sys.argv[1] if sys.argv[1:] else "error_and_time.png", dpi=100)

@@ -4,6 +4,7 @@ The `python` blocks of a page make one script. Its `fpt` lines then run in the s
 so a page makes its own input files. Code that cannot run here goes in a `py` block.
 """
 
+import ast
 import re
 import shlex
 from pathlib import Path
@@ -24,7 +25,9 @@ def blocks(page, *languages):
 def solve_lines(page):
     commands = blocks(page, "sh", "bash", "console", "").replace("\\\n", " ")
     return re.findall(
-        r"^(?:\$ )?fpt ((?:concentration|recovery|solve|batch|fit) .*)", commands, re.MULTILINE
+        r"^(?:\$ )?fpt ((?:concentration|recovery|tracks|solve|batch|fit) .*)",
+        commands,
+        re.MULTILINE,
     )
 
 
@@ -55,3 +58,12 @@ def test_links_and_images_exist(page):
         target = page.parent / name if name else page
         assert target.exists(), link
         assert not anchor or target.suffix != ".md" or anchor in anchors(target), link
+
+
+def test_troubleshooting_lists_the_codes_of_the_warnings():
+    sources = [*CHECKOUT.glob("fpt_core/**/*.py"), *CHECKOUT.glob("plugin/**/*.py")]
+    nodes = [n for path in sources for n in ast.walk(ast.parse(path.read_text(encoding="utf-8")))]
+    calls = [n for n in nodes if isinstance(n, ast.Call) and getattr(n.func, "id", "") == "warning"]
+    page = prose(CHECKOUT / "docs" / "troubleshooting.md").partition("## Warnings")[2]
+    cells = re.findall(r"^\| (`[^|]*)\|", page, re.MULTILINE)
+    assert set(re.findall(r"`(.*?)`", "".join(cells))) == {call.args[0].value for call in calls}
