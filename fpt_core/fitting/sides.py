@@ -29,13 +29,18 @@ AROUND = np.array(list(product((-1, 0, 1), repeat=3)))
 
 
 class Sides:
-    """Of the labelled voxels and of the background beside them, in the order of their indices."""
+    """The sides of the labelled voxels and of the background voxels beside them.
+
+    `flat` lists those voxels, and the methods take positions in that list. They may be called
+    only if sides `exist`, which they do not if all the background is in small pockets.
+    """
 
     def __init__(self, voxels: Voxels, thickness: float):
         corners = (voxels.cubes + (CORNERS @ voxels.strides)[:, None]).ravel()
         ordered = np.sort(np.r_[voxels.members, corners], kind="stable")  # quick on sorted runs
         self.flat = ordered[np.diff(ordered, prepend=-1) > 0]
-        self.indices, self.across = voxels.indices(self.flat), thickness + voxels.side
+        self.indices = voxels.indices(self.flat)
+        self.across = thickness + voxels.side  # from background to background, through the label
         self.labelled = voxels.bears(voxels.at(self.indices))
         self.next = np.array([self._next(voxels, axis) for axis in range(3)])
         a, b = self._background_links(voxels)
@@ -58,7 +63,7 @@ class Sides:
         """(2, links) between background voxels that share a face, or an edge within a thin gap.
 
         Where label and background both meet only along an edge, the thinner of the two is the one
-        that goes on: a membrane one voxel thick, or the gap between two that nearly touch.
+        that stays connected: a membrane one voxel thick, or the gap between two close ones.
         """
         own = np.arange(len(self.flat))
         pairs = [np.array([own, after])[:, after >= 0] for after in self.next]

@@ -35,7 +35,10 @@ def with_fallback(
 
 
 def solve_with_fallback(problem: Problem, too_rare: Array | None = None) -> Solution:
-    """The equations whose mean time can be trusted."""
+    """The equations whose mean time can be trusted.
+
+    `too_rare` marks the nodes behind a barrier too high to compute, which get no equation or time.
+    """
     if not problem.geometry.atlas.adaptive:
         return problem.discretised(Scheme.HIGH_ORDER, too_rare)
 
@@ -55,7 +58,7 @@ def solve_with_fallback(problem: Problem, too_rare: Array | None = None) -> Solu
 
 
 def _may_lose_flux(problem: Problem, u: Array) -> bool:
-    """GMLS rows lose some beside unresolved nodes and on graded ones, if much flows there."""
+    """GMLS does not conserve flux at unresolved or graded nodes, so little may flow there."""
     rough = ~problem.geometry.atlas.resolved
     share = energy_share(problem.geometry, problem.ownership, u, rough)
     return share > ROUGH_ENERGY or leans_on_grading(problem, u)
@@ -64,7 +67,8 @@ def _may_lose_flux(problem: Problem, u: Array) -> bool:
 def leans_on_grading(problem: Problem, u: Array) -> bool:
     """Whether the flux runs into points that are far closer together than most of the area's.
 
-    Each ring of them then adds the same error, though the time changes little from one to the next.
+    That happens where rings of points shrink towards a small target. All the flux crosses every
+    ring, so their errors add up, though the time changes little from one ring to the next.
     """
     geometry, total = problem.geometry, problem.ownership.total
     areas = geometry.atlas.radius**2

@@ -6,6 +6,9 @@ With u the mean time, s the start and q the adjoint's solution for it, the integ
 
 does not change to first order with u or q. So its derivative by the nodes' positions, with all
 values held at their nodes, is that of the average. On flat triangles that needs no curvature.
+
+D is the diffusivity, U the potential, κ the target's reactivity and `loss` the loss rate. The
+code's `push` is the whole drift over D, the potential's included.
 """
 
 from collections.abc import Iterator
@@ -22,7 +25,9 @@ from ..meshes.mesh import Mesh
 from ..problem.solution import Problem, Solution
 
 SMOOTHING = 3  # steps, which remove the scatter that uneven triangles leave between neighbours
-UNEVEN = 1 / 4  # of the uncertainty: how far the surface may be off in the worst pattern
+# Labels are often too wide or too narrow throughout, but seldom off in just the worst direction at
+# each place. So that pattern counts with only this share of the uncertainty.
+UNEVEN = 1 / 4
 
 
 class Fields(NamedTuple):
@@ -130,6 +135,7 @@ def _beside_target(
     corners, rows = mesh.triangles[which], np.arange(len(which))
     level = side * cut.level[corners]
     free, far = level > 0, level.argmax(axis=1)
+    # The edge parts one corner from the other two. `lone` and `ends` are masks of those three.
     lone = free == (free.sum(axis=1, keepdims=True) == 1)
     ends = [following(lone, step) for step in (1, 2)]
     reaches = [level[lone] / (level[lone] - level[end]) for end in ends]
@@ -137,7 +143,9 @@ def _beside_target(
     level /= level[rows, far, None]
     steepness = length((level[:, None] @ _hats(mesh, which)[0])[:, 0]) + TINY
     rate = cut.reactivity / problem.terms.diffusivity[corners[rows, far]]
-    on_edge = (steepness / (steepness + rate))[:, None]  # of the value at the far corner
+    # A straight profile that meets the reactive condition keeps this share of the value at the
+    # corner that is farthest from the target.
+    on_edge = (steepness / (steepness + rate))[:, None]
     u, q = fields.u[corners], fields.q[corners] * _boltzmann(problem, which)
     profile = on_edge + (1 - on_edge) * level
     u, q = (np.where(free, values, values[rows, far, None] * profile) for values in (u, q))

@@ -15,7 +15,7 @@ from fpt_core import Status
 from .apply.record import steps_of
 from .lengths import ratio
 from .palette import NO_VALUE, STEPS, TARGET, round_step, round_ticks, with_target
-from .scale_bar import picture_axes
+from .scale_bar import drawn, picture_axes
 from .vtk_data.block import Block, numbers
 from .vtk_data.provenance import provenance_of
 
@@ -66,19 +66,18 @@ def _panel(path: str, title: str, direction: list[float] | None) -> Panel:
     source = simple.XMLPolyDataReader(FileName=[path])
     source.UpdatePipeline()
     data = source.GetClientSideObject().GetOutputDataObject(0)
-    points = Block(data).points
-    finite = np.isfinite(points).all(axis=1)
-    centred = points[finite] - points[finite].mean(axis=0)
+    points, shown = (block := Block(data)).points, drawn(block)
+    centred = points[shown] - points[shown].mean(axis=0)
     if direction is None:
         # Across the two longest axes, from the side on which the shortest times are.
         depth, up, _ = np.linalg.eigh(centred.T @ centred)[1].T
         times = data.GetPointData().GetArray("FPT")
-        if times and np.isfinite(times := numbers(times)[finite]).any():
+        if times and np.isfinite(times := numbers(times)[shown]).any():
             depth *= np.copysign(1, centred[times == np.nanmin(times)].mean(axis=0) @ depth)
         axes = picture_axes(-depth, up)
     else:
         axes = picture_axes(direction, (0, 0, 1) if any(direction[:2]) else (0, 1, 0))
-    seen, unit = points[finite] @ axes.T, provenance_of(data).unit
+    seen, unit = points[shown] @ axes.T, provenance_of(data).unit
     return Panel(title, source, data, unit, axes, seen.min(axis=0), seen.max(axis=0))
 
 
@@ -89,9 +88,14 @@ def _caption(panel: Panel, columns: int, with_title: bool) -> str:
     return "\n".join(part for line in lines for part in textwrap.wrap(line, columns))
 
 
+def _values(panels: list[Panel], name: str) -> np.ndarray:
+    arrays = (numbers(p.data.GetPointData().GetArray(name))[drawn(Block(p.data))] for p in panels)
+    return np.concatenate(list(arrays))
+
+
 def _colours(panels: list[Panel], job: dict[str, Any]) -> Any:
     name = job["array"]
-    values = np.concatenate([numbers(p.data.GetPointData().GetArray(name)) for p in panels])
+    values = _values(panels, name)
     low, high = job["range"] or (np.nanmin(values), np.nanmax(values))
     if name == "Sensitivity" and not job["range"]:
         # A few points at a target's edge would take the whole scale.
@@ -127,7 +131,7 @@ def _view(panel: Panel, size: list[int], per_dot: float, shift: Any, extent: np.
 
 def _show(panel: Panel, view: Any, table: Any, name: str, bar: float, letters: float) -> None:
     display = simple.Show(panel.source, view, ColorArrayName=["POINTS", name], LookupTable=table)
-    display.Ambient, display.Diffuse, display.PointSize = 0.3, 0.75, letters / 6
+    display.Ambient, display.Diffuse, display.PointSize = 0.55, 0.5, letters / 6
     if panel.data.GetPointData().HasArray("Normals"):
         display.SelectNormalArray = "Normals"
     scale = simple.ScaleBar(
@@ -173,8 +177,7 @@ def _show_legend(panels: list[Panel], view: Any, table: Any, name: str, letters:
     else:
         unit = f"s/{unit}³" if name == "Sensitivity" and unit else ""
     bar.Title, bar.ComponentTitle = f"{title} ({unit})" if unit else title, ""
-    values = (numbers(p.data.GetPointData().GetArray(name)) for p in panels)
-    bar.DrawNanAnnotation = int(any(np.isnan(each).any() for each in values))
+    bar.DrawNanAnnotation = int(np.isnan(_values(panels, name)).any())
     bar.NanAnnotation, bar.AddRangeLabels, bar.Visibility = "No path", 0, 1
     bar.TitleColor = bar.LabelColor = BLACK
     bar.TitleFontSize = bar.LabelFontSize = bar.ScalarBarThickness = round(letters)

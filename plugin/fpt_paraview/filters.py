@@ -193,6 +193,7 @@ class FitSurface(Algorithm):
                 return []
             parts = [part for some in gathered for part in some]
         offset, distance_to = settings.pop("Offset"), settings.pop("DistanceTo")
+        piece = settings.pop("Piece")
         given = self._cache.then("input", lambda: fit_input.joined(parts), (versions, settings))
         self.given = given.value
         fit = given.then("fit", lambda: fitting.fit(given.value, settings))
@@ -201,17 +202,18 @@ class FitSurface(Algorithm):
         distances = fit.then(
             "distances", lambda: fitting.distances(fitted, given.value, distance_to), key
         ).value
-        to_vtk.fill_surface(
-            output, fitted.points, fitted.triangles, arrays | distances | fitting.own_arrays(fitted)
-        )
+        arrays = arrays | distances | fitting.own_arrays(fitted)
+        points, triangles, arrays = fitting.chosen_piece(fitted, arrays, piece)
+        to_vtk.fill_surface(output, points, triangles, arrays)
         output.GetFieldData().PassData(source.GetFieldData())
         to_vtk.remove_arrays(output, f"FPT(Report|Headline)|AverageTime|EscapeRate|{ARRAYS}")
         known = provenance_of(source, getattr(given.value, "points", None))
         known = fitting.provenance(fitted, given.value, known, settings)
-        known.write(output, fitted.points)
+        known.write(output, points)
         for name, value in record(source, self.name, self.settings(), known).items():
             to_vtk.add_field_array(output, name, value)
         report = [str(fitted), *(f"Warning: {warning}" for warning in warnings)]
+        report += [f"Only piece {piece} was kept. All the above is of the whole fit."] * bool(piece)
         to_vtk.add_field_array(output, "FitReport", "\n".join(report))
         if settings["Kind"] == "Auto":
             self._say_once(report[0].splitlines()[0])

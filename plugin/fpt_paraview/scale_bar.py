@@ -31,8 +31,9 @@ class ScaleBar(Algorithm):
     def execute(self, source: Any, output: Any) -> Warnings:
         settings, pool = self.settings(), self._comm.joined if self._comm else list
         axes = picture_axes(settings["ViewDirection"], settings["ViewUp"])
-        points = np.concatenate([np.empty((0, 3)), *(Block(b).points for b in blocks_of(source))])
-        seen = points[np.isfinite(points).all(axis=1)] @ axes.T
+        blocks, none = list(map(Block, blocks_of(source))), np.empty((0, 3))
+        points = np.concatenate([none, *(block.points for block in blocks)])
+        seen = np.concatenate([none, *(block.points[drawn(block)] for block in blocks)]) @ axes.T
         corners = np.array(pool([seen.min(axis=0), seen.max(axis=0)] if len(seen) else []))
         if not (len(corners) and (size := np.ptp(corners, axis=0)[:2].max())):
             raise InputError("The input has no extent. Apply Scale Bar to a surface or a volume.")
@@ -47,6 +48,14 @@ class ScaleBar(Algorithm):
             to_vtk.add_field_array(output, "BarLength", length)
             to_vtk.add_field_array(output, "BarLabel", label)
         return warnings
+
+
+def drawn(block: Block) -> np.ndarray:
+    """Marks the points that can be seen. Connectivity, for one, leaves others without faces."""
+    is_finite = np.isfinite(block.points.sum(axis=1))
+    if block.data.IsA("vtkImageData") or not len(triangles := block.triangles()):
+        return is_finite
+    return is_finite & (np.bincount(triangles.ravel(), minlength=block.size) > 0)
 
 
 def picture_axes(direction: Any, up: Any) -> np.ndarray:

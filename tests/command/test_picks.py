@@ -99,3 +99,9 @@ def test_a_batch_finds_picks_beside_its_settings_and_expands_wildcards(solve, mo
     words = ["batch", "*.mrc", "--settings", "study/all.csv", "--length-unit", "auto", "-o"]
     assert main([*words, "study/p.csv"]) == 1 and main([*words, "t.csv"]) == 0
     assert float(rows(Path("t.csv"))[0]["LongestTime"]) == pytest.approx(LONGEST, rel=0.03)
+
+
+def test_the_scale_applies_to_the_picks_own_radii(solve):
+    flags = "--patch-centers-scale", "50", "--patch-radius-array", "r"
+    table = solve("p.csv", "x,y,z,r\n24,24,42,6\n", *flags)[0]
+    assert table["FPT"].max() == pytest.approx(LONGEST, rel=0.03)

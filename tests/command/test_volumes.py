@@ -319,3 +319,10 @@ def test_the_commands(run_fpt, tmp_path):
         table = np.genfromtxt(tmp_path / "times.csv", delimiter=",", names=True)
         assert np.abs(table["FPT"] - np.log1p(np.abs(table["x"]))).max() < 0.015
         assert ((table["LevelSet_2"] < 0) == (table["z"] > 0))[np.abs(table["z"]) > 0.1].all()
+
+
+def test_a_plain_arrays_voxel_is_listed_from_z_to_x(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file.create_dataset("a", data=np.ones((4, 5, 6), "u1")).attrs["element_size_um"] = 3, 2, 1
+    image = read(tmp_path / "a.h5")[0]
+    assert (image.GetDimensions(), image.GetSpacing()) == ((6, 5, 4), (1, 2, 3))

@@ -58,3 +58,22 @@ def test_copies_of_a_point_count_by_their_weights():
     assert found.area == pytest.approx(0.75 * 4 * np.pi, rel=0.01)
     with pytest.raises(fpt.InputError, match="weights"):
         passage.summary(first_copies, weights=-1)
+
+
+def test_a_piece_out_of_reach_changes_neither_the_map_nor_the_time_from_outside():
+    ball = shapes.sample("sphere", 2000).points
+    both = fpt.Surface(np.r_[ball, ball + (5, 0, 0)])
+    passage = fpt.FirstPassage(both, fpt.Ball((0, 0, 1), 2**0.5))  # the upper half of the first
+    summary, outside = passage.summary(), 2 * np.log(2) - 1
+    assert summary.time_from_outside == pytest.approx(outside, rel=0.01)
+    assert np.nansum(passage.sensitivity() * both.areas) == pytest.approx(outside, rel=0.03)
+
+
+def test_the_shape_error_counts_effects_that_cancel():
+    """Widening a long tube leaves its time alone, but widening only one end does not."""
+    angles, heights = np.meshgrid(np.arange(32) * np.pi / 16, np.linspace(0, 12, 61))
+    tube = np.c_[np.cos(angles).ravel(), np.sin(angles).ravel(), heights.ravel()]
+    passage = fpt.FirstPassage(fpt.Surface(tube, uncertainty=0.1), fpt.LevelSet(tube[:, 2] - 0.01))
+    # Widening it at a share t of the way from the free end changes the time by L² (2/3 − 2 t²).
+    worst = 12**2 * np.abs(2 / 3 - 2 * np.linspace(0, 1, 1001) ** 2).mean()
+    assert passage.summary().shape_error == pytest.approx(0.1 * worst / 4, rel=0.1)

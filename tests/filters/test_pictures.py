@@ -81,3 +81,16 @@ def test_the_record_is_enough_to_do_it_again(fitter):
     )
     assert numbers(first) == pytest.approx(numbers(second))
     assert all(w in text(table, "FPTMethods") for w in ("20 × 20 × 20 nm", "0.25 µm²/s", "Gross"))
+
+
+def test_one_piece_is_kept_and_unused_points_do_not_move_the_bar():
+    x, y, z = np.mgrid[-9:30, -9:10, -9:10]
+    labels = np.uint8((x**2 + y**2 + z**2 < 49) | ((x - 20) ** 2 + y**2 + z**2 < 25))
+    volume = as_image(Volume(labels, np.ones(3), np.full(3, -9.0)))
+    small = update(FitSurface(Piece=2), volume)
+    assert np.linalg.norm(points(small) - (20, 0, 0), axis=1) == pytest.approx(5, abs=0.4)
+    assert small.GetNumberOfPolys() == 2 * small.GetNumberOfPoints() - 4
+    small.GetPoints().InsertNextPoint(-500, 0, 0)
+    assert points(update(ScaleBar(LengthUnit="None"), small))[:, 0].min() == pytest.approx(
+        15, abs=0.4
+    )

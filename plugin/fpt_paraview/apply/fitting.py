@@ -119,6 +119,19 @@ def _of_surface(fitted: FittedSurface, given: Measured) -> Arrays:
     return arrays
 
 
+def chosen_piece(
+    fitted: FittedSurface, arrays: Arrays, piece: int
+) -> tuple[np.ndarray, np.ndarray, Arrays]:
+    """Its points, triangles and arrays; those of all pieces if `piece` is 0."""
+    if not piece:
+        return fitted.points, fitted.triangles, arrays
+    if piece > (count := fitted.pieces.max()):
+        raise fpt.InputError(f"There is no piece {piece}. Set Piece from 1 to {count}, or to 0.")
+    kept = fitted.pieces == piece
+    triangles = (np.cumsum(kept) - 1)[fitted.triangles[kept[fitted.triangles[:, 0]]]]
+    return fitted.points[kept], triangles, {name: values[kept] for name, values in arrays.items()}
+
+
 def own_arrays(fitted: FittedSurface) -> Arrays:
     return {
         "Normals": fitted.normals,

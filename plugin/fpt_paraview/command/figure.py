@@ -8,6 +8,7 @@ import sys
 import tempfile
 import zlib
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from ..vtk_data.block import numbers
 from ..vtk_data.provenance import provenance_of
 from .files import replacing
 from .messages import CommandError
-from .writing import check_output
+from .writing import check_output, write
 
 NARROWEST = 30  # mm, for each result and for the legend
 MOST_DOTS = 8192  # across; graphics drivers may draw no more
@@ -28,7 +29,7 @@ _HEADER = 33  # the bytes of a PNG file up to the end of its first chunk
 def add_figure_flags(parser: argparse.ArgumentParser) -> None:
     parser.usage = "fpt figure RESULT... [options] -o PICTURE"
     flag = parser.add_argument
-    flag("results", nargs="+", type=Path, metavar="RESULT", help="a .vtp file from `fpt solve`")
+    flag("results", nargs="+", type=Path, metavar="RESULT", help="from `fpt solve` or Save Data")
     flag("-o", "--output", type=Path, required=True, metavar="PICTURE", help="a .png file")
     flag("--array", default="FPT", help="the point array to colour by; default: %(default)s")
     flag("--range", nargs=2, type=float, metavar=("LOW", "HIGH"), help="of the colours")
@@ -44,7 +45,8 @@ def figure(arguments: argparse.Namespace) -> None:
     titles = arguments.titles or [path.stem for path in results]
     check_output(output, results, (".png",))
     _check_options(arguments, width, titles)
-    units = [_unit_of(path, arguments.array) for path in results]
+    surfaces = [_result(path, arguments.array) for path in results]
+    units = [provenance_of(surface).unit for surface in surfaces]
     if any(units) and not all(units):
         raise CommandError(
             f"{results[units.index('')]} has no unit, so it cannot share a scale with the others. "
@@ -52,7 +54,10 @@ def figure(arguments: argparse.Namespace) -> None:
         )
     with tempfile.TemporaryDirectory() as folder:
         job = {name: vars(arguments)[name] for name in ("array", "range", "view", "dpi")}
-        job |= {"results": list(zip(map(str, results), titles, strict=True)), "width": width}
+        copies = [Path(folder, f"{number}.vtp") for number in range(len(results))]
+        for surface, copy in zip(surfaces, copies, strict=True):
+            write(surface, copy)  # in a form that every ParaView reads
+        job |= {"results": list(zip(map(str, copies), titles, strict=True)), "width": width}
         (script := Path(folder, "figure.py")).write_text(
             "from fpt_paraview.figure import main\nmain()\n", encoding="utf-8"
         )
@@ -81,9 +86,9 @@ def _check_options(arguments: argparse.Namespace, width: float, titles: list[str
         raise CommandError("The view has no direction. Give one such as --view 0 0 -1.")
 
 
-def _unit_of(path: Path, array: str) -> str:
-    if path.suffix.lower() != ".vtp":
-        raise CommandError(f"{path} is no saved result. Give a .vtp file, as `fpt solve` writes.")
+def _result(path: Path, array: str) -> Any:
+    if path.suffix.lower() not in (".vtp", ".vtu", ".vtk"):
+        raise CommandError(f"{path} is no saved result. Give a .vtp, .vtu or .vtk file.")
     try:
         data = read(path)[0]
     except InputError as error:
@@ -95,7 +100,7 @@ def _unit_of(path: Path, array: str) -> str:
             f"{path} has no values of {array!r}. Solve it with `fpt solve`, or choose an --array: "
             f"it has {', '.join(scalars) or 'none'}."
         )
-    return provenance_of(data).unit
+    return data
 
 
 def _with_print_size(png: bytes, dpi: int) -> bytes:

@@ -40,6 +40,9 @@ FIT_SURFACE = (
              "A length: ripples up to about five times as long are removed. At 0 it follows from "
              "the voxel and from the scatter of the data.",
              _FIT, limits=(0, None), unit=LENGTH),
+    Property("Piece", "integer", 0,
+             "Keep only this connected piece, counted from 1 for the largest. At 0 all are kept.",
+             _FIT, limits=(0, None)),
     Property("Offset", "number", 0.0,
              "Moves the surface outwards along its normals by this length. Try half a voxel each "
              "way, to see how far a doubt in the segmentation changes the times.",
