@@ -3,8 +3,7 @@
 from typing import Any
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkPlane
-from vtkmodules.vtkFiltersCore import vtkCutter
+from vtkmodules.vtkFiltersCore import vtkContourFilter
 
 from fpt_core import InputError
 from fpt_core.host import Warnings
@@ -51,13 +50,14 @@ class CheckFit(Algorithm):
         low[axis], high[axis] = number, number + 1
         _fill_slice(output, volume, low, high, axis)
         to_vtk.add_field_array(output, "SliceNumber", number)
-        plane, cutter = vtkPlane(), vtkCutter()
-        plane.SetOrigin(*volume.place(low))
-        plane.SetNormal(*volume.direction[:, axis])
-        cutter.SetCutFunction(plane)
-        cutter.SetInputData(surface)
-        cutter.Update()
-        outline.CopyStructure(cutter.GetOutput())
+        outline.CopyStructure(surface)
+        outline.GetPointData().SetScalars(to_vtk.named_array("Slice", at[:, axis]))
+        contour = vtkContourFilter()
+        contour.SetInputData(outline)
+        contour.SetValue(0, number)
+        contour.Update()
+        outline.GetPointData().Initialize()
+        outline.CopyStructure(contour.GetOutput())
         return []
 
 

@@ -137,6 +137,7 @@ def _show(panel: Panel, view: Any, table: Any, name: str, bar: float, letters: f
     scale = simple.ScaleBar(
         Input=panel.source, Length=bar, ViewDirection=-panel.axes[2], ViewUp=panel.axes[1]
     )
+    scale.TextHeight = 0.7 * letters * 2 * view.CameraParallelScale / view.ViewSize[1]
     flat = {"Ambient": 1, "Diffuse": 0, "ColorArrayName": ["POINTS", ""]}
     simple.Show(scale, view, AmbientColor=BLACK, **flat)
     if target := _target(panel, name):

@@ -41,7 +41,8 @@ class ScaleBar(Algorithm):
         name, warnings = chosen_unit(settings["LengthUnit"], known._replace(voxel=None))
         length = settings["Length"] or round_step(size / 3.5)
         if not (self._comm and self._comm.rank):
-            flat, triangles = _shape(length, label := length_in_words(length, name), LETTERS * size)
+            height = settings["TextHeight"] or LETTERS * size
+            flat, triangles = _shape(length, label := length_in_words(length, name), height)
             (left, bottom), front = corners.min(axis=0)[:2], corners[:, 2].max()
             placed = np.c_[flat + (left, bottom), np.full(len(flat), front)] @ axes
             to_vtk.fill_surface(output, placed, triangles, {})
