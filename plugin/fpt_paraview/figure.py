@@ -14,7 +14,16 @@ from fpt_core import Status
 
 from .apply.record import steps_of
 from .lengths import ratio
-from .palette import NO_VALUE, STEPS, TARGET, round_step, round_ticks, with_target
+from .palette import (
+    DIVERGING,
+    NO_VALUE,
+    SEQUENTIAL,
+    STEPS,
+    TARGET,
+    round_step,
+    round_ticks,
+    with_target,
+)
 from .scale_bar import drawn, picture_axes
 from .vtk_data.block import Block, numbers
 from .vtk_data.provenance import provenance_of
@@ -102,9 +111,10 @@ def _colours(panels: list[Panel], job: dict[str, Any]) -> Any:
         low, high = np.array([-1, 1]) * np.nanquantile(np.abs(values), 0.995)
     table = simple.GetColorTransferFunction(name)
     table.AutomaticRescaleRangeMode = "Never"
-    table.ApplyPreset("Cool to Warm" if name == "Sensitivity" else "Plasma (matplotlib)", True)
     low = 0 if name == "FPT" and _are_times(panels) and not job["range"] else low
-    table.RescaleTransferFunction(low, high if high > low else low + 1)
+    colours = DIVERGING if name == "Sensitivity" else SEQUENTIAL
+    places = np.linspace(low, high if high > low else low + 1, len(colours))
+    table.ColorSpace, table.RGBPoints = "Lab", np.c_[places, colours].ravel().tolist()
     table.NanColor, table.NumberOfTableValues = NO_VALUE, STEPS
     if name == "FPT" and _are_times(panels) and low == 0:
         table.RGBPoints = with_target(list(table.RGBPoints))

@@ -13,6 +13,14 @@ TARGET = (0.1, 0.8, 0.2)  # green, which the usual colour maps lack at their low
 NO_VALUE = (0.45, 0.45, 0.45)
 STEPS = 4096  # so that only times under 1/4096 of the range share the target's colour
 DIVERGING = (0.23, 0.3, 0.75), (0.87, 0.87, 0.87), (0.7, 0.02, 0.15)
+# Five colours of matplotlib's plasma, which has no green. ParaView's name for it varies by release.
+SEQUENTIAL = (
+    (0.05, 0.03, 0.53),
+    (0.49, 0.01, 0.66),
+    (0.8, 0.28, 0.47),
+    (0.97, 0.58, 0.25),
+    (0.94, 0.98, 0.13),
+)
 MOST_CATEGORIES = 24  # more would not fit in a legend
 # Okabe and Ito's colours, which readers with any colour vision can tell apart.
 _DISTINCT = [
