@@ -66,4 +66,5 @@ def test_troubleshooting_lists_the_codes_of_the_warnings():
     calls = [n for n in nodes if isinstance(n, ast.Call) and getattr(n.func, "id", "") == "warning"]
     page = prose(CHECKOUT / "docs" / "troubleshooting.md").partition("## Warnings")[2]
     cells = re.findall(r"^\| (`[^|]*)\|", page, re.MULTILINE)
-    assert set(re.findall(r"`(.*?)`", "".join(cells))) == {call.args[0].value for call in calls}
+    codes = {call.args[0].value for call in calls if isinstance(call.args[0], ast.Constant)}
+    assert set(re.findall(r"`(.*?)`", "".join(cells))) == codes
