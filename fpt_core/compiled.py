@@ -17,7 +17,7 @@ from .dynamics import Dynamics
 from .fit import fit_labels
 from .passage import FirstPassage
 from .surface import Surface
-from .targets import Plane, Region
+from .targets import Patches, Plane, Region
 
 
 def use_every_kernel() -> None:
@@ -25,13 +25,16 @@ def use_every_kernel() -> None:
     mesh = shapes.sample("sphere", 8000, triangles=True, noise=0.1)
     rough = Surface(mesh.points, mesh.triangles)
     FirstPassage(rough, Region(mesh.points[:, 2] < 0)).error_estimate()
+    FirstPassage(rough, Patches(mesh.points[:1], 0.01)).mean_time()
     points = np.random.default_rng(0).normal(size=(40_000, 3))  # enough for threaded sweeps
     points /= np.linalg.norm(points, axis=1)[:, None]
     plane = Plane((0, 0, 0), (0, 0, 1))
     passage = FirstPassage(Surface(points), plane, Dynamics(potential=points[:, 0]))
     passage.mean_time()
     passage.sample_paths((0, 0, 1), 1)
-    fit_labels(np.linalg.norm(np.mgrid[-8:8, -8:8, -8:8], axis=0) < 6)
+    radii = np.linalg.norm(np.mgrid[-10:10, -10:10, -10:10], axis=0)
+    fit_labels(radii < 6)
+    fit_labels((radii > 6) & (radii < 8), kind="membrane")
 
 
 def _end_with_parent() -> None:

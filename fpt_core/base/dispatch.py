@@ -61,6 +61,12 @@ def count_solve(nodes: int) -> None:
     _demand.solved += nodes
 
 
+def count_fit(cubes: int) -> None:
+    """Announce a fit of labels. NumPy loses more on it than on a solve of that size."""
+    expect(cubes)
+    _demand.is_session |= cubes >= LARGE_JOB // 2
+
+
 def insist_on_kernels() -> None:
     """From now on, treat every job as large."""
     _demand.always = True

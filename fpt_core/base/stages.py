@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -12,6 +12,7 @@ import numpy as np
 
 from .arrays import Array
 
+Item = TypeVar("Item")
 Value = TypeVar("Value")
 Callback = Callable[[str, float], object]
 
@@ -102,6 +103,14 @@ def each_batch(work: Callable[[slice], Value], count: int, size: int) -> Iterato
             advance(done / len(parts))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def side_by_side(work: Callable[[Item], Value], items: Sequence[Item]) -> list[Value]:
+    """`work(item)` for each, on threads. It reports no progress, as a step within a stage."""
+    if len(items) == 1:
+        return [work(items[0])]
+    with ThreadPoolExecutor(thread_count()) as pool:
+        return list(pool.map(work, items))
 
 
 def in_batches(work: Callable[[slice], Any], count: int, size: int = 2048) -> list[Array]:

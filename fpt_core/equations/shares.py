@@ -15,16 +15,17 @@ def inside_shares(mesh: Mesh, domain: Domain) -> Array:
     samples = _barycentric_samples()
     cells = samples == samples.max(axis=1, keepdims=True)
     cells = cells / cells.sum(axis=1, keepdims=True)  # a sample on a border is half in each
-    shares = np.zeros(mesh.triangles.shape)
-    for cut in (cut for cut in domain.cuts if cut.solid):
-        inside = cut.inside[mesh.triangles]
+    cuts = [cut for cut in domain.cuts if cut.solid]
+    beside = mesh.part(mesh.touching(domain.absorbed))
+    corners, of_corners = beside.triangles, np.zeros(beside.triangles.shape)
+    for cut in cuts:
+        inside = cut.inside[corners]
         own, crossed = inside.astype(float), inside.any(axis=1) & ~inside.all(axis=1)
-        covered = cut.level[mesh.triangles[crossed]] @ samples.T <= 0
+        covered = cut.level[corners[crossed]] @ samples.T <= 0
         own[crossed] = covered @ cells / cells.sum(axis=0)
-        shares = np.maximum(shares, own)
-    nodes, areas = mesh.triangles.ravel(), np.repeat(mesh.triangle_areas() / 3, 3)
-    whole = np.maximum(sum_at(nodes, areas, domain.size), TINY)
-    return sum_at(nodes, areas * shares.ravel(), domain.size) / whole
+        of_corners = np.maximum(of_corners, own)
+    areas = beside.triangle_areas()[:, None] / 3 * of_corners
+    return np.minimum(sum_at(corners, areas, domain.size) / np.maximum(mesh.areas, TINY), 1)
 
 
 def _barycentric_samples() -> Array:

@@ -9,7 +9,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, cg
 
-from ..base.arrays import TINY, Array, Sparse, dot, sum_at
+from ..base.arrays import TINY, Array, Parts, Sparse, dot, sum_at
+from ..base.dispatch import accelerated
 from ..meshes.mesh import Mesh
 
 ITERATIONS = 300
@@ -59,8 +60,16 @@ def displacement(
     tolerance = within * np.median(held * scale) * np.sqrt(len(held))
     change, size = (change @ sp.diags(scale)).astype(np.float32), np.abs(right).max() + TINY
     back, energy, own = change.T.tocsr(), energy.astype(np.float32), (held * scale**2).astype("f4")
-    system = LinearOperator(
-        change.shape, lambda d: own * d + back @ (energy @ (change @ d)), dtype="f4"
-    )
-    step = cg(system, (right / size).astype("f4"), atol=tolerance / size, maxiter=ITERATIONS)[0]
+    a, b, c = ((each.data, each.indices, each.indptr) for each in (back, energy, change))
+    step = conjugate_gradients(own, a, b, c, (right / size).astype("f4"), float(tolerance / size))
     return scale * size * step
+
+
+@accelerated
+def conjugate_gradients(
+    own: Array, left: Parts, middle: Parts, right: Parts, loads: Array, within: float
+) -> Array:
+    """x for (own + left middle right) x = loads, until the residual's length is `within`."""
+    a, b, c = (Sparse(parts, (len(own),) * 2) for parts in (left, middle, right))
+    system = LinearOperator(a.shape, lambda x: own * x + a @ (b @ (c @ x)), dtype="f4")
+    return cg(system, loads, atol=within, maxiter=ITERATIONS)[0]

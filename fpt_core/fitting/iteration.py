@@ -1,14 +1,18 @@
 """Settling a first mesh on the measurements, by remeshing and fairing in turn."""
 
+from functools import partial
+
 import numpy as np
 
 from ..base.arrays import TINY, Array, marked
-from ..base.stages import advance, stage
+from ..base.lazy import cached_property
+from ..base.stages import advance, side_by_side, stage
 from ..meshes.differential import curvature
 from ..meshes.mesh import Mesh
+from ..meshes.parts import Part, divided, joined
 from ..meshes.remeshing import remeshed
 from .fairing import displacement
-from .measurements import Fit, Measurements
+from .measurements import Fit, Measurements, noise
 from .rims import to_ends
 
 MOST_ROUNDS = 5
@@ -35,34 +39,60 @@ STIFFEST = 10  # the most that a measurement's weight grows, to hold the mesh wi
 
 def fitted_to(mesh: Mesh, data: Measurements, owners: Array, smoothing: float | None) -> Fit:
     """`owners` are points of the mesh near the measurements. No `smoothing` means choose it."""
-    length, stiffness = smoothing or data.resolution, np.ones(len(owners)) / data.coarseness**6
-    meshed_for = length
+    length = meshed_for = smoothing or data.resolution
+    sheets = [_Sheet(part, data.only(part.items)) for part in divided(mesh, owners)]
+    del mesh
     with stage("smoothing"):
         for done in range(MOST_ROUNDS):
             advance(done / MOST_ROUNDS)
             spacing = max(SPACING * length, data.resolution)
             if done < REMESHINGS or length > 1.1 * meshed_for:
-                mesh, successors = remeshed(mesh, _sizes(mesh, data, owners, spacing, done))
-                owners, meshed_for = successors[owners], length
-            fit = Fit(mesh, data, owners, length)
+                side_by_side(partial(_Sheet.remesh, spacing=spacing, done=done), sheets)
+                meshed_for = length
             if smoothing is None and done in NOISE_ROUNDS:
+                ripples = side_by_side(partial(_Sheet.ripples, spacing=spacing), sheets)
                 least = data.resolution if data.regions is None else length
-                length = max(least, NOISE * fit.noise(spacing) ** 0.5)
-            if done:
-                strain = np.abs(fit.heights) / (data.slack + JITTER * length)
-                stiffness = np.minimum(stiffness * np.clip(strain, 1, 2) ** 6, STIFFEST)
-            shift = np.clip(_shift(fit, stiffness, length), -spacing / 2, spacing / 2)
-            points = mesh.points + shift[:, None] * mesh.normals
-            if data.seen is not None and done < max(NOISE_ROUNDS) + 1:
-                points += to_ends(fit)
-            mesh, owners = mesh.moved(points), fit.owners
-            del fit
-            if (
-                done >= max(NOISE_ROUNDS)
-                and np.quantile(np.abs(shift), 0.8) < SETTLED * data.resolution
-            ):
+                length = max(least, NOISE * noise(np.concatenate(ripples)) ** 0.5)
+            step = partial(_Sheet.step, length=length, spacing=spacing, done=done)
+            moved = np.quantile(np.concatenate(side_by_side(step, sheets)), 0.8)
+            if done >= max(NOISE_ROUNDS) and moved < SETTLED * data.resolution:
                 break
+        mesh, owners = joined([sheet.part for sheet in sheets])
         return Fit(mesh, data, owners, length)
+
+
+class _Sheet:
+    """One part of the mesh while it settles. The parts share only their smoothing length."""
+
+    def __init__(self, part: Part, data: Measurements):
+        self.part, self.data = part, data
+        self.stiffness = np.ones(len(part.at)) / data.coarseness**6
+
+    @cached_property
+    def fit(self) -> Fit:
+        return Fit(self.part.mesh, self.data, self.part.at, 0)
+
+    def remesh(self, spacing: float, done: int) -> None:
+        mesh, items, owners = self.part
+        mesh, successors = remeshed(mesh, _sizes(mesh, self.data, owners, spacing, done))
+        self.part = Part(mesh, items, successors[owners])
+
+    def ripples(self, spacing: float) -> Array:
+        return self.fit.ripples(spacing)
+
+    def step(self, length: float, spacing: float, done: int) -> Array:
+        """Moves the points towards the measurements, and gives how far."""
+        fit, mesh = self.fit, self.part.mesh
+        del self.fit
+        if done:
+            strain = np.abs(fit.heights) / (self.data.slack + JITTER * length)
+            self.stiffness = np.minimum(self.stiffness * np.clip(strain, 1, 2) ** 6, STIFFEST)
+        shift = np.clip(_shift(fit, self.stiffness, length), -spacing / 2, spacing / 2)
+        points = mesh.points + shift[:, None] * mesh.normals
+        if self.data.seen is not None and done <= max(NOISE_ROUNDS):
+            points += to_ends(fit)
+        self.part = Part(mesh.moved(points), self.part.items, fit.owners)
+        return np.abs(shift)
 
 
 def _sizes(mesh: Mesh, data: Measurements, owners: Array, spacing: float, done: int) -> Array:
@@ -84,7 +114,7 @@ def _graded(
     # Bumps that cancel in the mean still need their points.
     bumps = np.sqrt(averaged(curvature(mesh, 0 if done else 8) ** 2, 8)) + TINY
     sizes = np.clip(GENTLE_TURN / bumps, spacing, max(COARSEST * data.resolution, spacing))
-    if np.ptp(regions):
+    if len(regions) and np.ptp(regions):
         region = np.full(mesh.size, np.nan)
         region[owners] = regions
         a, b = mesh.topology.edges[:2]

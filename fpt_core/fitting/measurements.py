@@ -1,12 +1,12 @@
 """The places at which a surface was seen, and how they lie about a mesh."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..base.arrays import TINY, Array, dot, sum_at
 from ..base.dispatch import accelerated
+from ..base.lazy import cached_property
 from ..meshes.mesh import Mesh
 from .fairing import Bending
 
@@ -27,6 +27,11 @@ class Measurements:
     # where it is flat and no two regions meet.
     regions: Array | None = None
     seen: Array | None = None  # marks the places that the rims have to reach, if they stop short
+
+    def only(self, which: Array | slice) -> "Measurements":
+        return replace(
+            self, **{name: value[which] for name, value in vars(self).items() if np.ndim(value)}
+        )
 
 
 class Fit:
@@ -55,7 +60,9 @@ class Fit:
         """Of the measurements over the curved mesh, less the part that only swelling explains."""
         topology = self.mesh.topology
         mean_curvature = topology.averaged(self.bending.curvature * (topology.features == 0), 2) / 2
-        swollen = self.data.swelling * (self.weights @ self._rise**2) / (self.weights.sum() + TINY)
+        swollen = (
+            self.data.swelling * dot(self.weights, self._rise**2) / (self.weights.sum() + TINY)
+        )
         fallen = np.where(self.weights > 0, self._aside_squared / 2, 0)
         return self._rise + mean_curvature[self.owners] * (fallen - swollen)
 
@@ -63,8 +70,8 @@ class Fit:
         """(points, 2): of the owned measurements' weighted heights, and of their weights."""
         return sum_at(self.owners, np.c_[weights * self.heights, weights], self.mesh.size)
 
-    def noise(self, even: float) -> float:
-        """The heights' scatter times the length over which it is coherent.
+    def ripples(self, even: float) -> Array:
+        """(points with measurements, 2): a sample of `noise` at each, and its area.
 
         It is read from means over small patches, so that it is the same for many independent
         errors as for a few shared ones, such as a whole slice that was traced too wide.
@@ -74,19 +81,22 @@ class Fit:
         near = topology.averaged(self.sums(self.weights / self.data.coarseness**6), 1)
         far = topology.averaged(near, 4)
         ripple = near[:, 0] / (near[:, 1] + TINY) - far[:, 0] / (far[:, 1] + TINY)
-        # For independent errors, the median of this product is a fifth of scatter × spacing.
-        spacing, seen = self.mesh.spacing, near[:, 1] > 0
-        products = (np.abs(ripple) * np.minimum(spacing, even))[seen]
-        order = np.argsort(products)
-        areas = np.cumsum(self.mesh.areas[seen][order])
-        return (
-            5 * float(products[order[np.searchsorted(areas, areas[-1] / 2)]]) if seen.any() else 0.0
-        )
+        products = np.abs(ripple) * np.minimum(self.mesh.spacing, even)
+        return np.c_[products, self.mesh.areas][near[:, 1] > 0]
 
     @cached_property
     def feet(self) -> Array:
         """Where on the mesh each measurement lies."""
         return self.data.places - self.heights[:, None] * self.mesh.normals[self.owners]
+
+
+def noise(ripples: Array) -> float:
+    """The heights' scatter times the length over which it is coherent."""
+    if not len(ripples):
+        return 0.0
+    products, areas = ripples.take(np.argsort(ripples[:, 0]), axis=0).T
+    # For independent errors, the median of this product is a fifth of scatter × spacing.
+    return 5 * float(products[np.searchsorted(np.cumsum(areas), areas.sum() / 2)])
 
 
 @accelerated

@@ -18,24 +18,33 @@ def narrow_places(mesh: Mesh, width: float) -> Array:
     if not width:
         return np.zeros(mesh.size, bool)
     topology, reach = mesh.topology, np.pi * width / 2
-    graph = topology.graph(mesh.lengths)
-    near_rim = (
-        topology.averaged(1.0 * topology.features, int(reach / np.median(mesh.lengths)) + 2) > 0
-    )
-    sharp = np.flatnonzero((curvature(mesh) > 1.5 / width) & ~near_rim)
-    sharp = sharp[:: 1 + len(sharp) // MOST]
-    found = [sharp[:0]]
-    for batch in np.array_split(sharp, 1 + len(sharp) // BATCH) if len(sharp) else ():
-        nearby = dijkstra(graph, indices=batch, limit=reach, min_only=True) < np.inf
-        number = np.cumsum(nearby) - 1
-        within = np.inf > dijkstra(graph[nearby][:, nearby], indices=number[batch], limit=reach).T
-        a, b = topology.edges[:2]
-        edges = number[np.c_[a, b][nearby[a] & nearby[b]]]
-        triangles = number[mesh.triangles[nearby[mesh.triangles].all(axis=1)]]
+    sharp = curvature(mesh) > 1.5 / width
+    if topology.features.any():
+        steps = int(reach / np.median(mesh.lengths)) + 2
+        sharp &= topology.averaged(1.0 * topology.features, steps) == 0
+    tried = np.flatnonzero(sharp)
+    tried = tried[:: 1 + len(tried) // MOST]
+    if not len(tried):
+        return sharp
+    around, number = _within_reach(mesh, tried, reach)
+    found = []
+    for batch in np.array_split(tried, 1 + len(tried) // BATCH):
+        local, within_local = _within_reach(around, number[batch], reach)
+        graph, starts = local.topology.graph(local.lengths), within_local[number[batch]]
+        within = np.inf > dijkstra(graph, indices=starts, limit=reach).T
+        edges, triangles = np.transpose(local.topology.edges[:2]), local.triangles
         # Points − edges + triangles is 1 for a disc, 2 for a whole speck, and less round a neck.
         counts = (within[cells].all(axis=1).sum(axis=0) for cells in (edges, triangles))
         found.append(batch[within.sum(axis=0) - next(counts) + next(counts) < 1])
     return marked(np.concatenate(found), mesh.size)
+
+
+def _within_reach(mesh: Mesh, starts: Array, reach: float) -> tuple[Mesh, Array]:
+    """The triangles that a walk from any start can touch, and the points' numbers among them."""
+    graph = mesh.topology.graph(mesh.lengths)
+    near = dijkstra(graph, indices=starts, limit=reach, min_only=True) < np.inf
+    part, used = mesh.part(mesh.touching(near)).compacted()
+    return part, np.cumsum(used) - 1
 
 
 def bottlenecks(mesh: Mesh, narrow: Array) -> Array:

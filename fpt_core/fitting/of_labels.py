@@ -7,11 +7,12 @@ from scipy.spatial import cKDTree
 
 from ..advice import fits as advice
 from ..base.arrays import Array, dot
-from ..base.dispatch import expect
+from ..base.dispatch import count_fit
 from ..base.memory import require_memory
-from ..base.stages import stage
+from ..base.stages import side_by_side, stage, thread_count
 from ..errors import InputError
 from ..meshes.mesh import Mesh
+from ..meshes.parts import Part, divided, joined
 from ..meshes.remeshing import simplified
 from .contacts import contacts_in, kept_apart
 from .iteration import fitted_to
@@ -76,7 +77,7 @@ def _require_boundary(parts: list[Voxels]) -> None:
     if cubes := sum(len(part.cubes) for part in parts):
         job = f"A boundary through {cubes:,} voxels"
         require_memory(BYTES * cubes, job, "Fit one label at a time, or crop it.")
-        expect(cubes)
+        count_fit(cubes)
     elif voxels.level is not None:
         low, high = (float(end.reduce(voxels.labels, axis=None)) for end in (np.fmin, np.fmax))
         raise InputError(
@@ -133,8 +134,13 @@ def _boundary(
     data = Measurements(
         mesh.points, RESOLUTION * voxels.side, extents / voxels.side, slack, regions=regions
     )
-    # Marching cubes make many tiny triangles. Merging those first spares time and memory.
-    mesh, owners = simplified(mesh, np.full(mesh.size, 1.1 * data.resolution))
+
+    def merged(part: Part) -> Part:
+        """Marching cubes make many tiny triangles. Merging those first spares time and memory."""
+        fewer, into = simplified(part.mesh, np.full(part.mesh.size, 1.1 * data.resolution))
+        return Part(fewer, part.items, into[part.at])
+
+    mesh, owners = joined(side_by_side(merged, divided(mesh, np.arange(mesh.size))))
     return mesh, owners, data, within @ voxels.strides, (within + step) @ voxels.strides
 
 
@@ -164,7 +170,8 @@ def _membrane(parts: list[Voxels], probes: Probes, smoothing: float | None) -> O
                 mesh = medial_surface(part, thickness)
             if mesh is None:
                 raise InputError(NO_SHEET + " Or fit each label alone." * (len(parts) > 1))
-            distance, nearest = cKDTree(mesh.points, balanced_tree=False).query(places)
+            tree = cKDTree(mesh.points, balanced_tree=False)
+            distance, nearest = tree.query(places, workers=thread_count())
             owners.append(nearest + sum(earlier.size for earlier in meshes))
             distances.append(distance)
             meshes.append(mesh)

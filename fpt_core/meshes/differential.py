@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..base.arrays import TINY, Array, dot, length, outer, sparse_rows, sum_at, unit
+from ..base.dispatch import accelerated
 from ..base.stages import in_batches
 from .edges import following
 from .mesh import Mesh, distances
@@ -56,12 +57,16 @@ def gradient(mesh: Mesh, values: Array, nodes: Array) -> Array:
 
 def curvature(mesh: Mesh, steps: int = 0) -> Array:
     """√(κ₁² + κ₂²), from how fast the normals turn once they are spread by `steps`."""
-    a, b = mesh.topology.edges[:2]
-    normals = unit(mesh.topology.averaged(mesh.normals, steps))
-    turning = distances(np.ascontiguousarray(normals), a, b) ** 2
-    turning[mesh.topology.on_junction[a] | mesh.topology.on_junction[b]] = 0
+    topology = mesh.topology
+    normals = np.ascontiguousarray(unit(topology.averaged(mesh.normals, steps)))
+    return turning_rates(normals, *topology.edges[:2], mesh.lengths, topology.on_junction)
+
+
+@accelerated
+def turning_rates(normals: Array, a: Array, b: Array, lengths: Array, on_junction: Array) -> Array:
+    turning = distances(normals, a, b) ** 2 * ~(on_junction[a] | on_junction[b])
     total, squares = (
-        np.bincount(a, each, mesh.size) + np.bincount(b, each, mesh.size)
-        for each in (turning, mesh.lengths**2)
+        np.bincount(a, each, len(normals)) + np.bincount(b, each, len(normals))
+        for each in (turning, lengths**2)
     )
     return np.sqrt(2 * total / (squares + TINY))

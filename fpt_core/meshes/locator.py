@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import TINY, Array, dot, length
+from ..base.dispatch import accelerated
 from .edges import following
 from .mesh import Mesh
 
@@ -33,12 +34,11 @@ class Locator:
     """Exact even among triangles of very different sizes, where the nearest node may be far off."""
 
     def __init__(self, mesh: Mesh):
-        self.mesh, corners = mesh, mesh.points[mesh.triangles]
-        centres = corners.mean(axis=1)
-        radii = length(corners - centres[:, None]).max(axis=1)
+        self.mesh = mesh
+        centres, radii = bounding_balls(mesh.points, mesh.triangles)
         sizes = np.floor(np.log(radii + TINY) / np.log(SIZE_CLASS))
         self.classes = [
-            (which, cKDTree(centres[which], balanced_tree=False), radii[which].max())
+            (which, _tree(centres.take(which, axis=0)), radii[which].max())
             for which in (np.flatnonzero(sizes == size) for size in np.unique(sizes))
         ]
 
@@ -63,6 +63,19 @@ class Locator:
         return SurfacePoints(
             *(each[best] for each in (triangles, corners, weights, places, distances))
         )
+
+
+@accelerated
+def bounding_balls(points: Array, triangles: Array) -> tuple[Array, Array]:
+    """The triangles' centres, and the distances from there to their farthest corners."""
+    corners = [points.take(corner, axis=0) for corner in triangles.T]
+    centres = np.sum(corners, axis=0) / 3
+    return centres, np.max([length(corner - centres) for corner in corners], axis=0)
+
+
+def _tree(points: Array) -> cKDTree:
+    """One that is quick to build, since there are far fewer questions than triangles."""
+    return cKDTree(points, leafsize=64, compact_nodes=False, balanced_tree=False)
 
 
 def _barycentric(points: Array, corners: Array) -> Array:

@@ -1,13 +1,13 @@
 """The triangle mesh under everything: a given one, one built on a cloud, or one being fitted."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ..base.arrays import TINY, Array, Sparse, dot, length, links, marked, sparse_rows, unit
 from ..base.dispatch import accelerated
+from ..base.lazy import cached_property
 from .edges import following, longest_edges, on_edges, opposite_sides
 from .topology import Topology
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.arrays import Array, dot, length, sum_at, unit
 from .edges import ends_of, following
-from .mesh import Mesh
+from .mesh import Mesh, distances
 
 CREASE = 0.8  # the cosine between normals, below which an edge stays straight
 LARGEST_BULGE = 1 / 8  # of the height of the edge's triangles, so that slivers do not fold over
@@ -121,9 +121,10 @@ def bisected(points: Array, corners: Array, cuts: Array) -> tuple[Array, Array]:
 
 def _room(mesh: Mesh) -> Array:
     """How far the middle of each edge may move."""
-    (order, starts), sides = mesh.topology.runs, mesh.sides()
-    heights = length(np.cross(sides[:, 0], sides[:, 1]))[:, None] / length(sides)
-    return np.minimum.reduceat(heights.ravel()[order], starts[:-1]) * LARGEST_BULGE
+    order, starts = mesh.topology.runs
+    lengths = distances(mesh.points, *ends_of(mesh.triangles, order[starts[:-1]]))
+    smallest = np.minimum.reduceat(length(mesh.faces)[order // 3], starts[:-1])
+    return smallest / lengths * LARGEST_BULGE
 
 
 def _arcs(first: Array, second: Array, chords: Array) -> tuple[Array, Array]:

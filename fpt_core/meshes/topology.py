@@ -1,6 +1,5 @@
 """How a mesh's triangles are connected. An edge may have any number of faces."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ..base.arrays import Array, Parts, Sparse, links, marked, sparse_rows
 from ..base.dispatch import accelerated
+from ..base.lazy import cached_property
 from .edges import edge_runs, ends_of
 
 
@@ -83,13 +83,22 @@ class Topology:
         """
         if not steps:
             return values
-        graph = self.graph()
-        if self.on_junction.any():
-            graph.data[self.on_junction[graph.indices]] = 0
-        counts = (1 + graph @ np.ones(self.size)).reshape(-1, *[1] * (values.ndim - 1))
-        for _ in range(steps):
-            values = (values + graph @ values) / counts
-        return values
+        columns = np.ascontiguousarray(values, float).reshape(self.size, -1)
+        _, others, starts = self._both_ways
+        return neighbour_means(others, starts, self.on_junction, columns, steps).reshape(
+            values.shape
+        )
+
+
+@accelerated
+def neighbour_means(
+    others: Array, starts: Array, blocked: Array, values: Array, steps: int
+) -> Array:
+    graph = sp.csr_matrix((1.0 * ~blocked[others], others, starts), (len(values),) * 2)
+    counts = 1 + graph @ np.ones((len(values), 1))
+    for _ in range(steps):
+        values = (values + graph @ values) / counts
+    return values
 
 
 @accelerated

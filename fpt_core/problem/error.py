@@ -12,7 +12,6 @@ from ..equations.assembly import Scheme
 from ..equations.domain import Domain
 from ..geometry.geometry import Geometry
 from ..geometry.refined import RefinedGeometry
-from ..meshes.subdivision import Subdivision
 from .fallback import leans_on_grading, solve_with_fallback
 from .halving import finer_time
 from .solution import Problem, Solution
@@ -21,6 +20,7 @@ FEW_LOW = 0.002  # the share of the rows that may be low order, for another degr
 # Halving the edges removes half of the error at a corner, and three quarters elsewhere. What is
 # left is then 1 or 1/3 times the change, and this lies between.
 STILL_LEFT = 0.6
+LEFT_BY_HALVING = STILL_LEFT / (1 + STILL_LEFT)  # of the error
 
 
 class Sources(NamedTuple):
@@ -54,7 +54,9 @@ def estimated(problem: Problem, solution: Solution) -> ErrorEstimate:
             return ErrorEstimate(error, ownership.largest(error) / longest)
         if solution.highest_degree > 1:
             solution = problem.discretised(Scheme.LOW_ORDER, solution.too_rare)
-        change, between, energy = _on_halved_edges(problem, solution)
+        finer = with_halved_edges(problem)
+        fine = finer_time(finer, solution, finer.subdivision.generations[-1])
+        change, between, energy = _compared(problem, solution.mean, finer, fine)
         low_order_error = (1 + STILL_LEFT) * change
         error = np.abs(solution.mean + low_order_error - u)
         worst, worst_low = (
@@ -64,6 +66,16 @@ def estimated(problem: Problem, solution: Solution) -> ErrorEstimate:
         return ErrorEstimate(error, worst, Sources(energy, worst_low))
 
 
+def estimated_from_coarser(solution: Solution, coarse: Solution) -> ErrorEstimate:
+    """For a solution on the halved edges of a `coarse` one. It needs no further solve."""
+    problem, u = solution.problem, solution.mean
+    change, between, energy = _compared(coarse.problem, coarse.mean, problem, u)
+    ends = problem.subdivision.generations[-1]
+    error, energy = (np.r_[x, x[ends].mean(axis=1)] for x in (STILL_LEFT * np.abs(change), energy))
+    worst = max(error.max(), LEFT_BY_HALVING * between) / max(np.abs(u).max(), TINY)
+    return ErrorEstimate(error, worst, Sources(energy, worst))
+
+
 def at_another_degree(problem: Problem) -> Problem:
     geometry, atlas = problem.geometry, problem.geometry.atlas
     degree = atlas.degree + 2 if atlas.degree <= 6 else 6
@@ -71,7 +83,8 @@ def at_another_degree(problem: Problem) -> Problem:
     return replace(problem, geometry=Geometry(geometry.nodes, charts, geometry.mesh))
 
 
-def _finer(problem: Problem, halved: Subdivision) -> Problem:
+def with_halved_edges(problem: Problem) -> Problem:
+    halved = problem.halved()
     ends = halved.generations[-1]
     ownership = problem.ownership.with_midpoints(halved.mesh, ends)
     finer = problem.on(RefinedGeometry(problem.given, halved), ownership)
@@ -84,13 +97,12 @@ def _finer(problem: Problem, halved: Subdivision) -> Problem:
     return replace(finer, domain=Domain(cuts, finer.domain.size), source=problem.source)
 
 
-def _on_halved_edges(problem: Problem, low: Solution) -> tuple[Array, float, Array]:
+def _compared(
+    problem: Problem, u: Array, finer: Problem, fine: Array
+) -> tuple[Array, float, Array]:
     """The change at the nodes, what is missed between them, and `Sources.energy`."""
-    size, u, halved = problem.domain.size, low.mean, problem.halved()
-    ends = halved.generations[-1]
+    size, ends = problem.domain.size, finer.subdivision.generations[-1]
     a, b = ends.T
-    finer = _finer(problem, halved)
-    fine = finer_time(finer, low, ends)
     change = fine[:size] - u
     missed = fine[size:] - (fine[a] + fine[b]) / 2
     at_marks = np.zeros(len(ends), bool)

@@ -6,9 +6,11 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Array, length
+from ..base.stages import thread_count
 from ..equations.domain import Cut
 from ..geometry.geometry import Geometry
 from ..geometry.refined import RefinedGeometry
+from ..meshes.mesh import distances
 from ..meshes.subdivision import Subdivision
 from .solution import Problem
 
@@ -16,6 +18,7 @@ FEWEST_INSIDE = 7  # nodes; a round target with fewer is narrower than three spa
 # An edge's length over its distance from a small target, for a tolerance of 1. The error goes with
 # its square, and the number of points with the logarithm of the target's size.
 GRADE, STEEPER, STEEPEST = 2.9, 1.2, 0.75
+POINTS_FOR_SPOT = 100  # the fewest that grading adds for a target under the spacing
 AT_BARRIER = 0.25  # of the usual length, where the uptake goes with the length of a target's edge
 FINEST_KINK = 0.02  # of the surface's size: the width to which a picture may blur a target's edge
 LOOKS = 4  # at where the targets lie, which moves a little as the faces bulge
@@ -31,6 +34,13 @@ def is_unseen(problem: Problem) -> bool:
         or (cut.spots is not None and ownership.total(cut.inside) < FEWEST_INSIDE)
         for cut in problem.domain.cuts
     ) or not ownership.total(~problem.domain.absorbed)
+
+
+def is_crowded(problem: Problem) -> bool:
+    """Whether grading towards the round targets would make most of the points."""
+    cuts, geometry = problem.domain.cuts, problem.geometry
+    spots = sum(len(cut.spots(geometry)[1]) for cut in cuts if cut.spots is not None)
+    return POINTS_FOR_SPOT * spots > geometry.size
 
 
 def graded(problem: Problem, tolerance: float, most: int) -> tuple[Subdivision, bool]:
@@ -103,11 +113,13 @@ class _Towards:
         self.tree, self.grade = cKDTree(np.c_[self.centres, self.radii]), grade
 
     def __call__(self, now: Subdivision, a: Array, b: Array) -> Array:
-        middles = (now.mesh.points[a] + now.mesh.points[b]) / 2
-        distances, spot = self.tree.query(np.c_[middles, np.zeros(len(a))])
+        middles = (now.mesh.points.take(a, axis=0) + now.mesh.points.take(b, axis=0)) / 2
+        apart, spot = self.tree.query(np.c_[middles, np.zeros(len(a))], workers=thread_count())
+        if not self.partly.any():
+            return self.grade * apart
         radii = self.radii[spot]
         from_edge = np.abs(length(middles - self.centres[spot]) - radii) + AT_BARRIER * radii
-        return self.grade * np.where(self.partly[spot], np.minimum(distances, from_edge), distances)
+        return self.grade * np.where(self.partly[spot], np.minimum(apart, from_edge), apart)
 
 
 def _divided(
@@ -117,8 +129,7 @@ def _divided(
     now = start
 
     def too_long(a: Array, b: Array) -> Array:
-        lengths = length(now.mesh.points[a] - now.mesh.points[b])
-        return (lengths > allowed(now, a, b)) & problem.divisible(a, b)
+        return (distances(now.mesh.points, a, b) > allowed(now, a, b)) & problem.divisible(a, b)
 
     while (finer := now.split(too_long, again=now is not start)) is not now:
         if finer.added > most:

@@ -8,9 +8,16 @@ from ..base.arrays import TINY, Array
 from ..base.dispatch import count_solve
 from ..base.stages import stage
 from ..linalg.solver import Unsolvable
-from .error import ErrorEstimate, Sources, estimated
+from .error import (
+    LEFT_BY_HALVING,
+    ErrorEstimate,
+    Sources,
+    estimated,
+    estimated_from_coarser,
+    with_halved_edges,
+)
 from .fallback import solve_with_fallback
-from .grading import graded, is_unseen, sized
+from .grading import graded, is_crowded, is_unseen, sized
 from .screen import may_exceed
 from .solution import Problem, Solution
 
@@ -24,10 +31,13 @@ NOT_SHARED = "points have to be added to keep the tolerance"
 
 
 class AdaptiveSolution:
-    """A problem's equations, and how far to trust them. Each is worked out when first asked for."""
+    """A problem's equations, and how far to trust them. Each is worked out when first asked for.
 
-    def __init__(self, problem: Problem):
-        self.problem, self.capped = problem, False
+    `coarser` is the same problem before all its edges were halved.
+    """
+
+    def __init__(self, problem: Problem, coarser: Problem | None = None):
+        self.problem, self._coarser, self.capped = problem, coarser, False
         self._doubts: dict[float | None, bool] = {}
 
     @cached_property
@@ -36,7 +46,14 @@ class AdaptiveSolution:
 
     @cached_property
     def estimate(self) -> ErrorEstimate:
-        return estimated(self.problem, self.solution)
+        if self._coarser is None:
+            return estimated(self.problem, self.solution)
+        solution = self.solution
+        with stage("error estimate"):
+            coarse = solve_with_fallback(
+                self._coarser, solution.too_rare[: self._coarser.domain.size]
+            )
+            return estimated_from_coarser(solution, coarse)
 
     def is_in_doubt(self, tolerance: float | None) -> bool:
         """Whether the error has to be estimated, or is plainly within the tolerance."""
@@ -61,14 +78,28 @@ def solve_to_tolerance(problem: Problem, tolerance: float | None) -> AdaptiveSol
         return given
     problem.ownership.comm.require(False, NOT_SHARED)
     with stage("refining"):
-        subdivision, capped = graded(problem, tolerance, MOST_ADDED)
-        adaptive = AdaptiveSolution(problem.refined(subdivision))
-    if unseen and not capped and is_unseen(adaptive.problem):
+        adaptive = _on_graded_mesh(problem, tolerance)
+    if unseen and not adaptive.capped and is_unseen(adaptive.problem):
         return given  # a ball that passes close by: the nearest node stands for it, or it misses
-    if not unseen and not subdivision.added and given.estimate.sources is not None:
-        adaptive = given
-    adaptive.capped = capped
+    if not unseen and not adaptive.problem.added and given.estimate.sources is not None:
+        given.capped, adaptive = adaptive.capped, given
     return _improved(adaptive, adaptive if unseen else given, tolerance)
+
+
+def _on_graded_mesh(problem: Problem, tolerance: float) -> AdaptiveSolution:
+    """The estimate needs a mesh and its halved edges. The answer usually stays on the first.
+
+    Where grading makes most of the points, it is far cheaper to grade less and keep the second.
+    """
+    crowded = is_crowded(problem)
+    subdivision, capped = graded(problem, tolerance / LEFT_BY_HALVING**crowded, MOST_ADDED)
+    refined = problem.refined(subdivision)
+    if crowded:
+        adaptive = AdaptiveSolution(with_halved_edges(refined), refined)
+    else:
+        adaptive = AdaptiveSolution(refined)
+    adaptive.capped = capped or adaptive.problem.added >= MOST_ADDED
+    return adaptive
 
 
 def _improved(
@@ -87,7 +118,7 @@ def _improved(
             break
         # The error falls as one over the number of points, so this is the most to hope for.
         size = problem.domain.size
-        at_cap = sources.worst * size / (size + MOST_ADDED - problem.added)
+        at_cap = sources.worst * size / (size + max(MOST_ADDED - problem.added, 0))
         if adaptive.capped or not problem.added and at_cap > best.estimate.worst:
             best.capped = True
             break

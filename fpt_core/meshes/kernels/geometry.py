@@ -1,9 +1,11 @@
-"""Kernels for `mesh` and `topology`."""
+"""Kernels for `mesh`, `topology`, `differential` and `locator`."""
 
 import numpy as np
 
-from ...base.arrays import Array, Parts
+from ...base.arrays import TINY, Array, Parts
 from ...base.jit import kernel
+
+u32, u64 = np.uint32, np.uint64  # unsigned indices spare numba its check for negative ones
 
 
 @kernel
@@ -87,3 +89,58 @@ def connected_points(triangles: Array, size: int) -> Array:
         roots[point] = count if is_root else roots[roots[point]]
         count += is_root
     return roots
+
+
+@kernel
+def neighbour_means(
+    others: Array, starts: Array, blocked: Array, values: Array, steps: int
+) -> Array:
+    # A blocked point is read as the spare last one, which holds 0.
+    size, read, shares = len(values), np.empty(len(others), np.uint32), np.empty(len(values))
+    for i in range(size):
+        count = 1
+        for entry in range(u64(starts[i]), u64(starts[i + 1])):
+            read[entry] = size if blocked[u32(others[entry])] else others[entry]
+            count += read[entry] != size
+        shares[i] = 1 / count
+    result, now, after = np.empty(values.shape), np.zeros(size + 1), np.zeros(size + 1)
+    for column in range(values.shape[1]):
+        for i in range(size):
+            now[i] = values[i, column]
+        for _ in range(steps):
+            for i in range(size):
+                total = now[i]
+                for entry in range(u64(starts[i]), u64(starts[i + 1])):
+                    total += now[read[entry]]
+                after[i] = total * shares[i]
+            now, after = after, now
+        for i in range(size):
+            result[i, column] = now[i]
+    return result
+
+
+@kernel
+def turning_rates(normals: Array, a: Array, b: Array, lengths: Array, on_junction: Array) -> Array:
+    total, squares = np.zeros(len(normals)), np.zeros(len(normals))
+    for edge in range(len(a)):
+        i, j, turning = u32(a[edge]), u32(b[edge]), 0.0
+        for axis in range(0 if on_junction[i] or on_junction[j] else 3):
+            turning += (normals[i, axis] - normals[j, axis]) ** 2
+        for end in (i, j):
+            total[end] += turning
+            squares[end] += lengths[edge] ** 2
+    return np.sqrt(2 * total / (squares + TINY))
+
+
+@kernel
+def bounding_balls(points: Array, triangles: Array) -> tuple[Array, Array]:
+    centres, radii = np.empty((len(triangles), 3)), np.empty(len(triangles))
+    for t in range(len(triangles)):
+        p = q = r = 0.0
+        for axis in range(3):
+            a, b = points[u64(triangles[t, 0]), axis], points[u64(triangles[t, 1]), axis]
+            c = points[u64(triangles[t, 2]), axis]
+            centres[t, axis] = middle = (a + b + c) / 3
+            p, q, r = p + (a - middle) ** 2, q + (b - middle) ** 2, r + (c - middle) ** 2
+        radii[t] = np.sqrt(max(p, q, r))
+    return centres, radii
