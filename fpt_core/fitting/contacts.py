@@ -1,7 +1,7 @@
 """Labels that touch each other, and sorting them into groups within which none do."""
 
 from collections import defaultdict
-from itertools import count, product
+from itertools import chain, count, product
 from typing import NamedTuple
 
 import numpy as np
@@ -19,10 +19,11 @@ class Contacts(NamedTuple):
 
 
 def contacts_in(voxels: Voxels) -> Contacts:
-    pairs, flat = [np.empty((0, 2), voxels.labels.dtype)], [np.empty(0, int)]
-    for mask, corner in voxels.boxes(1):
-        box = voxels.labels[tuple(map(slice, corner, corner + mask.shape))]
-        for step in STEPS if (own := box[mask]).min() != own.max() else ():
+    def in_box(mask: Array, corner: Array) -> list[Contacts]:
+        box, found = voxels.within(mask, corner), []
+        if not np.any(mask & (box != box.max())):  # it holds only one label
+            return []
+        for step in STEPS:
             here, there = (
                 tuple(
                     slice(int(s == -way), n - (s == way))
@@ -30,9 +31,15 @@ def contacts_in(voxels: Voxels) -> Contacts:
                 )
                 for way in (1, -1)
             )
-            found = np.nonzero(mask[here] & mask[there] & (box[here] != box[there]))
-            pairs.append(np.unique(np.sort(np.c_[box[here][found], box[there][found]]), axis=0))
-            flat.append((np.transpose(found) + corner + np.equal(step, -1)) @ voxels.strides)
+            at = np.nonzero(mask[here] & mask[there] & (box[here] != box[there]))
+            pairs = np.unique(np.sort(np.c_[box[here][at], box[there][at]]), axis=0)
+            found.append(
+                Contacts(pairs, (np.transpose(at) + corner + np.equal(step, -1)) @ voxels.strides)
+            )
+        return found
+
+    none = Contacts(np.empty((0, 2), voxels.labels.dtype), np.empty(0, int))
+    pairs, flat = zip(none, *chain.from_iterable(voxels.each_box(1, in_box)), strict=True)
     return Contacts(np.unique(np.concatenate(pairs), axis=0), np.concatenate(flat))
 
 

@@ -1,5 +1,6 @@
 """What a volume's numbers stand for: labels, which are compared exactly, or grey values."""
 
+from itertools import chain
 from numbers import Integral
 from typing import Any
 
@@ -69,25 +70,31 @@ def label_boxes(volume: Array) -> dict[float, tuple[Array, Array]]:
     voxels = Voxels(volume, None, np.ones(3))
     if are_probabilities(volume) or are_grey(voxels):
         raise InputError("The volume holds grey values, not labels. Fit it whole, at a Level.")
-    boxes: dict[float, tuple[Array, Array]] = {}
-    for mask, corner in voxels.boxes(0):
-        values = volume[tuple(map(slice, corner, corner + mask.shape))][mask]
-        labels, numbers = np.unique(values, return_inverse=True)
+
+    def in_box(mask: Array, corner: Array) -> list[tuple[float, Array]]:
+        labels, numbers = np.unique(voxels.within(mask, corner)[mask], return_inverse=True)
         numbered = np.zeros(mask.shape, np.int32)
         numbered[mask] = numbers + 1
-        for label, box in zip(labels.tolist(), find_objects(numbered), strict=True):
-            low, high = corner + np.array([(side.start, side.stop - 1) for side in box]).T
-            earlier = boxes.get(label, (low, high))
-            boxes[label] = np.minimum(low, earlier[0]), np.maximum(high, earlier[1])
+        ends = [[(side.start, side.stop - 1) for side in box] for box in find_objects(numbered)]
+        return list(zip(labels.tolist(), corner + np.transpose(ends, (0, 2, 1)), strict=True))
+
+    boxes: dict[float, tuple[Array, Array]] = {}
+    for label, (low, high) in chain.from_iterable(voxels.each_box(0, in_box)):
+        earlier = boxes.get(label, (low, high))
+        boxes[label] = np.minimum(low, earlier[0]), np.maximum(high, earlier[1])
     return boxes
 
 
 def few_labels(volume: Array, most: int) -> Array | None:
     """Those but 0, ascending; or None, as soon as there are found to be more than `most`."""
-    found = np.empty(0, volume.dtype)
-    for mask, corner in Voxels(volume, None, np.ones(3)).boxes(0):
-        values = volume[tuple(map(slice, corner, corner + mask.shape))][mask]
-        if len(found := np.union1d(found, values[np.r_[True, values[1:] != values[:-1]]])) > most:
+    found, voxels = np.empty(0, volume.dtype), Voxels(volume, None, np.ones(3))
+
+    def in_box(mask: Array, corner: Array) -> Array:
+        values = voxels.within(mask, corner)[mask]
+        return np.unique(values[np.r_[True, values[1:] != values[:-1]]])
+
+    for labels in voxels.each_box(0, in_box):
+        if len(found := np.union1d(found, labels)) > most:
             return None
     return found
 

@@ -1,13 +1,14 @@
 """The voxels that bear a label. The volume is read once, in slabs; all else follows its surface."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.stages import advance
+from ..base.stages import Value, each_batch
 from ..meshes.mesh import Mesh
 from .cubes import CORNERS, polygonise, strides_of
 
@@ -58,39 +59,47 @@ class Voxels:
 
     def present(self) -> Array:
         """The labels that these voxels have, ascending."""
-        found = [
-            np.unique(self.labels[tuple(map(slice, corner, corner + mask.shape))][mask])
-            for mask, corner in self.boxes(0)
-        ]
+        found = self.each_box(0, lambda mask, corner: np.unique(self.within(mask, corner)[mask]))
         return np.unique(np.concatenate([np.empty(0, self.labels.dtype), *found]))
 
-    def boxes(self, overlap: int) -> Iterator[tuple[Array, Array]]:
-        """Masks, with their first index, that hold every labelled voxel and those next to it."""
-        order = np.argsort(-np.abs(self.labels.strides), kind="stable")  # as they lie in memory
-        volume = self.labels.transpose(order)
-        step = max(SLAB // volume[0].size, 4)
-        for first in range(0, len(volume) - overlap, step):
-            advance(first / len(volume))
-            if not (slab := volume[first : first + step + overlap]).any() and not self.bears(
-                slab[0, 0, 0]
-            ):
-                continue  # far quicker than making the mask
+    def each_box(self, overlap: int, work: Callable[[Array, Array], Value]) -> Iterator[Value]:
+        """`work(mask, first index)` for boxes around all the labelled voxels, on threads."""
+        order = _memory_order(self.labels)
+        volume, back = self.labels.transpose(order), np.argsort(order)
+
+        def in_slab(part: slice) -> list[Value]:
+            slab = volume[part.start : part.stop + overlap]
+            if not slab.any() and not self.bears(slab[0, 0, 0]):
+                return []  # far quicker than making the mask
             mask = self.bears(slab)
             shadow = np.asarray(mask.any(axis=0))
             rows, columns = np.flatnonzero(shadow.any(axis=1)), np.flatnonzero(shadow.any(axis=0))
-            if len(rows):
-                corner = np.maximum([first, rows[0] - 1, columns[0] - 1], 0)
-                box = mask[:, corner[1] : rows[-1] + 2, corner[2] : columns[-1] + 2]
-                yield box.transpose(np.argsort(order)), corner[np.argsort(order)]
+            if not len(rows):
+                return []
+            corner = np.maximum([part.start, rows[0] - 1, columns[0] - 1], 0)
+            box = mask[:, corner[1] : rows[-1] + 2, corner[2] : columns[-1] + 2]
+            return [work(box.transpose(back), corner[back])]
 
-    def _flat(self, masks: Iterator[tuple[Array, Array]]) -> Array:
-        found = [(np.argwhere(mask) + corner) @ self.strides for mask, corner in masks]
-        return np.sort(np.concatenate([np.empty(0, np.int64), *found]))
+        step = max(SLAB // volume[0].size, 4)
+        return chain.from_iterable(each_batch(in_slab, len(volume) - overlap, step))
+
+    def within(self, mask: Array, corner: Array) -> Array:
+        """The labels in the box of a mask."""
+        return self.labels[tuple(map(slice, corner, corner + mask.shape))]
+
+    def _flat(self, overlap: int, chosen: Callable[[Array], Array]) -> Array:
+        def found(mask: Array, corner: Array) -> Array:
+            order = _memory_order(mask := chosen(mask))
+            mask = mask.transpose(order)
+            indices = np.unravel_index(np.flatnonzero(mask), mask.shape)
+            return corner @ self.strides + self.strides[order] @ indices
+
+        return np.sort(np.concatenate([np.empty(0, np.int64), *self.each_box(overlap, found)]))
 
     @cached_property
     def members(self) -> Array:
         """The flat indices of the labelled voxels, ascending."""
-        return self._flat(self.boxes(0))
+        return self._flat(0, lambda mask: mask)
 
     @cached_property
     def cubes(self) -> Array:
@@ -102,7 +111,7 @@ class Voxels:
             count = count[:, 1:] + count[:, :-1]
             return (count[:, :, 1:] + count[:, :, :-1]) & 7 > 0
 
-        return self._flat((crossed(mask), corner) for mask, corner in self.boxes(1))
+        return self._flat(1, crossed)
 
     @property
     def contour(self) -> Contour:
@@ -119,3 +128,8 @@ class Voxels:
             share[known] = (inner[known] - self.level) / (inner[known] - outer[known])
         places = within + step * np.clip(share, APART, 1 - APART)[:, None]
         return Contour(Mesh(places * self.size, triangles), within.astype(np.int32), step)
+
+
+def _memory_order(volume: Array) -> Array:
+    """The axes, such that the last is the one along which neighbours lie together."""
+    return np.argsort(-np.abs(volume.strides), kind="stable")

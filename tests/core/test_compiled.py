@@ -2,10 +2,16 @@
 
 import numpy as np
 import pytest
+from scipy.sparse import triu
+from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
 import fpt_core as fpt
 from fpt_core.base.dispatch import kernels_beside, numba_failure
+from fpt_core.meshes import parts
+from fpt_core.meshes.differential import curvature
+from fpt_core.meshes.geodesics import distances_within
+from fpt_core.meshes.locator import bounding_balls
 from fpt_core.meshes.mesh import Mesh
 from fpt_core.meshes.neighbours import TIED, NeighbourSearch, spatial_order
 from fpt_core.problem.residuals import change_on_halving
@@ -105,6 +111,34 @@ def test_both_paths_fit_the_same_shape(monkeypatch):
     assert topology(plain) == topology(compiled) == (2, 0)
 
 
+def test_pieces_that_are_fitted_side_by_side_keep_their_shapes_and_labels(monkeypatch):
+    monkeypatch.setattr(parts, "FEWEST", 1500)
+    grid, radii = np.moveaxis(np.mgrid[:32, :32, :120], 0, -1), np.array([7, 13, 5, 11])
+    centres = np.c_[np.full((4, 2), 15.7), 15.2 + 30 * np.arange(4)]
+    labels = (np.linalg.norm(grid[..., None, :] - centres, axis=-1) < radii) @ np.arange(1, 5)
+    fits = []
+    for threads in ("1", "3"):
+        monkeypatch.setenv("OMP_NUM_THREADS", threads)
+        fits.append(fitted := fpt.fit_labels(labels))
+    assert np.array_equal(*(each.points for each in fits))
+    own = fitted.labels(labels).astype(int) - 1
+    assert np.abs(np.linalg.norm(fitted.points - centres[own], axis=1) - radii[own]).max() < 0.25
+
+
+def test_both_paths_find_the_same_ways(monkeypatch):
+    points, random = random_sphere(600), np.random.default_rng(0)
+    mesh = Mesh(points, hull(points))
+    graph, (i, j) = mesh.topology.graph(mesh.lengths), random.integers(600, size=(2, 2000))
+    limits, patches = random.uniform(0, 3, 2000), fpt.Patches(points[:5], 0.4)
+    exact = dijkstra(graph)[i, j] <= limits
+    surface, times = fpt.Surface(points, mesh.triangles), []
+    for plain in "01":
+        monkeypatch.setenv("FPT_NO_NUMBA", plain)
+        assert np.array_equal(distances_within(triu(graph).tocsr(), points, i, j, limits), exact)
+        times.append(fpt.FirstPassage(surface, patches, tolerance=None).mean_time())
+    assert error(*times) < 1e-6
+
+
 def test_both_paths_find_the_same_topology(monkeypatch):
     points = random_sphere(300)
     triangles = np.r_[hull(points)[40:], hull(points)[:3, ::-1] + 300, hull(points)[60:62] % 290]
@@ -112,7 +146,16 @@ def test_both_paths_find_the_same_topology(monkeypatch):
     def results():
         mesh = Mesh(np.r_[points, 2 * points], triangles).compacted()[0]
         edges, graph = mesh.topology.edges, mesh.topology.graph(mesh.lengths)
-        return [*edges, mesh.topology.pieces, mesh.normals, mesh.faces, graph.toarray()]
+        bends, balls = curvature(mesh, 2), bounding_balls(mesh.points, mesh.triangles)
+        return [
+            *edges,
+            mesh.topology.pieces,
+            mesh.normals,
+            mesh.faces,
+            graph.toarray(),
+            bends,
+            *balls,
+        ]
 
     compiled = results()
     monkeypatch.setenv("FPT_NO_NUMBA", "1")

@@ -46,6 +46,20 @@ def test_groups_of_different_sizes_compete():
     assert np.abs(chances[:, 0] - level - np.log(distances) @ strengths).max() < 0.02
 
 
+@pytest.mark.parametrize("tolerance", [0.02, 0.007])
+def test_a_crowd_of_patches_keeps_the_tolerance_and_knows_its_error(tolerance):
+    """Near small traps u = c + Σ aⱼ ln|x − xⱼ| with Σ aⱼ = 2, and u is 0 on each."""
+    centres, radius = sphere(120)[np.arange(120) % 4 > 1], 0.002
+    apart = np.linalg.norm(centres[:, None] - centres, axis=2) + radius * np.eye(60)
+    system = np.block([[np.log(apart), np.ones((60, 1))], [np.ones((1, 60)), 0]])
+    *strengths, level = np.linalg.solve(system, np.r_[np.zeros(60), 2])
+    distances = np.maximum(np.linalg.norm(X[:, None] - centres, axis=2), radius)
+    exact = level + np.log(distances) @ strengths
+    passage = fpt.FirstPassage(SURFACE, fpt.Patches(centres, radius), tolerance=tolerance)
+    true, stated = error(passage.mean_time(), exact), passage.error_estimate().max() / exact.max()
+    assert true < stated < min(3 * true, tolerance) and passage.report.warnings == []
+
+
 def test_two_patches_in_one_triangle_stay_two():
     targets = fpt.Patches([CENTRE, CENTRE + (0.004, -0.003, 0)], 0.001)
     assert fpt.FirstPassage(SURFACE, targets, separate_pieces=True).splitting().shape[1] == 2

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from contextlib import suppress
 from typing import NamedTuple
+from warnings import catch_warnings, simplefilter
 
 import numpy as np
 
@@ -24,33 +25,50 @@ class _Elements(NamedTuple):
     normals: np.ndarray  # the number of the normal at each corner, or −1
 
 
+class _Rows:
+    """The lines of a text. A string for each would take longer to make than to read."""
+
+    def __init__(self, text: str):
+        self._data = f"{text}\n\n".encode(errors="surrogatepass")
+        self._bytes = np.frombuffer(self._data, np.uint8)
+        self._starts = np.r_[0, np.flatnonzero(self._bytes == ord("\n"))[:-1] + 1]
+        self._heads = self._bytes[self._starts[:-1]]
+
+    def headed(self, keyword: str) -> np.ndarray:
+        """The numbers of the lines whose first word this is."""
+        found = np.flatnonzero(self._heads == ord(keyword[0]))
+        for place, letter in enumerate(keyword.encode()[1:], 1):
+            found = found[self._bytes[self._starts[found] + place] == letter]
+        return found[self._bytes[self._starts[found] + len(keyword)] <= ord(" ")]
+
+    def joined(self, at: np.ndarray) -> bytes:
+        breaks = np.flatnonzero(np.diff(at, prepend=-2, append=-2) != 1)
+        firsts, ends = self._starts[at[breaks[:-1]]], self._starts[at[breaks[1:] - 1] + 1]
+        return b"".join(
+            self._data[a:b] for a, b in zip(firsts.tolist(), ends.tolist(), strict=True)
+        )
+
+    def listed(self, at: np.ndarray) -> list[str]:
+        return self.joined(at).decode(errors="surrogatepass").split("\n")[:-1]
+
+
 def read_obj(data: bytes) -> MeshFile:
     about_names: Warnings = []
-    text = _tidied(decode_text(data, about_names))
-    rows = np.array(text.split("\n"), object)
-    heads = np.frombuffer(f"\n{text}\n\n\n".encode("ascii", "replace"), np.uint8)
-    starts = np.flatnonzero(heads == ord("\n"))[: len(rows)] + 1
-
-    def rows_of(keyword: str) -> np.ndarray:
-        found = np.arange(len(rows))
-        for place, letter in enumerate(keyword.encode()):
-            found = found[heads[starts[found] + place] == letter]
-        return found[heads[starts[found] + len(keyword)] <= ord(" ")]
-
-    at_points, at_normals, at_faces, at_lines = map(rows_of, ("v", "vn", "f", "l"))
+    rows = _Rows(_tidied(decode_text(data, about_names)))
+    at_points, at_normals, at_faces, at_lines = map(rows.headed, ("v", "vn", "f", "l"))
     faces, lines = (_elements(rows, at, at_points, at_normals) for at in (at_faces, at_lines))
-    changes = np.sort(np.concatenate(list(map(rows_of, _KINDS))))
+    changes = np.sort(np.concatenate(list(map(rows.headed, _KINDS))))
     runs: list[dict[str, str]] = [{}]  # the names in force, anew after each change
-    for number in changes:
-        keyword, *words = rows[number].split()
+    for number, row in zip(changes, rows.listed(changes), strict=True):
+        keyword, *words = row.split()
         runs.append(runs[-1] | {keyword: " ".join(words), f"{keyword} line": str(number)})
     warnings: Warnings = []
     run_of_cell = np.asarray(np.searchsorted(changes, np.r_[at_lines, at_faces]))
     named = _named_arrays(runs, run_of_cell, warnings)
     warnings += about_names * (not "".join(named).isascii())
-    file = MeshFile(_vectors(rows[at_points]), faces.cells, lines.cells, {}, named, warnings)
+    file = MeshFile(_vectors(rows.listed(at_points)), faces.cells, lines.cells, {}, named, warnings)
     if len(at_normals):
-        normals = _point_normals(_vectors(rows[at_normals]), faces, file)
+        normals = _point_normals(_vectors(rows.listed(at_normals)), faces, file)
         file.point_arrays.update({} if normals is None else {"Normals": normals})
     return file
 
@@ -62,39 +80,46 @@ def _tidied(text: str) -> str:
     return re.sub(r"\n +", "\n", text) if "\n " in text else text
 
 
-def _vectors(rows: np.ndarray) -> np.ndarray:
+def _vectors(rows: list[str]) -> np.ndarray:
     if len(rows):
         with suppress(ValueError):  # the slower way reads other spellings, and names a fault
             return np.loadtxt(rows, usecols=(1, 2, 3), comments=None, ndmin=2)
     return as_vectors([row.split()[1:] for row in rows])
 
 
-def _elements(rows: np.ndarray, at: np.ndarray, *defined: np.ndarray) -> _Elements:
+def _elements(rows: _Rows, at: np.ndarray, *defined: np.ndarray) -> _Elements:
     """A corner is point/texture/normal. Numbers count from 1, or back from −1 for the latest."""
-    counts, *numbers = _alike_corners(rows[at]) or _any_corners(rows[at])
+    counts, *numbers = _alike_corners(rows.joined(at), len(at)) or _any_corners(rows.listed(at))
     points, normals = (
         np.where(given < 0, given + np.repeat(np.searchsorted(places, at), counts), given - 1)
+        if given.min(initial=0) < 0
+        else given - 1
         for given, places in zip(numbers, defined, strict=True)
     )
     return _Elements(Cells.of(points, counts), normals)
 
 
-def _alike_corners(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
-    """Quickly, if all rows are written like the first."""
-    if not len(rows) or len(words := rows[0].split()) < 2:
+def _alike_corners(text: bytes, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+    """Quickly, if all the rows are written like the first.
+
+    The keyword is read as 0, which no corner has, and so shows where each row starts.
+    """
+    if len(words := text[: text.find(b"\n")].split()) < 2:
         return None
-    text, corners, fields = "\n".join(rows), len(words) - 1, words[1].count("/") + 1
-    if text.count("/") != len(rows) * corners * (fields - 1):
+    corners, slashes, gaps = len(words) - 1, words[1].count(b"/"), words[1].count(b"//")
+    if [text.count(b"/"), text.count(b"//")] != [count * corners * n for n in (slashes, gaps)]:
         return None
-    with suppress(ValueError, OverflowError):
-        lines = text.replace(words[0], "").replace("//", "/0/").replace("/", " ").split("\n")
-        table = np.loadtxt(lines, np.int64, comments=None, ndmin=2)
-        table = table.reshape(len(rows) * corners, fields)
-        return np.full(len(rows), corners), table[:, 0], table[:, -1] * (fields == 3)
+    with suppress(ValueError, DeprecationWarning), catch_warnings():
+        simplefilter("error")  # an older NumPy only warns of a word that is no number
+        spaced = text.translate(bytes.maketrans(words[0] + b"/", b"0 "))
+        table = np.fromstring(spaced, np.int64, sep=" ").reshape(count, -1)
+        numbers = table[:, 1:].reshape(count * corners, 1 + slashes - gaps)
+        if numbers.all() and not table[:, 0].any():
+            return np.full(count, corners), numbers[:, 0], numbers[:, -1] * (slashes == 2)
     return None
 
 
-def _any_corners(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _any_corners(rows: list[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     split = [row.split()[1:] for row in rows]
     corners = [f"{word}//".split("/") for words in split for word in words]
     points, normals = [parts[0] for parts in corners], [parts[2] or "0" for parts in corners]
@@ -115,9 +140,10 @@ def _named_arrays(
     runs: list[dict[str, str]], run_of_cell: np.ndarray, warnings: Warnings
 ) -> dict[str, np.ndarray]:
     parts: dict[str, list[int]] = {}
+    used = np.flatnonzero(np.bincount(run_of_cell)).tolist()
     for keyword, kind in _KINDS.items():
         members = defaultdict(list)
-        for run in np.unique(run_of_cell).tolist():
+        for run in used:
             written = runs[run].get(keyword, "")
             # "g head neck" lists two groups by the standard, but is one name to some exporters.
             names = [written, *written.split()] if kind == "group" else [written]
