@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .advice import kinetics as kinetic_advice
-from .base.arrays import Array, as_numbers, as_vector, length
+from .base.arrays import TINY, Array, as_numbers, as_vector, length
 from .base.memory import require_memory
 from .dynamics import Dynamics
 from .equations.low_order import STEEP
@@ -19,7 +19,7 @@ from .posing import as_tolerance, posed
 from .problem.solution import Problem
 from .statistics.evolution import as_times
 from .statistics.forward import Forward
-from .statistics.resolution import not_coarse
+from .statistics.resolution import around_releases, not_coarse
 from .statistics.starts import between_nodes
 from .surface import Surface
 from .targets import Target
@@ -52,8 +52,8 @@ class Concentration:
     separate_pieces : bool, optional
         Give the `uptake` of each connected piece of each target, in `FirstPassage`'s order.
     tolerance : float or None, optional
-        Points are added out of sight as `FirstPassage` adds them for these targets, and on a very
-        coarse mesh. With None, none are.
+        Points are added out of sight as `FirstPassage` adds them for these targets, around a
+        release, and on a very coarse mesh. With None, none are.
 
     Examples
     --------
@@ -86,17 +86,17 @@ class Concentration:
             problem = self._passage._problem
         else:
             problem = posed(surface, [], dynamics)
-        self._problem = problem if as_tolerance(tolerance) is None else not_coarse(problem)
+        self._tolerance = as_tolerance(tolerance)
+        self._problem = problem if tolerance is None else not_coarse(problem)
         self._forward = Forward(self._problem)
 
-    def _at_nodes(self, values: Given, name: str) -> Array:
-        if isinstance(values, Release):
-            return values.amount * self._forward.unit_at(np.array(values.position))
-        return self._problem.geometry.nodes.gather(values, name)
-
-    def _output(self, c: Array, with_total: bool) -> Array | tuple[Array, Array]:
-        at_points = self._surface._at_points(c.T).T
-        return (at_points, c @ self._forward.areas) if with_total else at_points
+    def _resolving(self, *starts: tuple[Given, float]) -> Forward:
+        """The equations that resolve these releases, each from the time given with it."""
+        releases = [(np.array(at.position), time) for at, time in starts if isinstance(at, Release)]
+        if not releases or self._tolerance is None:
+            return self._forward
+        problem = around_releases(self._problem, releases, self._tolerance)
+        return self._forward if problem is self._problem else Forward(problem)
 
     def released_at(self, position: ArrayLike, amount: float = 1.0) -> Release:
         """Particles at one place, to give as an initial concentration or as a source.
@@ -151,13 +151,22 @@ class Concentration:
         >>> print((c @ surface.areas).round(3), c[1].max().round(3))
         [1. 1.] 0.08
         """
-        wanted, size = as_times(times), self._problem.geometry.size
-        require_memory(
-            56 * len(wanted) * size, f"The concentration at {len(wanted):,} times", "Ask for fewer."
-        )
+        wanted = as_times(times)
+        forward = self._resolving((initial, wanted[wanted > 0].min(initial=np.inf)), (source, 0))
+        job = f"The concentration at {len(wanted):,} times"
+        require_memory(56 * len(wanted) * forward.size, job, "Ask for fewer.")
         ascending, back = np.unique(wanted, return_inverse=True)
-        given = self._at_nodes(initial, "initial concentration"), self._at_nodes(source, "source")
-        return self._output(self._forward.at(ascending, *given)[back], return_total)
+        start = _at_nodes(forward, initial, "initial concentration")
+        c = forward.at(ascending, start, _at_nodes(forward, source, "source"))[back]
+        at_points, total = self._surface._at_points(c.T).T, c @ forward.areas
+        if forward is not self._forward and self._passage is None:
+            # The input points alone then give the right amount too, wherever they nearly do.
+            scale = total / (np.nan_to_num(at_points) @ self._surface.areas + TINY)
+            at_points *= np.where(np.abs(scale - 1) < self._tolerance, scale, 1)[:, None]
+        if isinstance(initial, Release):  # at first it may lie wholly between the input points
+            coarse = _at_nodes(self._forward, initial, "initial concentration")
+            at_points[wanted == 0] = self._surface._at_points(coarse)
+        return (at_points, total) if return_total else at_points
 
     def steady(self, source: Given, *, return_total: bool = False) -> Any:
         """The concentration at which the targets and the loss balance a source.
@@ -179,7 +188,10 @@ class Concentration:
         >>> print(f"{caps.steady(1).max():.2f}")
         0.14
         """
-        return self._output(self._forward.steady(self._at_nodes(source, "source")), return_total)
+        forward = self._resolving((source, 0))
+        c = forward.steady(_at_nodes(forward, source, "source"))
+        at_points = self._surface._at_points(c)
+        return (at_points, c @ forward.areas) if return_total else at_points
 
     def uptake(self, source: Given) -> Array:
         """The rate at which each target absorbs, in the steady state.
@@ -206,7 +218,7 @@ class Concentration:
         problem, chances = self._passage._problem, self._passage._chances
         geometry = problem.geometry
         if isinstance(source, Release):
-            self._at_nodes(source, "source")  # refuses a place in the target
+            _at_nodes(self._forward, source, "source")  # refuses a place in the target
             return (
                 source.amount * (between_nodes(problem, np.array([source.position])) @ chances)[0]
             )
@@ -221,6 +233,12 @@ class Concentration:
             return self._passage.report.warnings + drift_warnings(problem)
         closed = surface._count_points(~drained) if drained.any() else 0
         return surface.warnings + drift_warnings(problem) + kinetic_advice.undrained(closed)
+
+
+def _at_nodes(forward: Forward, values: Given, name: str) -> Array:
+    if isinstance(values, Release):
+        return values.amount * forward.unit_at(np.array(values.position))
+    return forward.problem.geometry.nodes.gather(values, name)
 
 
 def drift_warnings(problem: Problem) -> Warnings:

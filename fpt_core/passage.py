@@ -27,6 +27,7 @@ from .problem.solution import Problem, Solution
 from .report import Report
 from .statistics import paths, splitting, starts
 from .statistics.doubts import Doubts
+from .statistics.resolution import around_start
 from .statistics.sensitivity import sensitivity
 from .statistics.summary import Summary, agreed, overview, summarise
 from .statistics.survival import SurvivalCurve, curve, slowest_rate, surviving
@@ -535,7 +536,7 @@ class FirstPassage:
         [1.  0.2]
         """
         every_node = sp.identity(len(self._mean), format="csr")
-        values = surviving(self._problem, self._solution, every_node, times).survival
+        values = surviving(self._solution, every_node, times).survival
         return self._output(values.T, 1).T
 
     @_on_one_rank
@@ -561,11 +562,13 @@ class FirstPassage:
         >>> print(passage.survival_curve(pole, times=[10]).survival.round(2))
         [0.2]
         """
+        solution = self._solution
         if start is None:
-            weights = starts.uniform(self._problem, self._solution)
-        else:
-            weights = starts.at_place(self._problem, self._solution, as_vector(start, "start"))
-        return curve(self._problem, self._solution, weights, times)
+            return curve(solution, starts.uniform(self._problem, solution), times)
+        place = as_vector(start, "start")
+        if self._tolerance:
+            solution = around_start(solution, place, self._tolerance)
+        return curve(solution, starts.at_place(solution.problem, solution, place), times)
 
     @_on_one_rank
     def sample_paths(

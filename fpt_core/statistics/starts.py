@@ -32,6 +32,8 @@ def between_nodes(problem: Problem, places: Array) -> Sparse:
 
 def at_place(problem: Problem, solution: Solution, place: Array) -> Sparse:
     weights = between_nodes(problem, place[None])
+    if isinstance(problem.geometry, RefinedGeometry):
+        _fall_to_edges(problem, weights)
     if solution.unreachable[weights.indices].any():
         raise InputError(CUT_OFF)
     _require_computable(solution.too_rare[weights.indices])
@@ -44,6 +46,16 @@ def at_place(problem: Problem, solution: Solution, place: Array) -> Sparse:
     # Between a target and the first nodes, extrapolation would ring. A particle there is either
     # absorbed at once or gets as far as the nearest node.
     return Sparse(([mean / solution.mean[node]], ([0], [node])), weights.shape)
+
+
+def _fall_to_edges(problem: Problem, weights: Sparse) -> None:
+    """In a triangle that an absorbing edge crosses, values fall to 0 there, as the level does."""
+    for cut in problem.domain.cuts:
+        levels = cut.level[weights.indices]
+        if cut.sharp and cut.reactivity == np.inf and levels.min() < 0 < levels.max():
+            here = weights.data @ levels
+            weights.data *= levels * here > 0
+            weights.data *= here / (weights.data @ levels or 1)
 
 
 def uniform(problem: Problem, solution: Solution) -> Sparse:

@@ -12,7 +12,7 @@ from ..base.stages import stage
 from ..equations.assembly import Scheme
 from ..errors import SolverError
 from ..problem.fallback import with_fallback
-from ..problem.solution import Problem, Solution
+from ..problem.solution import Solution
 from .evolution import as_times, evolve
 
 GROWN = 1.5  # S this far above 1 is an unstable mode, and no longer an overshoot
@@ -39,9 +39,7 @@ class SurvivalCurve(NamedTuple):
     density: Array
 
 
-def surviving(
-    problem: Problem, solution: Solution, starts: Sparse, times: ArrayLike
-) -> SurvivalCurve:
+def surviving(solution: Solution, starts: Sparse, times: ArrayLike) -> SurvivalCurve:
     """With one column for each row of weights in `starts`."""
     wanted = as_times(times)
     require_memory(
@@ -52,7 +50,9 @@ def surviving(
     def answer(scheme: Scheme) -> tuple[Array, Array] | None:
         """Other rows may have a growing mode, which those of a Markov chain cannot have."""
         first = scheme is Scheme.HIGH_ORDER
-        system = (solution if first else problem.discretised(scheme, solution.too_rare)).system
+        system = (
+            solution if first else solution.problem.discretised(scheme, solution.too_rare)
+        ).system
         everyone, observed = np.ones(len(system.unknowns)), starts[:, system.unknowns]
         try:
             return evolve(system, everyone, ascending, observed, ceiling=GROWN)
@@ -68,9 +68,7 @@ def surviving(
     return SurvivalCurve(wanted, values[back], np.maximum(-slopes, 0)[back])
 
 
-def curve(
-    problem: Problem, solution: Solution, start: Sparse, times: ArrayLike | None
-) -> SurvivalCurve:
+def curve(solution: Solution, start: Sparse, times: ArrayLike | None) -> SurvivalCurve:
     """Without `times`, from well before the mean until the survivors no longer add to it."""
     chosen = times
     if chosen is None:
@@ -78,7 +76,7 @@ def curve(
         chosen = np.r_[
             0, np.geomspace(first, last, round(TIMES_PER_DECADE * np.log10(last / first)))
         ]
-    t, survival, density = surviving(problem, solution, start, chosen)
+    t, survival, density = surviving(solution, start, chosen)
     count = len(t)
     if times is None:
         remaining = np.cumsum((survival[:-1, 0] * np.diff(t))[::-1])[::-1]

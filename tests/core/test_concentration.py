@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.special import eval_legendre
+from scipy.special import erf, eval_legendre
 
 import fpt_core as fpt
 from fpt_core import shapes
@@ -31,6 +31,39 @@ def test_a_mode_decays_while_a_source_fills_in(sphere):
     assert np.allclose(
         c, decayed - np.expm1(-2 * times) / 2 - np.expm1(-3 * times) / 3 * Z, atol=1e-4
     )
+
+
+@pytest.mark.parametrize("time", [5e-4, 2e-3, 0.01])
+def test_a_release_is_resolved_before_it_has_spread_over_a_few_points(sphere, time):
+    """On the given points alone, these are about a tenth off."""
+    model, place, orders = (
+        fpt.Concentration(sphere),
+        np.array([0.6, 0, 0.8]),
+        np.arange(250)[:, None],
+    )
+    modes = (2 * orders + 1) / (4 * np.pi) * eval_legendre(orders, SPHERE.points @ place)
+    exact = np.sum(modes * np.exp(-time * orders * (orders + 1)), axis=0)
+    first, c = model.at([0, time], model.released_at(place))
+    assert np.abs(c - exact).max() < 0.02 * exact.max()
+    assert first @ sphere.areas == pytest.approx(1, abs=0.01)
+
+
+def test_a_steady_point_source_is_resolved_at_its_nearest_points(sphere):
+    model, place = (
+        fpt.Concentration(sphere, targets=fpt.Plane((0, 0, 0), NORTH)),
+        np.array([0.6, 0, 0.8]),
+    )
+    near, mirrored = (np.linalg.norm(SPHERE.points - place * [1, 1, z], axis=1) for z in (1, -1))
+    exact = np.maximum(np.log(mirrored / near), 0) / (2 * np.pi)
+    assert np.abs(model.steady(model.released_at(place)) - exact).max() < 0.005 * exact.max()
+
+
+@pytest.mark.parametrize("gap", [0.03, 0.08])
+def test_survival_is_resolved_for_a_start_beside_the_target(sphere, gap):
+    """So near to the equator, the sphere is a half plane."""
+    passage, times = fpt.FirstPassage(sphere, fpt.Plane((0, 0, 0), NORTH)), np.geomspace(0.05, 2, 8)
+    curve = passage.survival_curve((np.cos(gap), 0, np.sin(gap)), gap**2 * times)
+    assert np.abs(curve.survival - erf(1 / np.sqrt(4 * times))).max() < 0.012
 
 
 def test_a_point_spreads_as_the_heat_kernel(sphere):
