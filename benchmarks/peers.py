@@ -1,7 +1,14 @@
 """What we are compared with."""
 
+from collections.abc import Callable
+
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
+from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
+from vtkmodules.vtkCommonDataModel import vtkImageData
+from vtkmodules.vtkFiltersCore import vtkWindowedSincPolyDataFilter
+from vtkmodules.vtkFiltersGeneral import vtkDiscreteFlyingEdges3D
 
 
 def cotangent_time(points: np.ndarray, triangles: np.ndarray, absorbed: np.ndarray) -> np.ndarray:
@@ -16,6 +23,28 @@ def cotangent_time(points: np.ndarray, triangles: np.ndarray, absorbed: np.ndarr
     )
     times[free] = factors.solve(areas[free])
     return times
+
+
+def quick_time(labels: np.ndarray, level: Callable) -> np.ndarray:
+    """Flying edges and windowed sinc, then `cotangent_time` to where the level is negative."""
+    import igl
+
+    image, edges, sinc = vtkImageData(), vtkDiscreteFlyingEdges3D(), vtkWindowedSincPolyDataFilter()
+    image.SetDimensions(*labels.shape)
+    image.GetPointData().SetScalars(numpy_to_vtk(labels.ravel("F")))
+    edges.SetInputData(image)
+    edges.SetValue(0, 1)
+    edges.ComputeNormalsOff()
+    sinc.SetInputConnection(edges.GetOutputPort())
+    sinc.SetPassBand(0.01)
+    sinc.NormalizeCoordinatesOn()
+    sinc.Update()
+    surface = sinc.GetOutput()
+    points = vtk_to_numpy(surface.GetPoints().GetData()).astype(float)
+    faces = vtk_to_numpy(surface.GetPolys().GetConnectivityArray()).astype(np.int64).reshape(-1, 3)
+    absorbed, piece = level(points) <= 0, connected_components(igl.adjacency_matrix(faces))[1]
+    # A piece without a target would make the matrix singular.
+    return cotangent_time(points, faces, absorbed | (np.bincount(piece, absorbed)[piece] == 0))
 
 
 def compadre_stencils(points: np.ndarray, degree: int) -> None:

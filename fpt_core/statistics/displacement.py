@@ -9,10 +9,10 @@ from functools import cache, partial
 import numpy as np
 
 from ..base.arrays import Array, Sparse, dot
-from ..base.stages import stage
+from ..base.stages import each_batch, stage
 from ..equations.assembly import Scheme
 from ..problem.solution import Problem
-from .evolution import evolve, resolvent
+from .evolution import WINDOW, evolve, resolvent
 
 
 def mean_square_displacement(
@@ -23,11 +23,19 @@ def mean_square_displacement(
     places = problem.geometry.points[:, axes]
     places = places - starts @ places
     terms = [(dot(places, places), starts), *((c, -2 * c * starts) for c in places.T)]
-    resolvents, total = cache(partial(resolvent, system)), np.zeros(len(times))
-    with stage("displacements"):
+    # Each window of times has its own factorisation, and starts from 0, so threads can take them.
+    first = times[times > 0].min(initial=np.inf)
+    window = np.floor(np.log(np.maximum(times / first, 1)) / np.log(WINDOW))
+    windows = np.split(times, 1 + np.flatnonzero(np.diff(window)))
+
+    def within(part: slice) -> Array:
+        (some,), resolvents = windows[part], cache(partial(resolvent, system))
+        total = np.zeros(len(some))
         for field, weights in terms:
             rate = system.diffusivity * (system.matrix @ field)
-            total += evolve(system, 0 * rate, times, Sparse(weights), rate, resolvents=resolvents)[
-                0
-            ][:, 0]
-    return np.maximum(total, 0)
+            values, _ = evolve(system, 0 * rate, some, Sparse(weights), rate, resolvents=resolvents)
+            total += values[:, 0]
+        return total
+
+    with stage("displacements"):
+        return np.maximum(np.concatenate(list(each_batch(within, len(windows), 1))), 0)
