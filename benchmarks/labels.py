@@ -1,6 +1,6 @@
 """From labels to a time beside the quick way, how the fit's cost grows, and other large inputs.
 
-Usage: python -m benchmarks.labels [VOLUME:LABEL ...]
+Usage: python -m benchmarks.labels [VOLUME:LABEL[,LABEL] ...]
 """
 
 import sys
@@ -43,9 +43,8 @@ def against_the_quick_way(given: list[str]) -> Iterator[list[str]]:
     volumes = {f"A ball of radius {r}": ball(r, 2 * r + 10) for r in (50, 160)}
     for name in given:
         path, _, label = name.rpartition(":")
-        volumes[Path(name).name] = (
-            from_image(read(Path(path))[0], None).labels == int(label)
-        ).view(np.uint8)
+        labels = from_image(read(Path(path))[0], None).labels
+        volumes[Path(name).name] = np.isin(labels, list(map(int, label.split(",")))).view(np.uint8)
     for name, labels in volumes.items():
         labels = np.asfortranarray(labels)  # as VTK holds them
         mine, peer = timed(ours, labels)[0], timed(quick_time, labels, bands)[0]

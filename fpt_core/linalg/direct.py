@@ -1,12 +1,12 @@
 """SuperLU, for small matrices and for those on which multigrid fails."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 from scipy.sparse.linalg import splu
 
 from ..base.arrays import TINY, Array, Sparse
+from ..base.lazy import cached_property
 from ..base.memory import require_memory
 from .products import ThreadPool
 from .solver import Solver, Unsolvable
