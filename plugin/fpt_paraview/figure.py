@@ -12,7 +12,7 @@ from vtkmodules.vtkIOImage import vtkPNGReader, vtkPNGWriter
 
 from fpt_core import Status
 
-from .apply.record import steps_of
+from .apply.record import lines_of, steps_of
 from .lengths import ratio
 from .palette import (
     DIVERGING,
@@ -91,9 +91,7 @@ def _panel(path: str, title: str, direction: list[float] | None) -> Panel:
 
 
 def _caption(panel: Panel, columns: int, with_title: bool) -> str:
-    array = panel.data.GetFieldData().GetAbstractArray("FPTHeadline")
-    lines = [array.GetValue(i) for i in range(array.GetNumberOfValues())] if array else []
-    lines = [panel.title] * with_title + lines
+    lines = [panel.title] * with_title + lines_of(panel.data, "FPTHeadline")
     return "\n".join(part for line in lines for part in textwrap.wrap(line, columns))
 
 

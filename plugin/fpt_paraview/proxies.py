@@ -78,7 +78,7 @@ def declare_proxies() -> dict[str, Any]:
         (Recovery, smproxy.filter, _MENU + _KEEP_INPUT + _FIRST_AS_CHART + _HEADLINE, _CURVE),
         (Tracks, smproxy.filter, _MENU + _KEEP_INPUT + _FIRST_AS_CHART + _HEADLINE),
         (CheckFit, smproxy.filter, _MENU),
-        (ScaleBar, smproxy.filter, _MENU + _KEEP_INPUT),
+        (ScaleBar, smproxy.filter, _MENU + _KEEP_INPUT + _HEADLINE),
         (SampleSurface, smproxy.source, _MENU),
         (SampleLabels, smproxy.source, _MENU),
         (VolumeFileReader, volumes, ""),

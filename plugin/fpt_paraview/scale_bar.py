@@ -3,12 +3,14 @@
 from typing import Any
 
 import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkRenderingFreeType import vtkVectorText
 
 from fpt_core import InputError
 from fpt_core.host import Warnings, unit
 
 from .apply.algorithm import Algorithm
+from .apply.record import lines_of
 from .apply.units import chosen_unit
 from .lengths import PER_MICROMETRE, ratio
 from .palette import round_step
@@ -23,13 +25,20 @@ _TAIL = (0.17, 0.29), (-0.3, 0.3)  # in x and y, of the stroke that makes VTK's 
 
 
 class ScaleBar(Algorithm):
-    """A bar of a round length, with its unit. It is true in a parallel projection."""
+    """A bar of a round length with its unit, and a result's time as a headline. The bar is true in
+    a parallel projection."""
 
     properties = SCALE_BAR
     inputs = 1
+    outputs = ("Output", "Headline")
+
+    def FillOutputPortInformation(self, port: int, info: Any) -> int:
+        info.Set(vtkDataObject.DATA_TYPE_NAME(), "vtkTable" if port else self.output_type)
+        return 1
 
     def execute(self, source: Any, output: Any) -> Warnings:
         settings, pool = self.settings(), self._comm.joined if self._comm else list
+        (text := self.GetOutputDataObject(1)).Initialize()
         axes = picture_axes(settings["ViewDirection"], settings["ViewUp"])
         blocks, none = list(map(Block, blocks_of(source))), np.empty((0, 3))
         points = np.concatenate([none, *(block.points for block in blocks)])
@@ -48,6 +57,9 @@ class ScaleBar(Algorithm):
             to_vtk.fill_surface(output, placed, triangles, {})
             to_vtk.add_field_array(output, "BarLength", length)
             to_vtk.add_field_array(output, "BarLabel", label)
+            to_vtk.fill_text(
+                text, "\n".join(lines_of(source, "FPTHeadline") * settings["ShowTime"])
+            )
         return warnings
 
 

@@ -94,3 +94,11 @@ def test_one_piece_is_kept_and_unused_points_do_not_move_the_bar():
     assert points(update(ScaleBar(LengthUnit="None"), small))[:, 0].min() == pytest.approx(
         15, abs=0.4
     )
+
+
+def test_the_bar_writes_the_time_of_its_input(fitter):
+    times = after(fitter, FirstPassageTime(LengthUnit="nm"))
+    shown, hidden = (after(times, ScaleBar(ShowTime=on)).GetOutputDataObject(1) for on in (1, 0))
+    headline = shown.GetValue(0, 0).ToString()
+    assert headline.startswith(text(times.GetOutputDataObject(0), "FPTHeadline"))
+    assert "from anywhere" in headline and hidden.GetValue(0, 0).ToString() == ""

@@ -100,11 +100,18 @@ def test_a_first_session(play):
 COLOURS = """
 import json
 seen = {}
+def headline(name):
+    FindSource(name).UpdatePipeline()
+    return FindSource(name).GetClientSideObject().GetOutputDataObject(1).GetValue(0, 0).ToString()
 def note(moment):
     view, seen[moment] = GetRenderViews()[0], {}
+    if moment == "figure":
+        seen[moment] = {"text": headline("ScaleBar1")}
+    if moment == "axis":
+        chart = GetActiveView()
+        seen[moment] = {"title": chart.BottomAxisTitle, "ticks": list(chart.BottomAxisLabels)}
     if moment == "number":
-        text = FindSource("PassageSummary1").GetClientSideObject().GetOutputDataObject(1)
-        seen[moment] = {"text": text.GetValue(0, 0).ToString()}
+        seen[moment] = {"text": headline("PassageSummary1"), "bar": headline("ScaleBar1")}
         seen[moment]["share"] = GetLayout(view).GetSplitFraction(0)
     if moment in ("turned", "another map", "Status", "Sensitivity"):
         table = GetRepresentation(FindSource("FirstPassageTime1"), view).LookupTable
@@ -136,7 +143,7 @@ def test_from_a_volume_to_a_figure(play, tmp_path):
         )
     ).header.set_xyzt_units("micron")
     nibabel.save(image, tmp_path / "spine.nii.gz")
-    to_number = [
+    to_figure = [
         *event(f"{WINDOW}/MainControlsToolbar/actionOpenData", "activate"),
         *event(f"{WINDOW}/FileOpenDialog", "filesSelected", tmp_path / "spine.nii.gz"),
         *apply("volume"),
@@ -146,16 +153,15 @@ def test_from_a_volume_to_a_figure(play, tmp_path):
         *menu("menuFilters", "FirstPassageTime"),
         *enter("Diffusivity/DoubleLineEdit0", 40),
         *apply("times"),
-        *menu("menuFilters", "PassageSummary"),
-        *apply("number"),
-    ]
-    to_figure = [
-        *python("SetActiveView(GetRenderViews()[0])"),
-        *python("SetActiveSource(FindSource('FirstPassageTime1'))"),
         *menu("menuFilters", "ScaleBar"),
         *apply("figure"),
     ]
     afterwards = [
+        *screenshot("gui_first"),
+        *python("SetActiveSource(FindSource('FirstPassageTime1'))"),
+        *menu("menuFilters", "PassageSummary"),
+        *apply("number"),
+        *python("SetActiveView(GetRenderViews()[0])"),
         *python("SetActiveSource(FindSource('FirstPassageTime1'))"),
         *choose("Boundary", "Sphere"),
         *event(f"{PANEL}/ComputeSensitivity/CheckBox", "set_boolean", "true"),
@@ -176,9 +182,19 @@ def test_from_a_volume_to_a_figure(play, tmp_path):
         *apply("check"),
         *python("_ = GetActiveView().ResetActiveCameraToNegativeZ(); ResetCamera()"),
         *screenshot("gui_check"),
+        *python("HideAll(); SetActiveSource(FindSource('FitSurface1')); _ = Show(); ResetCamera()"),
+        *menu("menuFilters", "SurvivalCurve"),
+        *choose("Boundary", "Sphere"),
+        *enter("Diffusivity/DoubleLineEdit0", 400),
+        *apply("survival"),
+        *python("_ = Render(); note('axis')"),
+        *screenshot("gui_survival"),
     ]
-    seen, log = play(to_number + to_figure + afterwards, COLOURS)
-    assert "ERR|" not in log and clicks(to_number) <= 15
+    seen, log = play(to_figure + afterwards, COLOURS)
+    assert "ERR|" not in log and clicks(to_figure) <= 15
+    assert " ms from anywhere" in seen["figure"]["text"] and seen["number"]["bar"] == ""
+    assert seen["axis"]["title"] == "Time (ms)"
+    assert float(seen["axis"]["ticks"][3]) == pytest.approx(1000 * float(seen["axis"]["ticks"][2]))
     assert " ms ± " in seen["number"]["text"]
     assert seen["number"]["share"] > 0.7
     turned = seen["turned"]

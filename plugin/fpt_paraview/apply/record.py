@@ -26,17 +26,22 @@ _COMPUTED = {
 }
 
 
+def lines_of(data: Any, name: str) -> list[str]:
+    """Of a text among the field arrays, or none."""
+    for each in [data, *blocks_of(data)]:
+        array = each.GetFieldData().GetAbstractArray(name)
+        if array and array.IsA("vtkStringArray"):
+            return [array.GetValue(i) for i in range(array.GetNumberOfValues())]
+    return []
+
+
 def steps_of(data: Any) -> list[dict[str, Any]]:
     """Its record. An array of the same name from another program counts as none."""
-    for each in [data, *blocks_of(data)]:
-        array = each.GetFieldData().GetAbstractArray("FPTRecord")
-        if array and array.IsA("vtkStringArray"):
-            try:
-                steps = [json.loads(array.GetValue(i)) for i in range(array.GetNumberOfValues())]
-            except ValueError:
-                return []
-            return [s for s in steps if isinstance(s, dict) and {"filter", "settings"} <= s.keys()]
-    return []
+    try:
+        steps = list(map(json.loads, lines_of(data, "FPTRecord")))
+    except ValueError:
+        return []
+    return [s for s in steps if isinstance(s, dict) and {"filter", "settings"} <= s.keys()]
 
 
 def record(source: Any, name: str, settings: Settings, known: Provenance) -> dict[str, Any]:

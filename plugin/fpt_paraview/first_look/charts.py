@@ -1,10 +1,12 @@
 """Axes and lines of the charts."""
 
+import re
 from typing import Any
 
 from paraview.modules.vtkRemotingServerManager import vtkSMPropertyHelper
 from vtkmodules.vtkCommonCore import vtkCommand
 
+from ..palette import SHORT_TIME, round_ticks
 from ..vtk_data.block import numbers
 from .access import (
     MARK,
@@ -15,6 +17,7 @@ from .access import (
     input_data,
     input_of,
     retitle,
+    values_of,
     views_of,
 )
 
@@ -51,8 +54,27 @@ def _title_axes(display: Any, event: str) -> None:
     for view in views_of(display):
         for name, ours in _TITLES[source.GetXMLName()].items():
             retitle(view, name, ours[has_unit(source)], ours)
-        if first_time(view):  # the observer stays, since ParaView resets a new view's axes
+        if first_time(view):  # the observers stay, since ParaView resets a new view's axes
             view.AddObserver(vtkCommand.StartEvent, _scale_density)
+            view.AddObserver(vtkCommand.StartEvent, _label_times)
+
+
+def _label_times(view: Any, event: str) -> None:
+    """The tables stay in seconds, and the ticks of a short range are written in ms or µs."""
+    title = vtkSMPropertyHelper(view, "BottomAxisTitle").GetAsString() or ""
+    if not (ours := re.fullmatch(r"(Time|Lag) \(([mµ]?s)\)", title)):
+        return
+    tables = (input_data(display) for name in _TITLES for display in displays_in(view, name))
+    columns = [table.GetColumnByName(ours[1]) for table in tables if table]
+    low, high = 0.0, max((numbers(c).max(initial=0) for c in columns if c), default=0.0)
+    if vtkSMPropertyHelper(view, "BottomAxisUseCustomRange").GetAsInt():
+        low, high = (values_of(view, f"BottomAxisRange{end}")[0] for end in ("Minimum", "Maximum"))
+    if 0 < high < SHORT_TIME and not vtkSMPropertyHelper(view, "BottomAxisLogScale").GetAsInt():
+        unit, ticks = round_ticks(low, high, "s")
+        assign(view, BottomAxisTitle=[f"{ours[1]} ({unit})"], BottomAxisUseCustomLabels=[1])
+        assign(view, BottomAxisLabels=["0", "0", *ticks])
+    elif ours[2] != "s":
+        assign(view, BottomAxisTitle=[f"{ours[1]} (s)"], BottomAxisUseCustomLabels=[0])
 
 
 def _scale_density(view: Any, event: str) -> None:

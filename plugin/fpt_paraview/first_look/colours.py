@@ -6,13 +6,21 @@ import numpy as np
 from paraview.modules.vtkRemotingServerManager import vtkSMPropertyHelper
 from vtkmodules.vtkCommonCore import vtkCommand
 
-from ..palette import CATEGORIES, DIVERGING, NO_VALUE, STEPS, categories, round_ticks, with_target
+from ..palette import (
+    CATEGORIES,
+    DIVERGING,
+    NO_VALUE,
+    SHORT_TIME,
+    STEPS,
+    categories,
+    round_ticks,
+    with_target,
+)
 from .access import assign, first_time, has_unit, input_data, proxies, retitle, values_of
 
 _SOLVERS = ("FirstPassageTime", "TimeToSelection")
 _NUMBERED = ("Piece", "Label", "SliceLabel", "Contact", "LikeliestTarget", "DegreeUsed")
 _EVERY_TIME_STEP = 3  # ParaView's "Clamp and update every timestep"
-_SMALL = 0.1  # s; the ticks of a shorter range are written in ms or µs
 
 
 def colour_display(display: Any, event: str) -> None:
@@ -74,7 +82,7 @@ def title_legends(session: Any) -> None:
     in_seconds, is_time = all(map(has_unit, solvers)), all(map(_is_time, solvers))
     low, high = values_of(table, "RGBPoints")[0], values_of(table, "RGBPoints")[-4]
     unit, ticks = round_ticks(low, high, "s") if in_seconds and is_time else ("", [])
-    ticks = ticks if high < _SMALL else []
+    ticks = ticks if high < SHORT_TIME else []
     assign(table, Annotations=["0", "Target"] * is_time + ticks)
     for bar in _legends(table):
         title = f"FPT ({unit if ticks else 's'})" if unit else "FPT"

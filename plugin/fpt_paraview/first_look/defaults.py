@@ -23,6 +23,16 @@ def set_defaults(proxy: Any) -> None:
         assign(proxy, LengthUnit=[AUTO])
     if proxy.GetProperty("OutputSurface"):
         assign(proxy, OutputSurface=[_REFINED_IF_COARSE])
+    if proxy.GetXMLName() in ("ScaleBar", "PassageSummary"):
+        _keep_one_headline(proxy.GetSessionProxyManager())
+
+
+def _keep_one_headline(session: Any) -> None:
+    """Both would write in the same corner, and the summary's says more."""
+    sources = proxies(session, "sources")
+    if any(source.GetXMLName() == "PassageSummary" for source in sources):
+        for bar in (source for source in sources if source.GetXMLName() == "ScaleBar"):
+            assign(bar, ShowTime=[0])
 
 
 def _place_on_surface(proxy: Any) -> None:

@@ -11,6 +11,8 @@ SCALE_BAR = (
     Property("LengthUnit", "choice", "Auto",
              "What the coordinates are in. Auto is the unit that the input carries, if any.",
              choices=MOTION[0].choices),
+    Property("ShowTime", "flag", True,
+             "Write the average time of a First Passage Time result in the view."),
     Property("TextHeight", "number", 0.0,
              "In the coordinates' unit. At 0 it follows the size of the data.",
              advanced=True, limits=(0, None), unit=LENGTH),
