@@ -50,13 +50,13 @@ class CheckFit(Algorithm):
         low[axis], high[axis] = number, number + 1
         _fill_slice(output, volume, low, high, axis)
         to_vtk.add_field_array(output, "SliceNumber", number)
-        outline.CopyStructure(surface)
-        outline.GetPointData().SetScalars(to_vtk.named_array("Slice", at[:, axis]))
+        # An output may not be the contour's input: under MPI it would forget which piece it is.
+        (heights := surface.NewInstance()).CopyStructure(surface)
+        heights.GetPointData().SetScalars(to_vtk.named_array("Slice", at[:, axis]))
         contour = vtkContourFilter()
-        contour.SetInputData(outline)
+        contour.SetInputData(heights)
         contour.SetValue(0, number)
         contour.Update()
-        outline.GetPointData().Initialize()
         outline.CopyStructure(contour.GetOutput())
         return []
 

@@ -126,7 +126,7 @@ class PassThroughFilter(SurfaceFilter):
 
     def execute(self, source: Any, output: Any) -> Warnings:
         to_vtk.pass_through(source, output)
-        to_vtk.remove_arrays(output, self.outdated)
+        to_vtk.remove_arrays(output, f"{self.outdated}|FPTRecord|FPTMethods")
         return super().execute(source, output)
 
 
