@@ -53,6 +53,26 @@ def holes(places: Array) -> Warnings:
     )
 
 
+def torn(places: Array) -> Warnings:
+    return warning(
+        "hole",
+        "The points could not be joined up everywhere: colour by Hole. One hole is at "
+        f"{an_example(places)}. Particles go round it. If the object is closed, set a Smoothing "
+        "of about one spacing, and Kind to Solid.",
+        unless=not len(places),
+    )
+
+
+def parted(places: Array) -> Warnings:
+    return warning(
+        "parted",
+        "Two large parts were left apart where the points are too few to show a neck: colour by "
+        f"DoubtfulJoin. One place is {an_example(places)}. If they are connected, give the points "
+        "to First Passage Time without a fit, which keeps such a link.",
+        unless=not len(places),
+    )
+
+
 def junctions(places: Array) -> Warnings:
     return warning(
         "junction",

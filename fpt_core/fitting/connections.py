@@ -5,6 +5,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Array, links, marked
+from ..meshes.mesh import Mesh
 from .measurements import Fit
 
 FEWEST = 20  # points that hang together; fewer may be one molecule that was seen many times
@@ -53,6 +54,21 @@ def bridges(fit: Fit) -> Array:
     nearest = part[large][cKDTree(tree.data[large]).query(mesh.points)[1]]
     a, b = mesh.topology.edges[:2]
     return marked(np.c_[a, b][nearest[a] != nearest[b]], mesh.size)
+
+
+def severed(voted: Mesh, mesh: Mesh) -> Array:
+    """Marks where large pieces of a mesh are apart, which the triangles of its cloud connect."""
+    pieces = mesh.topology.pieces
+    large = np.flatnonzero(np.bincount(pieces)[pieces] > LARGE * mesh.size)
+    if not len(large) or not np.ptp(pieces[large]):
+        return np.zeros(mesh.size, bool)
+    nearest = large[cKDTree(mesh.points[large]).query(voted.points)[1]]
+    # A small piece of the cloud may lie between two large ones without joining them.
+    own = voted.topology.pieces
+    corners = nearest[
+        voted.triangles[np.bincount(own)[own[voted.triangles[:, 0]]] > LARGE * mesh.size]
+    ]
+    return marked(corners[np.ptp(pieces[corners], axis=1) > 0], mesh.size)
 
 
 def _spacing(fit: Fit) -> float:

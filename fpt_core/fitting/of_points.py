@@ -11,11 +11,12 @@ from ..base.stages import stage
 from ..clouds.disputes import doubtful, settled
 from ..clouds.triangulation import agreement, triangulate
 from ..errors import InputError
+from ..meshes.holes import FLAW
 from ..meshes.mesh import Mesh
 from ..meshes.neighbours import NeighbourSearch
 from ..meshes.repair import mended
 from . import planes, roughness
-from .connections import bridges, left_out_parts, near_contacts
+from .connections import bridges, left_out_parts, near_contacts, severed
 from .envelopes import deflated, envelopes
 from .iteration import NOISE, fitted_to
 from .measurements import Fit, Measurements
@@ -28,6 +29,7 @@ FLAT = 0.3  # the `worst` flatness at which a patch surely shows its normal
 THICK = 0.6  # the `worst` flatness above which no patch does: a thin noisy tube gives 0.5
 LARGEST_PATCH = 96  # points; a wider patch is drawn from a thinned cloud
 CELLS = 3.5  # of the tracing grid, in a patch's radius
+TORN = 10  # edges; a rim of the fit that is farther from any of the cloud's is a false one
 OUTLIER = 6  # times the scatter; where its weight has fallen to zero
 
 NO_SHEET = (
@@ -49,12 +51,15 @@ def fit_cloud(points: Array, options: Options) -> Outcome:
     """The points are distinct, and in spatial order."""
     sources = np.arange(len(points))
     may_stay = options.smoothing is None and options.gap is None
-    if may_stay and (mesh := _if_exact(NeighbourSearch(points))) and (mesh := _joined_up(mesh)):
+    if may_stay and (voted := _if_exact(NeighbourSearch(points))) and (mesh := _joined_up(voted)):
         account = "exact points, which were only joined up"
         exact = unmoved(mesh, points, cKDTree(mesh.points).query(points)[1])
         warnings = advice.points_left_out(float(np.mean(exact.weights == 0)))
         warnings += advice.joined_sheets(float(doubtful(mesh).mean()))
-        return Outcome(exact, "surface", account, sources, warnings=warnings)
+        rims = mesh.points[mesh.on_rim]
+        warnings += advice.torn(rims[_is_amid(voted, rims, TORN * np.median(mesh.lengths))])
+        warnings += advice.parted(mesh.points[cut := severed(voted, mesh)])
+        return Outcome(exact, "surface", account, sources, warnings=warnings, doubtful=cut)
     if (outcome := fit_scattered(points, options)) is None:
         raise InputError(NO_SHEET)
     return outcome
@@ -96,9 +101,13 @@ def _if_exact(search: NeighbourSearch) -> Mesh | None:
 def _joined_up(voted: Mesh) -> Mesh | None:
     """By the triangles that most of their corners want. The holes that this leaves are filled."""
     mesh = Mesh(voted.points, voted.triangles[settled(voted).weights > 0.5]).compacted()[0]
-    rims = cKDTree(voted.points[voted.on_rim])
     width = float(np.median(mesh.lengths))
-    return mended(mesh, width, lambda at, _: rims.query(at)[0] > 2 * width)
+    return mended(mesh, width, lambda at, _: _is_amid(voted, at, 2 * width), 2 * FLAW)
+
+
+def _is_amid(voted: Mesh, places: Array, margin: float) -> Array:
+    """Whether the cloud has no rim of its own so near to these places."""
+    return cKDTree(voted.points[voted.on_rim]).query(places)[0] > margin
 
 
 def scattered_fit(points: Array, options: Options) -> Fit | None:

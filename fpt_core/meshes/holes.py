@@ -49,11 +49,11 @@ def on_holes(mesh: Mesh, cut_off: Array | None) -> Array:
     return marked(np.r_[a[is_hole], b[is_hole]], mesh.size)
 
 
-def filled(mesh: Mesh, width: float, amid_data: AmidData | None) -> Mesh:
+def filled(mesh: Mesh, width: float, amid_data: AmidData | None, flaw: float = FLAW) -> Mesh:
     """With a fan of triangles in each hole that data averaged over this width cannot show."""
     rims, widest = rims_of(mesh), 2 * np.pi * HOLE * width
     points, triangles = [mesh.points], [mesh.triangles]
-    for number in np.unique(rims.number[rims.is_hole & (rims.perimeter < FLAW * widest)]):
+    for number in np.unique(rims.number[rims.is_hole & (rims.perimeter < flaw * widest)]):
         a, b, outwards, _, perimeter, _ = (values[rims.number == number] for values in rims)
         rim, closing = (mesh.points[a] + mesh.points[b]) / 2, list(_along_junction(mesh, a, b))
         loop = np.array([*zip(b, a, strict=True), *closing])

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ..base.arrays import Array, dot, links, marked, sum_at
-from .holes import HOLE, AmidData, filled
+from .holes import FLAW, HOLE, AmidData, filled
 from .mesh import Mesh
 from .remeshing import bisected
 from .signs import winding_signs
@@ -22,12 +22,14 @@ def clipped(mesh: Mesh, level: Array) -> Mesh:
     return Mesh(points, triangles[kept[triangles].all(axis=1)]).compacted()[0]
 
 
-def mended(mesh: Mesh, width: float, amid_data: AmidData | None = None) -> Mesh | None:
+def mended(
+    mesh: Mesh, width: float, amid_data: AmidData | None = None, flaw: float = FLAW
+) -> Mesh | None:
     """With plain rims and no junctions, and without small scraps and holes."""
     while (pinched := _pinched(mesh)).any():
         mesh = mesh.part(~marked(mesh.touching(pinched), len(mesh.triangles))).compacted()[0]
     large = without_scraps(mesh, width)
-    return None if large is None else wound(filled(large, width, amid_data))
+    return None if large is None else wound(filled(large, width, amid_data, flaw))
 
 
 def without_scraps(mesh: Mesh, width: float) -> Mesh | None:

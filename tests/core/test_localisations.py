@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fpt_core as fpt
+from fpt_core.fitting import of_points
 
 from .known import codes, random_sphere
 from .test_random_labels import SEEDS, quick
@@ -40,6 +41,22 @@ def test_a_neck_holds(molecules, count, noise, blinks):
     assert topology(fitted) == (2, 0) and "1 closed object" in str(fitted)
     assert BODY.error(fitted) < 0.05 and not fitted.doubtful_join.any()
     assert noise < fitted.uncertainty < 2 * noise
+
+
+def test_an_exact_cloud_keeps_its_neck_or_says_that_it_is_parted(molecules):
+    fits = [fpt.fit_surface(sample) for sample in np.split(molecules[:12000], 20)]
+    for fitted in fits:
+        assert (
+            (fitted.pieces.max() > 1) == ("parted" in codes(fitted)) == fitted.doubtful_join.any()
+        )
+    assert any("parted" in codes(fitted) for fitted in fits)
+
+
+def test_a_hole_that_joining_up_leaves_is_warned_of_and_can_be_closed(molecules, monkeypatch):
+    monkeypatch.setattr(of_points, "FLAW", 0)  # so that none is filled
+    assert "hole" in codes(torn := fpt.fit_surface(molecules[:3000])) and torn.hole.any()
+    closed = fpt.fit_surface(molecules[:3000], kind="solid", smoothing=0.06)
+    assert topology(closed) == (2, 0)
 
 
 def test_an_unfitted_cloud_takes_the_same_path(molecules):

@@ -103,8 +103,9 @@ def test_membranes_a_voxel_apart_stay_apart():
     assert np.abs(radius(fitted.points) - np.take([14, 10], fitted.pieces - 1)).max() < 0.3
 
 
-def test_a_sheet_thinner_than_a_voxel_is_whole():
-    fitted = fpt.fit_labels(*scan(shell(0.04), 0.06))
+@pytest.mark.parametrize("thickness", [0.03, 0.04])
+def test_a_sheet_thinner_than_a_voxel_is_whole(thickness):
+    fitted = fpt.fit_labels(*scan(shell(thickness), 0.06))
     assert topology(fitted) == (2, 0) and Dumbbell().error(fitted) < 0.01
 
 
