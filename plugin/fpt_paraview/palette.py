@@ -21,7 +21,6 @@ SEQUENTIAL = (
     (0.97, 0.58, 0.25),
     (0.94, 0.98, 0.13),
 )
-SHORT_TIME = 0.1  # s; the ticks of a shorter range are written in ms or µs
 MOST_CATEGORIES = 24  # more would not fit in a legend
 # Okabe and Ito's colours, which readers with any colour vision can tell apart.
 _DISTINCT = [

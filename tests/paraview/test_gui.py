@@ -218,6 +218,7 @@ def note(moment):
         seen[moment] = source.GetClientSideObject().GetOutputDataObject(1).GetValue(0, 0).ToString()
         seen["release"] = list(source.InitialPoint)
     elif view.GetXMLName() == "XYChartView":
+        Render(view)
         seen[moment] = [view.BottomAxisTitle, view.LeftAxisTitle]
     with open("seen.json", "w") as file:
         json.dump(seen, file)
@@ -254,3 +255,4 @@ def test_kinetics_on_a_noisy_cloud(play, tmp_path):
     assert "ERR|" not in log and seen["spread"] == "t = 10 ms"
     assert np.linalg.norm(seen["release"]) == pytest.approx(0.3, rel=0.03)
     assert seen["bleach"] == ["Time (s)", "Signal"] and "µm²" in seen["tracks"][1]
+    assert seen["tracks"][0] == "Lag (ms)"

@@ -6,7 +6,7 @@ from typing import Any
 from paraview.modules.vtkRemotingServerManager import vtkSMPropertyHelper
 from vtkmodules.vtkCommonCore import vtkCommand
 
-from ..palette import SHORT_TIME, round_ticks
+from ..palette import round_ticks
 from ..vtk_data.block import numbers
 from .access import (
     MARK,
@@ -65,12 +65,12 @@ def _label_times(view: Any, event: str) -> None:
     if not (ours := re.fullmatch(r"(Time|Lag) \(([mµ]?s)\)", title)):
         return
     tables = (input_data(display) for name in _TITLES for display in displays_in(view, name))
-    columns = [table.GetColumnByName(ours[1]) for table in tables if table]
+    columns = [table.GetColumnByName("Time") for table in tables if table]
     low, high = 0.0, max((numbers(c).max(initial=0) for c in columns if c), default=0.0)
     if vtkSMPropertyHelper(view, "BottomAxisUseCustomRange").GetAsInt():
         low, high = (values_of(view, f"BottomAxisRange{end}")[0] for end in ("Minimum", "Maximum"))
-    if 0 < high < SHORT_TIME and not vtkSMPropertyHelper(view, "BottomAxisLogScale").GetAsInt():
-        unit, ticks = round_ticks(low, high, "s")
+    unit, ticks = round_ticks(low, high, "s")
+    if unit != "s" and not vtkSMPropertyHelper(view, "BottomAxisLogScale").GetAsInt():
         assign(view, BottomAxisTitle=[f"{ours[1]} ({unit})"], BottomAxisUseCustomLabels=[1])
         assign(view, BottomAxisLabels=["0", "0", *ticks])
     elif ours[2] != "s":

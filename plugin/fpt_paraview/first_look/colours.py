@@ -10,7 +10,6 @@ from ..palette import (
     CATEGORIES,
     DIVERGING,
     NO_VALUE,
-    SHORT_TIME,
     STEPS,
     categories,
     round_ticks,
@@ -82,7 +81,7 @@ def title_legends(session: Any) -> None:
     in_seconds, is_time = all(map(has_unit, solvers)), all(map(_is_time, solvers))
     low, high = values_of(table, "RGBPoints")[0], values_of(table, "RGBPoints")[-4]
     unit, ticks = round_ticks(low, high, "s") if in_seconds and is_time else ("", [])
-    ticks = ticks if high < SHORT_TIME else []
+    ticks = [] if unit == "s" else ticks  # seconds keep ParaView's own
     assign(table, Annotations=["0", "Target"] * is_time + ticks)
     for bar in _legends(table):
         title = f"FPT ({unit if ticks else 's'})" if unit else "FPT"
