@@ -568,7 +568,7 @@ class FirstPassage:
         place = as_vector(start, "start")
         if self._tolerance:
             solution = around_start(solution, place, self._tolerance)
-        return curve(solution, starts.at_place(solution.problem, solution, place), times)
+        return curve(solution, starts.at_place(solution, place), times)
 
     @_on_one_rank
     def sample_paths(

@@ -71,10 +71,9 @@ class Topology:
         """2 for each closed piece, less 2 for each handle and 1 for each rim."""
         return self.size - len(self.edges.a) + len(self.triangles)
 
-    def gathered(self, values: Array, shares: Array | None = None) -> Array:
-        """At each point, the sum of its triangles' values, each times its corner's share (t, 3)."""
-        shares = np.ones(self.triangles.shape) if shares is None else shares
-        return sparse_rows(self.triangles, shares, self.size).T @ values
+    def gathered(self, values: Array) -> Array:
+        """At each point, the sum of its triangles' values."""
+        return sparse_rows(self.triangles, np.ones(self.triangles.shape), self.size).T @ values
 
     def averaged(self, values: Array, steps: int) -> Array:
         """The mean of each point and its neighbours, taken so many times.

@@ -30,7 +30,8 @@ def between_nodes(problem: Problem, places: Array) -> Sparse:
     return interpolation(geometry, places, nearest, domain.labels)
 
 
-def at_place(problem: Problem, solution: Solution, place: Array) -> Sparse:
+def at_place(solution: Solution, place: Array) -> Sparse:
+    problem = solution.problem
     weights = between_nodes(problem, place[None])
     if isinstance(problem.geometry, RefinedGeometry):
         _fall_to_edges(problem, weights)

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from fpt_core import InputError
@@ -37,10 +36,6 @@ class Concentration(PassThroughFilter):
     default_step = 0  # when no time is asked for
     _told: tuple[int, list[str]] = (0, [])
     _asking_port = 0
-
-    def FillOutputPortInformation(self, port: int, info: Any) -> int:
-        info.Set(vtkDataObject.DATA_TYPE_NAME(), "vtkTable" if port else self.output_type)
-        return 1
 
     def RequestData(self, request: Any, in_info: Any, out_info: Any) -> int:
         self._asking_port = max(request.Get(Pipeline.FROM_OUTPUT_PORT()), 0)
@@ -95,10 +90,6 @@ class DiffusivityFit(SurfaceFilter):
     output_type = "vtkTable"
     write = to_vtk.fill_table
     report: ClassVar[str]
-
-    def FillOutputPortInformation(self, port: int, info: Any) -> int:
-        info.Set(vtkDataObject.DATA_TYPE_NAME(), "vtkPolyData" if port == 2 else self.output_type)
-        return 1
 
     def execute(self, source: Any, output: Any) -> Warnings:
         for port in 1, 2:

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkRenderingFreeType import vtkVectorText
 
 from fpt_core import InputError
@@ -31,10 +30,6 @@ class ScaleBar(Algorithm):
     properties = SCALE_BAR
     inputs = 1
     outputs = ("Output", "Headline")
-
-    def FillOutputPortInformation(self, port: int, info: Any) -> int:
-        info.Set(vtkDataObject.DATA_TYPE_NAME(), "vtkTable" if port else self.output_type)
-        return 1
 
     def execute(self, source: Any, output: Any) -> Warnings:
         settings, pool = self.settings(), self._comm.joined if self._comm else list

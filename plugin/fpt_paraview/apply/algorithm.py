@@ -7,6 +7,7 @@ from typing import Any, ClassVar, TypeVar
 
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
 from vtkmodules.vtkCommonCore import vtkCommand, vtkOutputWindow
+from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkDemandDrivenPipeline as Pipeline
 
 import fpt_core as fpt
@@ -17,6 +18,7 @@ from .job import ranks_sharing, requested_piece
 
 Other = TypeVar("Other")
 
+_NAMED_OUTPUTS = {"Headline": "vtkTable", "Shape": "vtkPolyData"}  # the same type in every filter
 _ABORTED = "Aborted before there was a result."
 _UNEXPECTED = "Stopped by an unexpected error; see the traceback."
 _STAGE = 0.25  # of what is left of the progress bar, since the number of stages is not known
@@ -71,6 +73,11 @@ class Algorithm(VTKPythonAlgorithmBase):
             if isinstance(algorithm := algorithm.GetInputAlgorithm(0, 0), kind):
                 return algorithm
         return None
+
+    def FillOutputPortInformation(self, port: int, info: Any) -> int:
+        kind = _NAMED_OUTPUTS.get(self.outputs[port], self.output_type)
+        info.Set(vtkDataObject.DATA_TYPE_NAME(), kind)
+        return 1
 
     def GetFailure(self) -> str:
         return self.failure
